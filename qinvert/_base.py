@@ -1,0 +1,112 @@
+"""What every package shares: the one error, array types, limits and small checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+Array = NDArray[Any]
+Columns = dict[str, Array]
+Progress = Callable[[int, int], None]
+"""Called with the number of items done and their total."""
+
+TEXT = np.dtypes.StringDType()
+MAX_ROWS = 5_000_000
+MAX_LAYERS = 5_000
+MAX_CELLS = 2_000
+MAX_MATRIX = 400_000_000
+"""Entries of the matrix T: 3.2 GB."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join the first few items, and count the rest."""
+    values = items if isinstance(items, np.ndarray) else list(items)
+    shown = ", ".join(str(value) for value in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "s")
+
+
+def blocks(count: int, size: int = 4096) -> Iterator[slice]:
+    """Slices small enough for their work arrays to stay in the cache."""
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def floats(name: str, values: object) -> Floats:
+    """A one-dimensional array of numbers."""
+    try:
+        array = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold numbers, not {values!r:.60}") from None
+    if array.ndim != 1:
+        raise InputError(f"{name} must have one dimension, not the shape {array.shape}")
+    return array
+
+
+def finite(name: str, values: object, *, least: float = -math.inf) -> Floats:
+    """A one-dimensional array of finite numbers, none below `least`."""
+    array = floats(name, values)
+    bad = ~(np.isfinite(array) & (array >= least))
+    if bad.any():
+        bound = f" and at least {least:g}" if least > -math.inf else ""
+        raise InputError(
+            f"{name} must be finite{bound}, but value {bad.argmax() + 1} is {array[bad][0]:g}"
+        )
+    return array
+
+
+def within(name: str, value: float, low: float, high: float = math.inf) -> float:
+    """A finite number from `low` to `high`."""
+    if not (_is_finite(value) and low <= value <= high):
+        span = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+        raise InputError(f"{name} must be a number {span}, not {value}")
+    return value
+
+
+def positive(name: str, value: float) -> float:
+    if not (_is_finite(value) and value > 0):
+        raise InputError(f"{name} must be a positive number, not {value}")
+    return value
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def band(name: str, ends: Sequence[float]) -> tuple[float, float]:
+    """Two frequencies in Hz, the lower first."""
+    if not (len(ends) == 2 and 0 <= ends[0] < ends[1] < math.inf):
+        raise InputError(f"{name} must be two frequencies, the lower first, not {tuple(ends)}")
+    return float(ends[0]), float(ends[1])
+
+
+def reciprocal(values: Any) -> Any:
+    """Q from 1/Q or the reverse, with 0 and infinity as each other's image."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return 1 / (np.asarray(values, dtype=float) + 0.0)  # + 0.0 turns −0 into 0
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def rows_to_columns(rows: Sequence[dict[str, Any]]) -> Columns:
+    """A table from rows that all have the same keys."""
+    return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)

@@ -1,0 +1,1 @@
+"""How far a Q(z) can be trusted."""

@@ -1,0 +1,1 @@
+"""Arrivals, their times per depth cell, and the κ that they predict."""

@@ -1,0 +1,1 @@
+"""Whole Fourier spectra: source, path and site terms, and regional scaling."""

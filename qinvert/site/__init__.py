@@ -1,0 +1,1 @@
+"""SH site response and borehole pairs."""

@@ -1,0 +1,1 @@
+"""From records to κ, and κ against distance."""
