@@ -1,0 +1,61 @@
+"""The window model: the κ that is measured when several arrivals share a window."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._base import Floats, Ints, blocks
+from .later import Arrivals
+
+TAPER_S = 0.5
+"""Arrivals fade out over the end of the window, as under the analyst's taper."""
+NODES, NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+@dataclass(frozen=True, eq=False)
+class WindowModel:
+    """κ = −1/2π × the least-squares slope, over the band, of ln Σ e_k exp(−2π f t*_k)."""
+
+    times: Floats  # arrivals by cells
+    log_energy: Floats
+    starts: Ints  # of each row's arrivals, and then their total
+    f1: Floats
+    f2: Floats
+
+    def predict(self, q_inverse: Floats, extra_t_star: Any = 0.0) -> tuple[Floats, Floats]:
+        """κ of each row, and its derivative by each arrival's t*."""
+        t_star = self.times @ q_inverse + extra_t_star
+        kappa, weights = np.empty(len(self.f1)), np.empty(len(t_star))
+        for rows in blocks(len(kappa), 1024):
+            starts = self.starts[rows.start : rows.stop + 1]
+            own, sizes = slice(starts[0], starts[-1]), np.diff(starts)
+            starts = starts[:-1] - starts[0]
+            half = (self.f2[rows] - self.f1[rows]) / 2
+            frequency = self.f1[rows] + half * (1 + NODES[:, None])
+            slope = 1.5 * (NODES * NODE_WEIGHTS)[:, None] / half
+            power = self.log_energy[own] - 2 * np.pi * np.repeat(frequency, sizes, 1) * t_star[own]
+            peak = np.maximum.reduceat(power, starts, axis=1)
+            power = np.exp(power - np.repeat(peak, sizes, 1))
+            total = np.add.reduceat(power, starts, axis=1)
+            kappa[rows] = -(slope * (peak + np.log(total))).sum(0) / (2 * np.pi)
+            weights[own] = (power * np.repeat(slope * frequency / total, sizes, 1)).sum(0)
+        return kappa, weights
+
+    def combine(self, weights: Floats) -> Floats:
+        """The weighted sum of each row's rows of T. With `predict`'s weights, the Jacobian."""
+        return csr_array((weights, np.arange(len(weights)), self.starts)) @ self.times
+
+
+def window_model(
+    arrivals: Arrivals, top_km: Floats, f1_hz: Floats, f2_hz: Floats, window_s: Floats
+) -> WindowModel:
+    row = arrivals.row
+    starts = np.searchsorted(row, np.arange(len(f1_hz) + 1))
+    left = window_s[row] - (arrivals.time_s - arrivals.time_s[starts[row]])
+    fade = np.sin(np.pi / 2 * np.clip(left / np.minimum(TAPER_S, window_s[row] / 2), 1e-9, 1)) ** 2
+    log_energy = 2 * np.log(arrivals.amplitude_1_km * fade)
+    return WindowModel(arrivals.layer_times(top_km), log_energy, starts, f1_hz, f2_hz)
