@@ -1,0 +1,92 @@
+"""The best models of a few uniform layers, and how many the data support."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from .._base import Floats, Progress, reciprocal, rms, rows_to_columns, within
+from ..inversion.reduced import Reduced
+from ..inversion.result import Result, sampled
+from .finding import Appraisal, caveat, linear_problem, show_q
+
+EXHAUSTIVE = 40
+"""Boundaries tried in every combination. Finer cells are then searched one boundary at a time."""
+
+
+def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -> Appraisal:
+    """The best models of 1 to `most` layers, with boundaries free to lie at any cell top.
+
+    The number supported has the least Bayesian information criterion, in which each layer and
+    each boundary is a parameter.
+    """
+    within("The number of layers", most, 1, 5)
+    problem, reduced = result._problem, linear_problem(result)
+    top = result.q_model.top_km[problem.penalty.free]
+    seen = np.flatnonzero(sampled(result)[problem.penalty.free])
+    candidates = seen[1:].tolist()
+    count = int(min(most, len(seen), max(reduced.count // 2, 1)))
+    fit = _Fit(reduced)
+    rows, scores, breaks = [], [], ()
+    for n in range(1, count + 1):
+        breaks = fit.search(candidates, n - 1, breaks)
+        squares, values = fit(breaks)
+        scores.append(reduced.count * np.log(squares) + (2 * n - 1) * np.log(reduced.count))
+        cells = problem.whole(values[np.searchsorted(breaks, np.arange(len(top)), side="right")])
+        misfit = rms(problem.kappa - problem.predict(cells)[0])
+        depths = pairwise([top[0], *top[list(breaks)], np.inf])
+        rows += [
+            {"layers": n, "top_km": a, "bottom_km": b, "q_inverse": v, "q": float(reciprocal(v)),
+             "rms_s": misfit}
+            for (a, b), v in zip(depths, values, strict=True)
+        ]  # fmt: skip
+        if progress:
+            progress(n, count)
+    table, best = rows_to_columns(rows), int(np.argmin(scores)) + 1
+    table["delta_bic"] = (np.array(scores) - min(scores))[table["layers"] - 1]
+    table["supported"] = table["layers"] == best
+    model = ", ".join(
+        f"Q = {show_q(row['q_inverse'])} from {row['top_km']:g} km"
+        for row in rows
+        if row["layers"] == best
+    )
+    rivals = [str(n) for n, s in enumerate(scores, 1) if n != best and s - min(scores) < 2]
+    summary = (
+        f"The data support {best} layer{'s' * (best > 1)}: {model}."
+        + (f" A model of {' or '.join(rivals)} is about as likely." if rivals else "")
+        + caveat(result)
+    )
+    return Appraisal("layers", summary, {"layers": table}, {"most": most})
+
+
+class _Fit:
+    """The misfit and the values of the best model with breaks above the given cells."""
+
+    def __init__(self, reduced: Reduced) -> None:
+        self.reduced = reduced
+        self.sums = np.insert(np.cumsum(reduced.matrix, axis=1), 0, 0, axis=1)
+
+    def __call__(self, breaks: tuple[int, ...]) -> tuple[float, Floats]:
+        tied = replace(self.reduced, matrix=np.diff(self.sums[:, [0, *breaks, -1]], axis=1))
+        values = tied.best()
+        return tied.squares(values), values
+
+    def search(self, candidates: list[int], count: int, fewer: tuple[int, ...]) -> tuple[int, ...]:
+        def misfit(breaks: tuple[int, ...]) -> float:
+            return self(breaks)[0]
+
+        def with_one_more(breaks: tuple[int, ...]) -> list[tuple[int, ...]]:
+            return [tuple(sorted((*breaks, c))) for c in candidates if c not in breaks]
+
+        if not count:
+            return ()
+        coarse = candidates[:: -(-len(candidates) // EXHAUSTIVE)]
+        best = min([*with_one_more(fewer), *combinations(coarse, count)], key=misfit)
+        while len(coarse) < len(candidates):
+            moves = [m for i in range(count) for m in with_one_more(best[:i] + best[i + 1 :])]
+            if misfit(better := min(moves, key=misfit)) >= misfit(best):
+                break
+            best = better
+        return best
