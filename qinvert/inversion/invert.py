@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -90,25 +91,22 @@ def run_each_station(
     settings: Settings,
     shallow: VelocityModel | None,
     progress: Progress | None = None,
-) -> tuple[dict[str, Result], list[str]]:
-    """Each station's own result, and the names of those with too few rows."""
+) -> dict[str, Result]:
     data, phase = one_phase(data, settings.phase)
     settings = replace(settings, phase=phase, station_terms=False)
     names, index = sites(data)
-    results, skipped = {}, []
+    results = {}
     for i, name in enumerate(names):
-        try:
+        with suppress(TooFewRows):
             results[name] = run_inversion(data.take(index == i), model, settings, shallow)
-        except TooFewRows:
-            skipped.append(name)
         if progress:
             progress(i + 1, len(names))
     if not results:
         raise InputError(
             f"No station in {data.name} has {LEAST_ROWS} rows from more than one ray "
-            f"({listing(skipped)}), so none can be inverted alone"
+            f"({listing(names)}), so none can be inverted alone"
         )
-    return results, skipped
+    return results
 
 
 def _with_profile(survey: Survey, shallow: VelocityModel) -> tuple[Survey, QModel]:

@@ -104,13 +104,13 @@ def _doubts(data: Observations, deepest: float, model: VelocityModel, phase: str
     if farthest > FARTHEST_KM:
         raise InputError(
             f"{data.name} has a distance of {farthest:g} km, far beyond flat layers. If distances "
-            "are in metres, give --column distance_m=HEADER; else choose rows with --distance"
+            "are in metres, give --column distance_m=HEADER; else use --distance-range"
         )
     if farthest > FLAT_DISTANCE_KM or deepest > FLAT_DEPTH_KM:
         doubts.append(
             f"Flat layers describe the Earth well to about {FLAT_DISTANCE_KM:g} km in distance "
             f"and {FLAT_DEPTH_KM:g} km in depth, but the rows reach {farthest:.0f} km and "
-            f"{deepest:.0f} km. Choose rows with --distance and --depth."
+            f"{deepest:.0f} km. Choose rows with --distance-range and --depth-range."
         )
     if len(data) > 2 and 0 < farthest < min(3, deepest / 3):
         doubts.append(

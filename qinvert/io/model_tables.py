@@ -94,8 +94,7 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
             if table.unit(role) is None and np.median(speed) > FASTEST_KM_S:
                 speed, metric = speed / 1000, True
                 table.notes.append(f"{table.title(role)!r} has no unit, and can only be in m/s.")
-            advice = f"is too fast for km/s. If it is in m/s, give {table.flag}column {role[:2]}_m_s=HEADER"
-            table.refuse(role, speed > FASTEST_KM_S, advice)
+            table.refuse_unit(role, speed > FASTEST_KM_S, "m/s")
             values[role], metric = speed, metric or (table.unit(role) or "km").startswith("m")
     if not values:
         table.place("vs_km_s")
@@ -152,8 +151,8 @@ def _depths(table: Table, metric: bool, site: bool) -> tuple[Floats, str]:
     if role == "z":
         z = table.title("z")
         raise InputError(
-            f"{table.name}: is {z!r} a depth or an elevation, and in which unit? Say so with "
-            f"{table.flag}column depth_km={z}, or depth_m, elevation_km or elevation_m"
+            f"{table.name}: is {z!r} a depth or an elevation, and in which unit? To say so, "
+            f"{table.advice('depth_km', z)}; or likewise depth_m, elevation_km or elevation_m"
         )
     if role == "depth_km" and "thickness_km" in table:
         role = "thickness_km"  # beside thicknesses, a depth is as often the bottom as the top
@@ -168,8 +167,8 @@ def _depths(table: Table, metric: bool, site: bool) -> tuple[Floats, str]:
         elif metric or vast:
             stem, header = role[:-3], table.title(role)
             raise InputError(
-                f"{table.name}: is {header!r} in metres or km? Say so with "
-                f'{table.flag}column "{stem}_m={header}" or "{stem}_km={header}"'
+                f"{table.name}: is {header!r} in metres or km? To say so, "
+                f"{table.advice(stem + '_m', header)}; or likewise {role}"
             )
     if role == "thickness_km":
         values = tops_from_thickness(table.name, values)
@@ -193,7 +192,7 @@ def read_q_model(data: Any, *, phase: str = "S") -> QModel:
         return data
     if not hasattr(data, "keys") and (Path(data) / "q_model.csv").is_file():
         data = Path(data) / "q_model.csv"
-    table = read_table(data, Q_MODEL)
+    table = read_table(data, Q_MODEL, flag="")
     top = _depths(table, False, False)[0]
     role = next((r for r in ("q", f"q{phase.lower()}") if r in table), "q")
     if "q_inverse" not in table:

@@ -134,8 +134,7 @@ def _kappa(table: Table) -> Floats:
     kappa = with_gaps(table, "kappa_s")
     size = np.abs(kappa[np.isfinite(kappa)])
     limit = LARGEST_KAPPA_S / (2 if len(size) and np.median(size) > LARGEST_KAPPA_S / 2 else 1)
-    advice = f'If it is in milliseconds, give --column "kappa_ms={table.title("kappa_s")}"'
-    table.refuse("kappa_s", np.abs(kappa) > limit, f"is too large for κ in seconds. {advice}")
+    table.refuse_unit("kappa_s", np.abs(kappa) > limit, "ms")
     table.refuse("kappa_s", kappa < LOWEST_KAPPA_S, "is no κ in seconds. Leave a missing one blank")
     return kappa
 
@@ -143,8 +142,7 @@ def _kappa(table: Table) -> Floats:
 def _errors(table: Table, keep: Any) -> Columns:
     errors = with_gaps(table, "kappa_error_s")
     table.refuse("kappa_error_s", keep & (errors < 0), "is a negative error")
-    advice = "is too large for seconds. If it is in ms, give --column kappa_error_ms=HEADER"
-    table.refuse("kappa_error_s", keep & (errors > LARGEST_KAPPA_S), advice)
+    table.refuse_unit("kappa_error_s", keep & (errors > LARGEST_KAPPA_S), "ms")
     usable = keep & (errors > 0)
     if not usable.any():
         table.warnings.append("Every κ error is zero or missing, so all rows weigh the same.")
@@ -161,8 +159,7 @@ def _errors(table: Table, keep: Any) -> Columns:
 def source_depths(table: Table) -> Floats:
     role = "source_depth_km"
     depth = with_gaps(table, role)
-    advice = f"If it is in metres, give {table.flag}column source_depth_m=HEADER"
-    table.refuse(role, depth > DEEPEST_SOURCE_KM, f"is too deep for km. {advice}")
+    table.refuse_unit(role, depth > DEEPEST_SOURCE_KM, "m")
     table.refuse(role, depth < HIGHEST_SOURCE_KM, "is above any ground. Depth is positive down")
     return depth
 
@@ -183,8 +180,7 @@ def _join(table: Table, source: Any, names: Sequence[str] | None) -> Columns:
 def lengths(table: Table, role: str) -> Floats:
     distance = with_gaps(table, role)
     table.refuse(role, distance < 0, "is a negative distance")
-    advice = f'If it is in metres, give --column "{role[:-2]}m={table.title(role)}"'
-    table.refuse(role, distance > HALF_THE_EARTH_KM, f"is too far for km. {advice}")
+    table.refuse_unit(role, distance > HALF_THE_EARTH_KM, "m")
     return distance
 
 

@@ -125,8 +125,7 @@ def heights(table: Table, role: str) -> Floats:
             f"{table.title(role)!r} has no unit, and by its size is taken as {unit}."
         )
         values = values / 1000 if high.any() else values
-    advice = f"is too large for km. If it is in metres, give --column {role[:-2]}m=HEADER"
-    table.refuse(role, np.abs(values) > HIGHEST_KM, advice)
+    table.refuse_unit(role, np.abs(values) > HIGHEST_KM, "m")
     return values
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+import shlex
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from .._base import MAX_ROWS, TEXT, Array, Bools, Floats, InputError, counted, listing
+from .._base import MAX_ROWS, TEXT, Array, Bools, Columns, Floats, InputError, counted, listing
 from .headers import Vocabulary, squeeze, without_brackets
-from .layout import MAX_COLUMNS, Layout, Rows, text_layout, workbook_layout
+from .layout import MAX_COLUMNS, Layout, Rows, split_lines, text_layout, workbook_layout
 from .numbers import decimal_marks, may_be_thousands, to_number
 from .text import Source, decode_lines, open_source
 from .writing import unescape
@@ -73,14 +75,14 @@ class Table:
         if role not in self.found:
             self.refuse_odd_unit(role)
             raise InputError(
-                f"{self.name} has no {role} column among {listing(self.header, 30)}. Name it with "
-                f"{self.flag}column {role}=HEADER, or all columns with {self.flag}names"
+                f"{self.name} has no {role} column among {listing(self.header, 30)}. To mark "
+                f"it, {self.advice(role)}"
             )
         if len(places := self.found[role]) > 1:
             names = " and ".join(repr(self.header[i]) for i, _ in places)
             raise InputError(
                 f"{self.name}: {names} could each be {role}. Which is it? "
-                f"Say so with {self.flag}column {role}=HEADER"
+                f"To say so, {self.advice(role)}"
             )
         return places[0]
 
@@ -91,8 +93,21 @@ class Table:
             if match and match[0] == role and self.vocabulary.roles[role].units:
                 raise InputError(
                     f"{self.name}: the unit of {header!r} is not known. If the column is {role}, "
-                    f'in that unit, give {self.flag}column "{role}={header}"'
+                    f"in that unit, {self.advice(role, header)}"
                 )
+
+    def advice(self, name: str, header: str = "HEADER") -> str:
+        """How the user can tell us that a column is `name`."""
+        if self.flag in ("--", "--model-"):
+            return f"give {self.flag}column {shlex.quote(f'{name}={header}')}"
+        return f"head the column {name}" + (f", or give {self.flag}names" if self.flag else "")
+
+    def refuse_unit(self, role: str, bad: Any, unit: str) -> None:
+        """Refuse values that can only be in another unit: `unit` is the likely one."""
+        name = re.sub("_(km_s|km|s)$", "_" + unit.replace("/", "_"), role)
+        word = {"m": "metres (m)", "ms": "milliseconds (ms)"}.get(unit, unit)
+        advice = self.advice(name, self.title(role))
+        self.refuse(role, bad, f"is too large for {role}. If it is in {word}, {advice}")
 
     def title(self, role: str) -> str:
         return self.header[self.place(role)[0]]
@@ -265,8 +280,12 @@ def _header(name: str, layout: Layout, names: Sequence[str] | None, flag: str) -
     if names is None:
         if layout.header is None:
             raise InputError(
-                f"{name} has {counted(layout.width, 'column')} and no header. Name them in order "
-                f"with {flag}names, parted by commas, with - for a column to skip"
+                f"{name} has {counted(layout.width, 'column')} and no header. "
+                + (
+                    f"Name them in order with {flag}names, parted by commas, with - for a column to skip"
+                    if flag
+                    else "Add one"
+                )
             )
         return layout.header
     if len(names) > layout.width:
@@ -320,3 +339,18 @@ def _fill(table: Table, rows: Rows, own_header: list[str] | None, needed: int) -
         table.warnings.append(
             f"{table.name}: the last fields are missing on lines {listing(short)}."
         )
+
+
+def read_own_table(path: Any, numeric: Container[str] | None = None) -> Columns:
+    """A CSV that qinvert wrote, with nothing guessed. By default every column holds numbers."""
+    source = open_source(path)
+    lines = decode_lines(source)[0]
+    rows = split_lines(lines, ",", 1, source.name)
+    table = Table(source.name, next(rows, (1, [""]))[1], [], None, Vocabulary({}))
+    _fill(table, rows, None, len(table.header))
+    return {
+        name: np.where(cells == "", "nan", cells).astype(float)
+        if numeric is None or name in numeric
+        else cells
+        for name, cells in zip(table.header, table.cells, strict=True)
+    }

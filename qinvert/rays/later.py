@@ -42,6 +42,10 @@ class Arrivals(Rays):
         """The index of the source-receiver pair that each arrival belongs to."""
         return self._paths.row
 
+    @property
+    def surface_bounces(self) -> Ints:
+        return np.where(self._paths.kind == MULTIPLE, self._paths.counts[0] // 2, 0)
+
 
 def trace_arrivals(
     model: VelocityModel,

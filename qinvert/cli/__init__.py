@@ -1,0 +1,62 @@
+"""The command line. Each command imports the library only once it runs, so that help is quick."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+
+import click
+
+from .._errors import InputError
+from .._version import __version__
+from . import appraise, forward, invert, models, trace
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: qinvert invert examples/san-fernando.csv --model northridge --out runs/sf",
+)
+@click.version_option(__version__, prog_name="qinvert")
+def qinvert() -> None:
+    """Turn κ or t* against distance into Q(z), and say how far to trust it."""
+
+
+for command in (invert.invert, trace.trace, forward.forward, models.models, *appraise.COMMANDS):
+    qinvert.add_command(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for success, 2 for bad input and 130 if interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    if arguments is None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that staging is cleaned up
+    try:
+        qinvert.main(arguments, "qinvert", standalone_mode=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return 2
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "qinvert"
+        return _fail(f"{error.format_message()} See `{path} --help`")
+    except InputError as error:
+        return _fail(str(error))
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("qinvert: interrupted", err=True)
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return _fail(f"{error.filename or 'The output'}: {error.strerror or error}")
+    return 0
+
+
+def _fail(message: str) -> int:
+    click.echo(f"qinvert: error: {message}{'' if message.endswith(('.', '?')) else '.'}", err=True)
+    return 2
