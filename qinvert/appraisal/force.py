@@ -13,7 +13,7 @@ from .._base import Columns, Floats, InputError, Progress, floats, reciprocal, r
 from ..earth.attenuation import QModel
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, cell_edges, default_ranges, problem_on, sampled
+from ..inversion.result import Result, cell_edges, default_ranges, problem_on
 from .finding import (
     Appraisal,
     caveat,

@@ -13,7 +13,7 @@ import click
 
 from .._errors import InputError
 from .._version import __version__
-from . import appraise, forward, invert, models, trace
+from . import appraise, forward, invert, measure, models, scaling, site, spectrum, trace, trend
 
 
 @click.group(
@@ -25,7 +25,18 @@ def qinvert() -> None:
     """Turn κ or t* against distance into Q(z), and say how far to trust it."""
 
 
-for command in (invert.invert, trace.trace, forward.forward, models.models, *appraise.COMMANDS):
+for command in (
+    invert.invert,
+    trace.trace,
+    forward.forward,
+    models.models,
+    measure.measure,
+    *appraise.COMMANDS,
+    trend.trend,
+    site.site,
+    spectrum.spectrum,
+    scaling.scaling,
+):
     qinvert.add_command(command)
 
 

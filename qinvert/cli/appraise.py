@@ -222,3 +222,17 @@ def ratio(result: Result, other_run: str, **options: Any) -> Appraisal:
     from ..io.runs import read_run
 
     return q_ratio(result, read_run(other_run), **options)
+
+
+@on_run(
+    "total-q runs/sf --c 0.019",
+    o.number("--c", "c", "HZ", "c in 1/Q_d = c/f. [default: fitted to the run's a0]"),
+    o.velocity,
+    click.option("--station-terms", is_flag=True, help="Fit a term for each station too."),
+    click.option("--same-source", is_flag=True, help="Leave out the event terms."),
+)
+def total_q(result: Result, progress: Any, **options: Any) -> Appraisal:
+    """Total Q(f), from the run's Q(z) and the decay of A0 with distance."""
+    from ..appraisal.distance import total_q
+
+    return total_q(result, **options)

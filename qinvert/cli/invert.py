@@ -93,20 +93,12 @@ def invert(
         overwrite=overwrite,
     )
 
-    output.remark("warning", result.warnings)
-    manifest = read_manifest(out, "run")
-    if as_json:
-        return output.print_json(manifest)
-    output.say(headline(result))
-    output.say()
-    table = range_table(result)
-    output.print_aligned({key: table[key] for key in ("top_km", "bottom_km", "q")})
-    output.say()
-    for sentence in findings(result):
-        output.say(sentence)
+    manifest, sentences = read_manifest(out, "run"), findings(result)
+    if not as_json:
+        output.say(headline(result))
+        table = range_table(result)
+        output.print_aligned({key: table[key] for key in ("top_km", "bottom_km", "q")})
     if manifest.get("window_check", {}).get("material"):
-        output.say(manifest["window_check"]["summary"])
-    for found in appraisals:
-        output.say(found.summary, f"{found.name}: ")
-    output.print_assumptions(result.assumptions)
-    output.say_written(out, no_report)
+        sentences.append(manifest["window_check"]["summary"])
+    sentences += [f"[{found.name}] {found.summary}" for found in appraisals]
+    output.finish(manifest, sentences, out, no_report, as_json)

@@ -138,7 +138,7 @@ stations = together(
     click.option(
         "--stations",
         metavar="FILE",
-        help="Station positions and corrections: a table or StationXML.",
+        help="A table of stations, or StationXML.",
     ),
     click.option("--stations-names", type=NAMES, help="As --names, for the station table."),
 )
@@ -205,6 +205,72 @@ rays = together(
     window,
     number("--grid", "grid_km", "KM", "The grid step of eikonal rays.", 0.1),
 )
+velocity = number(
+    "--velocity",
+    "velocity_km_s",
+    "KM/S",
+    "The wave speed along the path. [default: 3.5 for S, 6 for P]",
+)
+record_sources = together(
+    choice(
+        "--quantity",
+        "acceleration velocity displacement",
+        "What traces hold, where they do not say.",
+        default=False,
+    ),
+    choice(
+        "--unit",
+        "m cm nm g",
+        "Their unit (m stands for m/s² or m/s too), where they do not say.",
+        default=False,
+    ),
+    stations,
+    click.option(
+        "--events",
+        metavar="FILE",
+        help="Origins and magnitudes: QuakeML, with its picks, or a table.",
+    ),
+    click.option("--picks", metavar="FILE", help="A table of station, phase and time."),
+    click.option(
+        "--metadata", metavar="FILE", help="A table of facts by file name, such as distance_km."
+    ),
+)
+
+
+def frequencies(band: str, points: int) -> Decorator:
+    return together(
+        click.option(
+            "--band",
+            type=SPAN,
+            default=band,
+            show_default=True,
+            metavar="F1:F2",
+            help="The range of frequencies, in Hz.",
+        ),
+        click.option(
+            "--points",
+            type=click.IntRange(2, 1_000_000),
+            default=points,
+            show_default=True,
+            metavar="N",
+            help="Their number.",
+        ),
+        click.option("--frequencies", type=NUMBERS, help="These frequencies, instead."),
+    )
+
+
+def load_frequencies(options: Options, *, logarithmic: bool) -> Any:
+    import numpy as np
+
+    from .._base import band, finite, positive
+
+    ends, points, given = (options.pop(key) for key in ("band", "points", "frequencies"))
+    if given:
+        return finite("--frequencies", given, least=0)
+    low, high = band("The band", ends)
+    if logarithmic:
+        return np.geomspace(positive("The band's lower end", low), high, points)
+    return np.linspace(low, high, points).round(12)
 
 
 def table_arguments(options: Options) -> Options:
@@ -243,3 +309,13 @@ def load_model(path: str, options: Options, *, site: bool = False) -> VelocityMo
         vp_vs=options.pop("vp_vs"),
         site=site,
     )
+
+
+def load_optional_model(
+    path: str | None, options: Options, *, site: bool = False
+) -> VelocityModel | None:
+    if path is not None:
+        return load_model(path, options, site=site)
+    if any([options.pop(key) for key in ("model_format", "model_column", "model_names", "vp_vs")]):
+        raise click.UsageError("The options that describe a model need a model.")
+    return None

@@ -30,13 +30,6 @@ def remark(label: str, texts: Iterable[str]) -> None:
         click.echo(f"{label}: {_safe(text)}", err=True)
 
 
-def print_assumptions(notes: Iterable[str]) -> None:
-    if notes := list(notes):
-        say("Assumed:")
-        for note in notes:
-            say(note, "  - ")
-
-
 def print_json(document: Any) -> None:
     from ..io.writing import to_json
 
@@ -87,6 +80,8 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
 
         def update(done: int, total: int) -> None:
+            if done < bar.n:  # the next stage of the work
+                bar.n = bar.last_print_n = 0
             bar.total = total
             bar.update(done - bar.n)
 
@@ -107,5 +102,17 @@ def write_figure(
         save_figure(draw, [file], size, (1, panels))
 
 
-def say_written(out: str, no_report: bool) -> None:
+def finish(
+    manifest: dict[str, Any], sentences: Iterable[str], out: str, no_report: bool, as_json: bool
+) -> None:
+    """Tell the user what a command found and wrote."""
+    remark("warning", manifest["warnings"])
+    if as_json:
+        return print_json(manifest)
+    for sentence in sentences:
+        say(sentence)
+    if manifest["assumptions"]:
+        say("Assumed:")
+    for note in manifest["assumptions"]:
+        say(note, "  - ")
     say(f"Wrote {out}" + ("" if no_report else f"; open {Path(out) / 'report.html'}"))

@@ -13,8 +13,20 @@ from ..inversion.result import Result, cell_edges, sampled
 from ..rays.first import trace_geometry
 from ..rays.outline import outline
 from .style import (
-    BLUE, DISTANCE, GREEN, GREY, KAPPA, ORANGE, PALETTE, PURPLE, axes_or_new, depth_axis, literal,
-    plain_log, stairs, thinned,
+    BLUE,
+    DISTANCE,
+    GREEN,
+    GREY,
+    KAPPA,
+    ORANGE,
+    PALETTE,
+    PURPLE,
+    axes_or_new,
+    depth_axis,
+    literal,
+    plain_log,
+    stairs,
+    thinned,
 )  # fmt: skip
 
 if TYPE_CHECKING:

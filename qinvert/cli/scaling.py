@@ -1,0 +1,117 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from . import options as o
+from . import output
+
+
+@click.group(epilog=o.example("scaling fit examples/kamchatka.csv --out runs/kamchatka"))
+def scaling() -> None:
+    """Regional scaling of Fourier spectra with magnitude and distance."""
+
+
+@scaling.command(
+    epilog=o.example("scaling fit examples/kamchatka.csv --out runs/kamchatka --overwrite")
+)
+@click.argument("table")
+@o.output
+@click.option(
+    "--terms-for",
+    "stations",
+    type=o.NAMES,
+    metavar="A,B,...",
+    help="Stations with terms of their own; '' for none. [default: KBG, PET and KRI, where present]",
+)
+@o.number("--reference", "reference_km", "KM", "The distance that spectra are reduced to.", 100.0)
+@o.number("--hinge", "hinge_mw", "MW", "Where the two magnitude branches meet.", 6.5)
+@o.number("--q", "q0", "Q0", "Q at 1 Hz.", 250.0)
+@o.number("--q-exponent", "q_exponent", "ETA", "Q = Q0 f^ETA.", 0.8)
+@o.number("--q-flat-below", "q_flat_below_hz", "HZ", "Q is constant below this.", 1.0)
+@o.number("--velocity", "velocity_km_s", "KM/S", "The shear velocity.", 3.5)
+@o.number("--density", "density_g_cm3", "G/CM3", "The density, for source spectra.", 2.7)
+@o.number("--spreading", "spreading", "N", "Spreading as 1/R^N.", 1.0)
+@o.number("--coherence", "coherence_km", "KM", "The source's coherence radius.", 1.0)
+@o.number(
+    "--length-constant",
+    "length_constant",
+    "C",
+    "log10 of the source length in km is Mw/2 − C.",
+    1.85,
+)
+@o.number("--radius-share", "radius_share", "SHARE", "The source radius over its length.", 0.4)
+@o.table_format
+@o.as_json
+def fit(
+    table: str,
+    stations: list[str] | None,
+    out: str,
+    overwrite: bool,
+    no_report: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Regress a table of Fourier amplitudes on magnitude (Petukhin et al. 1999)."""
+    from .._api import fit_scaling
+    from ..io.folders import check_target, read_manifest
+    from ..report.scaling import save_scaling, scaling_findings
+    from ..scaling.regression import Decay
+
+    check_target(out, "scaling", overwrite)
+    reading = o.table_arguments(options)
+    found = fit_scaling(
+        table, terms_for=stations and [s for s in stations if s], decay=Decay(**options), **reading
+    )
+    save_scaling(found, out, report=not no_report, overwrite=overwrite)
+    if not as_json:
+        output.print_aligned(
+            {k: v for k, v in found.coefficients.items() if not k.endswith("_error")}
+        )
+    output.finish(read_manifest(out, "scaling"), scaling_findings(found), out, no_report, as_json)
+
+
+@scaling.command(
+    epilog=o.example("scaling predict --mw 5,6,7,8 --hypocentral 100 --published table6")
+)
+@click.argument("fit_folder", metavar="[FIT]", required=False)
+@click.option("--mw", type=o.NUMBERS, required=True, help="Moment magnitudes.")
+@click.option(
+    "--hypocentral",
+    type=o.NUMBERS,
+    default="100",
+    show_default=True,
+    help="Hypocentral distances, in km.",
+)
+@o.choice(
+    "--published",
+    "table4 table6",
+    "Without FIT: the paper's coefficients, or its spectra. [default: table4]",
+    default=False,
+)
+@click.option("--station", metavar="NAME", help="Add this station's term.")
+@o.figure
+@o.as_json
+def predict(
+    fit_folder: str | None,
+    mw: list[float],
+    hypocentral: list[float],
+    published: str | None,
+    station: str | None,
+    figure: str | None,
+    as_json: bool,
+) -> None:
+    """Print ground-motion and source spectra as CSV, from a fit or as published."""
+    from functools import partial
+
+    from ..io.spectra import read_scaling
+    from ..report.scaling import draw_prediction
+    from ..scaling.prediction import predict_scaling, published_scaling
+
+    if fit_folder and published:
+        raise click.UsageError("Give a FIT folder or --published, not both.")
+    model = read_scaling(fit_folder) if fit_folder else published_scaling(published or "table4")
+    found = predict_scaling(model, mw, hypocentral, station=station)
+    output.write_figure(figure, partial(draw_prediction, found), (8.4, 4), 2)
+    output.print_table(found.table, as_json, found.assumptions, found.warnings)

@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from . import options as o
+from . import output
+
+
+@click.command(epilog=o.example("trend examples/san-fernando.csv --by site_class --bin 10"))
+@click.argument("data")
+@click.option(
+    "--by", metavar="COLUMN", help="Fit each value of this column apart, such as station."
+)
+@o.number("--bin", "bin_km", "KM", "Fit the means in distance bins of this width.")
+@click.option(
+    "--hinge",
+    "hinge_km",
+    type=o.word_or_number("auto"),
+    metavar="KM|auto",
+    help="Let the slope change at this distance.",
+)
+@o.choice(
+    "--common",
+    "slope curve",
+    "One shape for all groups (by default stations), and a κ0 each.",
+    default=False,
+)
+@o.velocity
+@o.figure
+@o.ignore_errors
+@o.observations
+@o.as_json
+def trend(data: str, figure: str | None, as_json: bool, **options: Any) -> None:
+    """Fit κ = κ0 + m R, and print it as CSV with the Q that the slope implies."""
+    from functools import partial
+
+    from .. import _api
+    from ..io.writing import table_rows
+    from ..report.trend_figures import plot_trend
+
+    rows = o.load_observations(data, options)
+    found = _api.trend(rows, **options)
+    output.write_figure(figure, partial(plot_trend, found), (5.6, 4))
+    output.print_table(
+        found.table, as_json, found.assumptions, found.warnings, curves=table_rows(found.curves)
+    )

@@ -1,0 +1,73 @@
+"""Synthetic data with known answers, made without the code under test where that matters."""
+
+import numpy as np
+import obspy
+
+ANZA = ([0, 5, 12], [300, 1500, 600])
+
+
+def survey(seed, count=400):
+    random = np.random.default_rng(seed)
+    return {
+        "distance_km": random.uniform(2, 170, count),
+        "source_depth_km": random.uniform(3, 18, count),
+    }
+
+
+def kappa_table(seed, earth=ANZA, count=400, noise=0.004, model="hadley-kanamori"):
+    """The weight table's survey of methods: the ray tracer has closed-form tests of its own."""
+    import qinvert
+
+    table = survey(seed, count)
+    kappa = qinvert.forward(table, model, qinvert.QModel.from_q(*earth))
+    return table | {"kappa_s": kappa + np.random.default_rng([seed, 1]).normal(0, noise, count)}
+
+
+def q_error(q_model, earth, bottom=18):
+    """The relative error of 1/Q over the top `bottom` km."""
+    depth = np.arange(0.25, bottom, 0.5)
+    truth = 1 / np.array(earth[1], float)[np.searchsorted(earth[0], depth) - 1]
+    return np.linalg.norm(q_model.q_inverse_at(depth) - truth) / np.linalg.norm(truth)
+
+
+def shaking(random, kappa, *, count=4000, rate=100.0, onset=15.0, duration=8.0, shape=None):
+    """Windowed white noise, given the spectrum exp(−π κ f) and an rms peak near 1 (Boore 1983)."""
+    time = np.maximum(np.arange(count) / rate - onset, 0) / (0.25 * duration)
+    frequency = np.fft.rfftfreq(count, 1 / rate)
+    spectrum = np.fft.rfft(random.standard_normal(count) * time * np.exp(1 - time))
+    spectrum *= np.exp(-np.pi * kappa * frequency) * (1 if shape is None else shape(frequency))
+    return np.fft.irfft(spectrum, count)
+
+
+def sac_trace(data, channel="HNE", *, station="STA", rate=100.0, hour=0, **sac):
+    header = {"idep": 8, "a": 10.0, "t0": 15.0, "o": 3.0, "mag": 6.0, "dist": 40.0, "evdp": 10.0}
+    header = {key: value for key, value in (header | sac).items() if value is not None}
+    start = obspy.UTCDateTime(2020, 1, 1) + 3600 * hour
+    stats = {"station": station, "channel": channel, "sampling_rate": rate, "starttime": start}
+    return obspy.Trace(np.asarray(data, dtype="f4"), stats | {"network": "XX", "sac": header})
+
+
+def record(seed, kappa, *, noise=1e-7, duration=8.0, shape=None, **header):
+    """Two horizontals as an ObsPy Stream."""
+    random = np.random.default_rng(seed)
+    header.setdefault("hour", seed)
+    return obspy.Stream(
+        [
+            sac_trace(
+                shaking(random, kappa, duration=duration, shape=shape)
+                + noise * random.standard_normal(4000),
+                channel,
+                **header,
+            )
+            for channel in ("HNE", "HNN")
+        ]
+    )
+
+
+def write_sac(stream, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    for trace in stream:
+        trace.write(
+            str(folder / f"{trace.stats.starttime.timestamp:.0f}.{trace.id}.sac"), format="SAC"
+        )
+    return folder
