@@ -23,7 +23,8 @@ for i, hertz in enumerate(ours["frequency_hz"]):
 print("Table 4 is not recovered from Table 3. They differ in:")
 for name, frequencies in differing.items():
     print(f"  {name} at {', '.join(frequencies)} Hz")
-print(f"refined Q0: {fit.refined_q0:.0f} (printed 295)")
+_, q0, low, high = (column[0] for column in fit.tables["refined_q0"].values())
+print(f"refined Q0: {q0:.0f}, from {low:.0f} to {high:.0f} (printed 295)")
 
 magnitudes = [5, 6, 7, 8]
 tables = {

@@ -12,7 +12,8 @@ from .._base import Floats, InputError, Progress, counted, listing, reciprocal, 
 from ..earth.attenuation import QModel
 from ..earth.velocity import DENSITY_NOTE, VelocityModel, spliced
 from .forward import default_cells, make_forward, trace_survey
-from .observations import Observations, one_phase, sites
+from .interference import interference_errors
+from .observations import ESTIMATED_ERROR, Observations, one_phase, row_scale, sites
 from .problem import Problem, Solution, make_problem
 from .reduced import Reduced, reduce
 from .result import Result
@@ -33,6 +34,7 @@ class TooFewRows(InputError):
 def run_inversion(
     data: Observations, model: VelocityModel, settings: Settings, shallow: VelocityModel | None
 ) -> Result:
+    data = replace(data, columns={k: v for k, v in data.columns.items() if k != ESTIMATED_ERROR})
     survey, held_model = make_survey(data, model, settings), None
     if shallow is not None:
         survey, held_model = _with_profile(survey, shallow)
@@ -51,6 +53,14 @@ def run_inversion(
         )
 
     problem, solution, reduced, choice = _fit(problem, survey)
+    if "kappa_error_s" not in data and (errors := interference_errors(problem, solution)) is not None:
+        note = (
+            "Rows in which several arrivals interfere scatter more, so rows are weighted by errors "
+            f"estimated from that: {errors.min():.2g} to {errors.max():.2g} s."
+        )
+        columns, notes = survey.data.columns | {ESTIMATED_ERROR: errors}, (*survey.data.notes, note)
+        survey = replace(survey, data=replace(survey.data, columns=columns, notes=notes))
+        problem, solution, reduced, choice = _fit(replace(problem, scale=row_scale(survey.data)), survey)
     weight, reason, curve, p_value = choice
     q_inverse = solution.q_inverse
     predicted, terms = problem.predict(q_inverse)
@@ -58,7 +68,7 @@ def run_inversion(
     if not ray_time[problem.penalty.free].any():
         raise InputError("No ray passes below the shallow profile, so nothing is left to solve")
     constant = _constant(problem, reduced)
-    notes, warnings = _remarks(survey, problem, solution, reduced, constant, curve)
+    remarks, warnings = _remarks(survey, problem, solution, reduced, constant, curve)
     result = Result(
         survey.data,
         survey.model,
@@ -78,7 +88,7 @@ def run_inversion(
         solution.converged,
         int((~problem.penalty.free).sum()),
         problem.huber_s,
-        (*survey.data.notes, *survey.model.notes, *notes),
+        (*survey.data.notes, *survey.model.notes, *remarks),
         (*survey.data.warnings, *warnings),
     )
     result.__dict__["_problem"] = problem  # spares appraisal a second tracing

@@ -11,6 +11,8 @@ import numpy as np
 from .._base import TEXT, Array, Columns, Floats, InputError, Ints, listing
 
 MOST_COMPONENTS = 3
+ESTIMATED_ERROR = "estimated_error_s"
+"""The column in which a window run keeps errors of its own making."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +154,8 @@ def records(data: Observations) -> Ints:
 
 def row_scale(data: Observations) -> Floats:
     """1/σ of each row, normalised to unit mean square."""
-    if "kappa_error_s" not in data:
+    errors = data.columns.get("kappa_error_s", data.columns.get(ESTIMATED_ERROR))
+    if errors is None or errors.dtype.kind != "f":
         return np.ones(len(data))
-    inverse = 1 / data["kappa_error_s"]
+    inverse = 1 / errors
     return inverse / np.sqrt(np.mean(inverse**2))

@@ -11,7 +11,7 @@ import numpy as np
 from .._base import Columns, InputError, reciprocal
 from ..earth.attenuation import QModel
 from ..earth.velocity import VelocityModel
-from ..inversion.observations import Observations
+from ..inversion.observations import ESTIMATED_ERROR, Observations
 from ..inversion.result import FITTED, Result, default_ranges, fit_table, range_shares
 from ..inversion.settings import Settings
 from ..inversion.tradeoff import Tradeoff
@@ -22,7 +22,8 @@ from .writing import save_csv
 
 NUMERIC = {
     "distance_km", "kappa_s", "kappa_error_s", "source_depth_km", "receiver_depth_km", "a0",
-    "station_elevation_km", "station_correction_s", "f1_hz", "f2_hz", "window_s", *FITTED,
+    "station_elevation_km", "station_correction_s", "f1_hz", "f2_hz", "window_s", ESTIMATED_ERROR,
+    *FITTED,
 }  # fmt: skip
 _PLAIN = (
     "weight", "weight_reason", "constant_q_rms_s", "structure_p_value", "record_count",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -26,9 +25,9 @@ class WindowModel:
     f1: Floats
     f2: Floats
 
-    def predict(self, q_inverse: Floats, extra_t_star: Any = 0.0) -> tuple[Floats, Floats]:
+    def predict(self, q_inverse: Floats) -> tuple[Floats, Floats]:
         """κ of each row, and its derivative by each arrival's t*."""
-        t_star = self.times @ q_inverse + extra_t_star
+        t_star = self.times @ q_inverse
         kappa, weights = np.empty(len(self.f1)), np.empty(len(t_star))
         for rows in blocks(len(kappa), 1024):
             starts = self.starts[rows.start : rows.stop + 1]
@@ -44,6 +43,17 @@ class WindowModel:
             kappa[rows] = -(slope * (peak + np.log(total))).sum(0) / (2 * np.pi)
             weights[own] = (power * np.repeat(slope * frequency / total, sizes, 1)).sum(0)
         return kappa, weights
+
+    def interference(self, q_inverse: Floats) -> Floats:
+        """The variance of each row's mid-band power over its mean squared, if phases are random.
+
+        It is 0 where one arrival dominates, and tends to 1 where many are alike.
+        """
+        starts, sizes = self.starts[:-1], np.diff(self.starts)
+        middle = np.repeat(self.f1 + self.f2, sizes) / 2
+        power = self.log_energy - 2 * np.pi * middle * (self.times @ q_inverse)
+        power = np.exp(power - np.repeat(np.maximum.reduceat(power, starts), sizes))
+        return 1 - np.add.reduceat(power**2, starts) / np.add.reduceat(power, starts) ** 2
 
     def combine(self, weights: Floats) -> Floats:
         """The weighted sum of each row's rows of T. With `predict`'s weights, the Jacobian."""

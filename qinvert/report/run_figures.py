@@ -9,6 +9,7 @@ import numpy as np
 
 from .._base import Floats, reciprocal
 from ..earth.velocity import on_tops
+from ..inversion.observations import row_scale
 from ..inversion.result import Result, cell_edges, sampled
 from ..rays.first import trace_geometry
 from ..rays.outline import outline
@@ -203,7 +204,7 @@ def plot_tradeoff(result: Result, ax: Axes | None = None) -> Axes:
     reach = 3 * max(at(w)[0] for w in (result.weight, *curve.rules.values()) if w)
     if 0.02 * curve.model_size.max() < reach < curve.model_size.max():
         ax.set_xlim(-0.04 * reach, reach)
-    weighted = "kappa_error_s" in result.data or result.huber_threshold_s
+    weighted = np.ptp(row_scale(result.data)) > 0 or result.huber_threshold_s
     ax.set(xlabel="Model size", ylabel=f"{'Weighted rms' if weighted else 'Rms'} misfit (s)")
     ax.ticklabel_format(axis="x", scilimits=(-2, 3), useMathText=True)
     ax.ticklabel_format(axis="y", useOffset=False)

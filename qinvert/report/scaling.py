@@ -122,17 +122,19 @@ def scaling_findings(scaling: Scaling) -> list[str]:
         if len(trending)
         else "Residuals show no significant trend with distance."
     )
-    if not np.isnan(scaling.refined_q0):
+    refined = scaling.tables["refined_q0"]
+    if not np.isnan(refined["q0"]).all():
+        plain, joint = (f"{show(q0)} ({show(ends)})" for _, q0, *ends in zip(*refined.values(), strict=True))
         sentences.append(
-            f"The Q0 that leaves no trend is {show(scaling.refined_q0)} ({show(scaling.refined_q0_range)} at one "
-            f"standard error), against the {scaling.decay.q0:g} used."
+            f"Against the {scaling.decay.q0:g} used, the residuals' slopes give Q0 = {plain}, as the paper "
+            f"refines it; fitted together with the other terms it is {joint}. Brackets are one standard error."
         )
     return sentences
 
 
 def _panels(scaling: Scaling, rows: Any, against: str, axes: Any) -> None:
     points, terms = scaling.tables["reduced"], scaling.coefficients
-    groups = sorted(set(points["group"].tolist()), key=lambda name: name != "other")
+    groups = sorted(set(points["group"].tolist()), key=lambda name: (name != "other", name))
     flat = np.ravel(axes)
     for ax, row in zip(flat, rows, strict=False):
         own = np.flatnonzero(points["frequency_hz"] == terms["frequency_hz"][row])
@@ -203,8 +205,6 @@ def save_scaling(
     keys = (
         "mw_range",
         "distance_range_km",
-        "refined_q0",
-        "refined_q0_range",
         "inputs",
         "assumptions",
         "warnings",

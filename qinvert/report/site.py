@@ -88,9 +88,10 @@ def _ratio(found: Borehole, ax: Any) -> None:
             hertz, table["predicted"], color=ORANGE, lw=1.3, label="the profile, smoothed alike"
         )
     ax.set(xlabel=FREQUENCY, ylabel="Surface / downhole")
+    ax.margins(y=0.15)
     plain_log(ax.xaxis)
     plain_log(ax.yaxis)
-    ax.legend(loc="best")
+    ax.legend(loc="upper left")
 
 
 def _correlation(found: Borehole, ax: Any) -> None:

@@ -83,8 +83,8 @@ class SpectralTable:
 class Scaling:
     """``coefficients`` has a row for each frequency, with NaN where the data determine none.
 
-    A fit also has the ``tables`` ``reduced`` and ``distance``, and the Q0 that would leave no
-    trend with distance. ``levels`` replaces the coefficients in the paper's Table 6.
+    A fit also has the ``tables`` ``reduced``, ``distance`` and ``refined_q0``: the Q0 that would
+    leave no trend with distance. ``levels`` replaces the coefficients in the paper's Table 6.
     """
 
     coefficients: Columns
@@ -92,8 +92,6 @@ class Scaling:
     mw_range: tuple[float, float]
     distance_range_km: tuple[float, float]
     tables: dict[str, Columns] = field(default_factory=dict, repr=False)
-    refined_q0: float = np.nan
-    refined_q0_range: tuple[float, float] = (np.nan, np.nan)
     levels: tuple[Floats, Floats] | None = field(default=None, repr=False)
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -163,10 +161,10 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
             unknown.setdefault(label, []).append(f"{hertz:g}")
         residual = records[:, -1] - records[:, : len(labels)] @ solution
         trends.append({"frequency_hz": hertz, **_distance_trends(records[:, -3], residual)})
-        # The change of 1/Q0 is fitted with the other terms, since magnitude and distance correlate.
-        changes.append(
-            [part[-1] for part in _regress(records[:, : len(labels) + 1], records[:, -1])[:2]]
-        )
+        # Refitting the other terms matters where distance goes with magnitude or station.
+        joint = _regress(records[:, : len(labels) + 1], records[:, -1])
+        plain = _regress(records[:, [2, len(labels)]], residual)
+        changes.append([(fit[0][-1], fit[1][-1]) for fit in (plain, joint)])
         points += [
             {"frequency_hz": hertz, "group": ["other", *names][round(r[-2])], "mw": r[-4], "hypocentral_km": r[-3],
              "log10_reduced": r[-1], "residual": miss}
@@ -187,11 +185,12 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
         if names
         else "No station terms are fitted."
     ]
-    best, span = _refined_q0(np.array(changes), decay.q0)
+    refined = [_refined_q0(np.array(changes)[:, i], decay.q0) for i in range(2)]
+    q0 = {"method": np.array(["residuals", "joint"])} | dict(zip(("q0", "q0_low", "q0_high"), np.transpose(refined), strict=True))
     return Scaling(
         rows_to_columns(rows), decay, (float(table.mw.min()), float(table.mw.max())),
         (float(table.hypocentral_km.min()), float(table.hypocentral_km.max())),
-        {"reduced": rows_to_columns(points), "distance": rows_to_columns(trends)}, best, span, None,
+        {"reduced": rows_to_columns(points), "distance": rows_to_columns(trends), "refined_q0": q0}, None,
         (*table.notes, *notes), (*table.warnings, *warnings), table.inputs,
     )  # fmt: skip
 
@@ -210,14 +209,11 @@ def _distance_trends(distance: Floats, residual: Floats) -> dict[str, float]:
     return row
 
 
-def _refined_q0(changes: Floats, q0: float) -> tuple[float, tuple[float, float]]:
+def _refined_q0(changes: Floats, q0: float) -> list[float]:
     change, error = changes[np.isfinite(changes).all(axis=1)].T
     if not len(change):
-        return np.nan, (np.nan, np.nan)
+        return [np.nan] * 3
     weight = 1 / np.maximum(error, 1e-9) ** 2
     # The frequencies share their records, so together they are taken as no surer than one.
     mean, spread = np.average(change, weights=weight), np.average(error, weights=weight)
-    best, low, high = (
-        q0 / x if x > 0 else np.inf for x in 1 + mean + np.array([0, spread, -spread])
-    )
-    return float(best), (float(low), float(high))
+    return [q0 / x if x > 0 else np.inf for x in (1 + mean, 1 + mean + spread, 1 + mean - spread)]
