@@ -43,6 +43,8 @@ def sac_trace(data, channel="HNE", *, station="STA", rate=100.0, hour=0, **sac):
     header = {"idep": 8, "a": 10.0, "t0": 15.0, "o": 3.0, "mag": 6.0, "dist": 40.0, "evdp": 10.0}
     header = {key: value for key, value in (header | sac).items() if value is not None}
     start = obspy.UTCDateTime(2020, 1, 1) + 3600 * hour
+    header |= {"nzyear": start.year, "nzjday": start.julday, "nzhour": start.hour}
+    header |= {"nzmin": 0, "nzsec": 0, "nzmsec": 0}
     stats = {"station": station, "channel": channel, "sampling_rate": rate, "starttime": start}
     return obspy.Trace(np.asarray(data, dtype="f4"), stats | {"network": "XX", "sac": header})
 
@@ -71,3 +73,44 @@ def write_sac(stream, folder):
             str(folder / f"{trace.stats.starttime.timestamp:.0f}.{trace.id}.sac"), format="SAC"
         )
     return folder
+
+
+def random_model(seed):
+    """Up to six layers, with gradients of either sign and low-velocity zones."""
+    import qinvert
+
+    random = np.random.default_rng(seed)
+    count = random.integers(1, 7)
+    top = np.append(0, np.cumsum(random.uniform(0.1, 8, count - 1)))
+    speed = random.uniform(2, 4.5, count)
+    gradient = random.uniform(-0.1, 0.2, count) * (random.random(count) < 0.6)
+    gradient[-1] = abs(gradient[-1]) / 4
+    speed = np.sort(speed) if seed % 2 else speed
+    return qinvert.VelocityModel(top, 1.8 * speed, speed, 1.8 * gradient, gradient)
+
+
+def random_rows(seed, model, count=60):
+    """Distances and depths, many of them on interfaces or level with each other."""
+    random = np.random.default_rng([seed, 2])
+    source = random.uniform(0, 25, count)
+    source[:20] = np.abs(random.choice(model.top_km, 20) + random.choice([0, 1e-9, -1e-9], 20))
+    receiver = random.uniform(0, 25, count) * (random.random(count) < 0.5)
+    receiver[15:25] = source[15:25]
+    return 0.01 + 200 * random.random(count) ** 2, source, receiver
+
+
+def borehole_pair(seed, azimuth, *, noise=0.005, gain=1.0, sv=0.5):
+    """60 m of soil with Vs = 300 m/s and Q = 10, from the closed form. The source is to the east."""
+    random = np.random.default_rng(seed)
+    angle = 2 * np.pi * np.fft.rfftfreq(4000, 0.01) * 0.06 / (0.3 * np.sqrt(1 + 0.1j))
+    surface = np.fft.rfft([shaking(random, 0.01), sv * shaking(random, 0.01)])
+    surface /= np.cos(angle) + 1j * 0.6 * np.sqrt(1 + 0.1j) / 3.6 * np.sin(angle)
+    c, s = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
+    downhole = np.array([[c, s], [-s, c]]) @ surface * np.cos(angle)
+    return obspy.Stream(
+        [
+            sac_trace(gain * (motion + noise * random.standard_normal(4000)), code, hour=seed, stdp=depth, baz=90)
+            for depth, spectra, codes in ((0, surface, ("HNN", "HNE")), (60, downhole, ("HN1", "HN2")))
+            for code, motion in zip(codes, np.fft.irfft(spectra), strict=True)
+        ]
+    )

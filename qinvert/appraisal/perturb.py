@@ -23,13 +23,13 @@ from .._base import (
 )
 from .._parallel import in_order
 from ..earth.perturbations import change_basis, changed, draw_change, random_section, slabs
-from ..inversion.forward import Forward, add_corrections, make_forward, trace_survey
+from ..inversion.forward import Forward, add_corrections, make_forward, one_ray_a_row, trace_survey
 from ..inversion.observations import factorize, sites
 from ..inversion.problem import Problem
 from ..inversion.result import Result, cell_edges, range_shares
 from ..inversion.survey import Survey
 from ..rays.eikonal import eikonal_times, require_pykonal
-from ..rays.first import trace_geometry
+from ..rays.first import Rays, sped_up
 from .finding import (
     Appraisal,
     Ranges,
@@ -42,6 +42,7 @@ from .finding import (
 
 CONTRAST = 1.2
 """Two neighbouring ranges make a feature if their mean 1/Q differ by this factor."""
+ATTEMPTS = 4
 SECTIONS = 8
 """Stations share this many independent sections in a lateral member."""
 
@@ -82,13 +83,9 @@ class _Ensemble:
             columns = survey.data.columns | {"source_depth_km": depth}
             survey = replace(survey, data=replace(survey.data, columns=columns))
         if self.lateral_km is None:
-            change = draw_change(self.basis, self.thickness, percent, random)
-            survey = replace(survey, model=changed(survey.model, change))
-            rays = trace_survey(survey)
-            forward = make_forward(survey, self.top_km, rays)
-            time = (
-                rays.time_s if forward.window is None else rays.time_s[forward.window.starts[:-1]]
-            )
+            change, percent, rays = self.fitting_change(survey, percent, random)
+            survey, time = replace(survey, model=changed(survey.model, change)), rays.time_s
+            forward = make_forward(survey, self.top_km, None if survey.settings.rays == "window" else rays)
         else:
             change = np.zeros(0)
             forward, time = self.through_sections(survey, member, percent)
@@ -97,6 +94,26 @@ class _Ensemble:
         misfit = rms(problem.kappa - problem.predict(solution.q_inverse)[0])
         moved = 100 * rms(time / self.time_s - 1)
         return Member(percent, solution.q_inverse, solution.converged, misfit, moved, change)
+
+    def fitting_change(
+        self, survey: Survey, percent: float, random: np.random.Generator
+    ) -> tuple[Floats, float, Rays]:
+        """A change, its size and its rays, with travel times unchanged on average if that can be.
+
+        Rays seek out the faster layers, so even a change with no mean shortens the times. One
+        factor on all velocities undoes that, and leaves the rays' paths as they are.
+        """
+        low, high = self.percent
+        for _ in range(ATTEMPTS):
+            change = draw_change(self.basis, self.thickness, percent, random)
+            rays = one_ray_a_row(replace(survey, model=changed(survey.model, change)))
+            factor = 1.0 if self.depth_error_km else float(np.mean(rays.time_s / self.time_s))
+            centred = (1 + change) * factor - 1
+            size = 100 * float(np.abs(centred) @ self.thickness / self.thickness.sum())
+            if low <= size <= high and centred.max() > 0 > centred.min():
+                return centred, size, sped_up(rays, factor)
+            percent = float(np.clip(percent * percent / max(size, 1e-9), low, high) * 0.9 + 0.1 * (low + high) / 2)
+        return change, float(np.clip(100 * np.abs(change) @ self.thickness / self.thickness.sum(), low, high)), rays
 
     def through_sections(
         self, survey: Survey, member: int, percent: float
@@ -159,8 +176,7 @@ def perturb(
             )
         require_pykonal()
         survey = replace(survey, settings=replace(survey.settings, grid_km=grid_km))
-    kind = "direct" if survey.settings.rays == "direct" else "first"
-    rays = trace_geometry(survey.model, survey.geometry, survey.phase, kind)
+    rays = one_ray_a_row(survey)
     bottom = max(cell_edges(result)[-1], rays.deepest_km.max() + 1e-3)
     model, thickness = slabs(survey.model, bottom, scale_km)
     # Weighting each ray by 1/time keeps near and far rays equally well fitted.

@@ -12,7 +12,7 @@ from .._base import Floats, InputError
 from .velocity import VelocityModel, on_tops
 
 MOST_SLABS = 500
-LARGEST_CHANGE = 3.5
+LARGEST_CHANGE = 2.5
 """Of any one layer, in units of the mean change."""
 
 

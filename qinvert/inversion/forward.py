@@ -45,10 +45,13 @@ class Forward:
 
 
 def trace_survey(survey: Survey) -> Rays:
-    kind = survey.settings.rays
-    if kind == "window":
+    if survey.settings.rays == "window":
         return arrivals_within(survey.model, survey.geometry, survey.phase, survey.data["window_s"])
-    choice = "direct" if kind == "direct" else "first"
+    return one_ray_a_row(survey)
+
+
+def one_ray_a_row(survey: Survey) -> Rays:
+    choice = "direct" if survey.settings.rays == "direct" else "first"
     return trace_geometry(survey.model, survey.geometry, survey.phase, choice)
 
 

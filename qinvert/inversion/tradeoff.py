@@ -80,7 +80,7 @@ def structure_p_value(reduced: Reduced, penalty: Penalty) -> float:
 
     The smaller of two p-values, doubled (Bonferroni). One is a likelihood-ratio test against
     structure at any depth; its null lies on the edge of the range of weights, which halves the
-    tail (Self & Liang 1987). The other is an F test against a different Q in the top cell, the
+    tail (Self & Liang 1987). The other is an F test against a lower Q in the top cell, the
     usual departure, for which the first has little power when records are few.
     """
     spectrum = diagonalise(reduced, replace(penalty, kind="mean"))
@@ -94,8 +94,9 @@ def structure_p_value(reduced: Reduced, penalty: Penalty) -> float:
     anywhere = fdtrc(1, freedom, ratio) / 2 if ratio > 0 else 1.0
     is_top = np.arange(reduced.matrix.shape[1]) == np.argmax(reduced.matrix.any(axis=0))
     layers = np.column_stack([is_top, ~is_top])
-    two = reduced.squares(layers @ non_negative(reduced.matrix @ layers, reduced.data))
-    on_top = fdtrc(1, freedom, max(flat / two - 1, 0) * freedom)
+    values = non_negative(reduced.matrix @ layers, reduced.data)
+    gain = max(flat / reduced.squares(layers @ values) - 1, 0)
+    on_top = fdtrc(1, freedom, gain * freedom) if values[0] > values[1] else 1.0
     return float(min(1.0, 2 * anywhere, 2 * on_top))
 
 

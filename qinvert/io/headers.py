@@ -63,7 +63,13 @@ class Vocabulary:
 
     def match(self, header: str) -> tuple[str, str | None] | None:
         """The role, and the unit if the header states one."""
-        return self._known.get(squeeze(header)) if len(header) < 80 else None
+        if len(header) > 80:
+            return None
+        found = self._known.get(squeeze(header))
+        if found is None and (bare := without_brackets(header)) != header:  # as in kappa_s (s)
+            found = self._known.get(squeeze(bare))
+            return found if found and found[1] == squeeze(header[len(bare) :]) else None
+        return found
 
     def unit_in(self, header: str, role: str) -> str | None:
         """The unit that ends a header, whatever its other words are."""

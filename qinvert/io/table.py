@@ -88,9 +88,10 @@ class Table:
 
     def refuse_odd_unit(self, role: str) -> None:
         """A header that would name the role but for what its brackets hold is not passed over."""
-        for header in self.header if role not in self.found else ():
-            match = self.vocabulary.match(without_brackets(header))
-            if match and match[0] == role and self.vocabulary.roles[role].units:
+        taken = {index for places in self.found.values() for index, _ in places}
+        for index, header in enumerate(self.header if role not in self.found else ()):
+            match = None if index in taken else self.vocabulary.match(without_brackets(header))
+            if header != without_brackets(header) and match and match[0] == role and self.vocabulary.roles[role].units:
                 raise InputError(
                     f"{self.name}: the unit of {header!r} is not known. If the column is {role}, "
                     f"in that unit, {self.advice(role, header)}"

@@ -55,6 +55,14 @@ def eikonal_times(
     return out
 
 
+def _slopes(time: Floats) -> tuple[Floats, Floats]:
+    """Differences along distance and depth. In depth the gentler side counts, so that a head wave
+    is not dragged across its interface by the kink there."""
+    steps = np.diff(time, axis=1)
+    up, down = (np.pad(steps, ((0, 0), side), "edge") for side in ((1, 0), (0, 1)))
+    return np.gradient(time, axis=0), np.where(np.abs(up) < np.abs(down), up, down) * (up * down > 0)
+
+
 class _Field:
     """Travel times from one receiver. Nodes lie mid-way between multiples of the grid step."""
 
@@ -88,7 +96,7 @@ class _Field:
         slowness = self._mean_slowness(self.z - step / 2, self.z + step / 2)
         self.factor = None if section is None else section(self.x, self.z)
         velocity = (1.0 if self.factor is None else self.factor) / slowness
-        self.slopes = np.gradient(self._solve(velocity + np.zeros((len(self.x), 1))))
+        self.slopes = _slopes(self._solve(velocity + np.zeros((len(self.x), 1))))
 
     def _delay(self, depth: Any) -> Floats:
         return np.interp(depth, self.depths, self.delay)

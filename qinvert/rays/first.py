@@ -63,6 +63,14 @@ class Rays:
         return top
 
 
+def sped_up(rays: Rays, factor: float) -> Rays:
+    """The same paths through a model that is everywhere faster by a factor."""
+    paths, model = rays._paths, rays._model
+    paths = replace(paths, time=paths.time / factor, reference=paths.reference * factor)
+    speeds: dict[str, Any] = {k: v * factor for k, v in model.columns().items() if k.startswith("v")}
+    return Rays(paths, replace(model, **speeds), rays.phase)
+
+
 def check_size(rays: int, cells: int) -> None:
     if rays * cells > MAX_MATRIX:
         raise InputError(

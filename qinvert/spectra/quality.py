@@ -27,8 +27,11 @@ def check_samples(window: Floats, codes: list[str], interval_s: float) -> None:
             raise Rejected(f"no signal: {code} is constant in the window")
         steps = np.abs(samples[1:] - samples[:-1])
         margin = 1e-6 * (top - bottom)
+        # The side of a one-sided pulse that rests at the baseline is no rail.
+        middle = (samples.sum() / len(samples) - bottom) / (top - bottom)
         railed = max(
-            np.count_nonzero(samples >= top - margin), np.count_nonzero(samples <= bottom + margin)
+            int(np.count_nonzero(samples >= top - margin)) if middle < 0.9 else 0,
+            int(np.count_nonzero(samples <= bottom + margin)) if middle > 0.1 else 0,
         )
         repeats = len(steps) - np.count_nonzero(steps)
         if railed < CLIPPED_SAMPLES and repeats * interval_s < FLAT_S:
