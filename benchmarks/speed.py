@@ -74,8 +74,14 @@ def by_laytracer(top, speed, rows, cells):
     return found.travel_times, np.add.reduceat(thickness / v / cosine, np.searchsorted(slabs, cells), axis=1)
 
 
+def clear_of_interfaces(depth):
+    """LayTracer loses up to 0.08 s for a source metres under an interface, so keep 50 m away."""
+    return np.floor(10 * depth) / 10 + 0.05
+
+
 def rays_and_inversion():
     rows = kappa_table(0, count=100_000, model=EIGHT)
+    rows["source_depth_km"] = clear_of_interfaces(rows["source_depth_km"])
     geometry = rows["distance_km"], rows["source_depth_km"]
     tracing, (times, matrix) = timed(lambda: by_laytracer(EIGHT.top_km, EIGHT.vs_km_s, rows, CELLS))
     assert_allclose(qinvert.trace(EIGHT, *geometry, rays="direct").time_s, times, atol=1e-6)

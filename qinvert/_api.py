@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ._base import Floats, Progress
 from ._parallel import one_thread
+from .appraisal.distance import table_trend
 from .earth.attenuation import QModel
 from .earth.velocity import VelocityModel
 from .inversion.forward import make_forward
@@ -21,12 +19,7 @@ from .inversion.survey import Survey, make_survey
 from .io.model_tables import read_q_model
 from .io.models import read_velocity_model
 from .io.observations import read_observations
-
-if TYPE_CHECKING:
-    from .io.batch import Measurement
-    from .scaling.regression import Decay, Scaling
-    from .site.borehole import Borehole
-    from .spectra.trend import Trend
+from .spectra.trend import Trend
 
 
 def as_observations(data: Any, *, require_kappa: bool = True) -> Observations:
@@ -157,77 +150,6 @@ def forward(
     return predict(survey, read_q_model(q_model, phase=survey.phase))
 
 
-def measure(
-    records: Any,
-    *,
-    phase: str = "S",
-    band_hz: tuple[float, float] | None = None,
-    window_s: float | None = None,
-    method: str = "acceleration",
-    min_band_hz: float = 10.0,
-    min_snr: float = 3.0,
-    stress_drop_mpa: float = 5.0,
-    fsa_hz: Sequence[float] = (),
-    quantity: str | None = None,
-    unit: str | None = None,
-    stations: Any = None,
-    stations_names: Sequence[str] | None = None,
-    events: Any = None,
-    picks: Any = None,
-    metadata: Any = None,
-    model: Any = None,
-    keep_plots: bool = True,
-    journal: Any = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Measurement:
-    """Measure κ on records (Anderson & Hough 1984).
-
-    Parameters
-    ----------
-    records
-        A file or folder, several of them, or an ObsPy Stream.
-    phase
-        ``S``, on the horizontals, or ``P``, on the vertical.
-    band_hz, window_s
-        The band, and the window's length after the arrival. Both are automatic by default.
-    method
-        ``acceleration``, ``displacement`` (below the corner) or ``brune`` (across it).
-    min_band_hz, min_snr, stress_drop_mpa
-        The least bandwidth and signal-to-noise ratio, and the stress drop that sets the corner.
-    fsa_hz
-        Frequencies at which to tabulate smoothed Fourier amplitudes.
-    quantity, unit
-        What traces hold and in which unit (``m``, ``cm``, ``nm`` or ``g``), where they do not say.
-    stations, stations_names
-        StationXML, an ObsPy Inventory or a table, and names for that table's columns.
-    events, picks, metadata
-        QuakeML, an ObsPy Catalog or tables. `metadata` has one row for each file.
-    model
-        A velocity model, to predict arrivals that have no pick.
-    keep_plots
-        Keep what the report draws of each record.
-    journal
-        A file in which results are logged, so that an interrupted call can resume.
-    """
-    from .io.batch import run_batch
-    from .io.plans import make_plans, read_sources
-    from .spectra.bands import Method
-
-    how = Method(
-        phase, method, band_hz, window_s, min_band_hz, min_snr, stress_drop_mpa, tuple(fsa_hz)
-    )
-    velocity = None if model is None else read_velocity_model(model)
-    sources = read_sources(
-        stations, stations_names, events, picks, metadata, quantity, unit, velocity
-    )
-    plans = make_plans(records, sources, executor, progress)
-    log = None if journal is None else Path(journal)
-    return run_batch(
-        plans, sources, how, views=keep_plots, journal=log, executor=executor, progress=progress
-    )
-
-
 def trend(
     data: Any,
     *,
@@ -248,70 +170,4 @@ def trend(
     >>> found.table["kappa0_s"].round(6), found.table["q"].round()
     (array([0.03]), array([1429.]))
     """
-    from .appraisal.distance import table_trend
-
     return table_trend(as_observations(data), by, bin_km, hinge_km, common, velocity_km_s, phase)
-
-
-def analyse_borehole(
-    records: Any,
-    downhole: Any = None,
-    *,
-    profile: Any = None,
-    station: str | None = None,
-    quantity: str | None = None,
-    unit: str | None = None,
-    stations: Any = None,
-    stations_names: Sequence[str] | None = None,
-    events: Any = None,
-    picks: Any = None,
-    metadata: Any = None,
-    **options: Any,
-) -> Borehole:
-    """Analyse surface and downhole records of one or more events (Seale & Archuleta 1989).
-
-    `records` holds both sensors if their headers give depths; else it holds the surface, and
-    `downhole` the rest. The named arguments after `station` are those of `measure`.
-
-    Other Parameters
-    ----------------
-    depth_km, orientation_deg, back_azimuth_deg
-        The sensor's depth, the azimuth of its north component, and the direction of the source.
-    fit_q, fit_vs
-        Groups of layers of `profile`, counted from 1, that share a fitted Q or factor on Vs:
-        ``fit_q=[[1, 2]]``.
-    band_hz, window_s, smoothing, smooth_decades, low_pass_hz, incidence_deg
-        As the options of ``qinvert site borehole``.
-    """
-    from .io.boreholes import read_pairs
-    from .io.plans import read_sources
-    from .site.borehole import Options, analyse
-
-    how, model = Options(**options), _profile(profile)
-    sources = read_sources(stations, stations_names, events, picks, metadata, quantity, unit)
-    found = analyse(read_pairs(records, downhole, sources, station), model, how)
-    return replace(
-        found,
-        assumptions=(*dict.fromkeys(sources.notes), *found.assumptions),
-        warnings=(*sources.warnings, *found.warnings),
-        inputs=(*(model.inputs if model else ()), *sources.inputs),
-    )
-
-
-def fit_scaling(
-    table: Any,
-    *,
-    terms_for: Sequence[str] | None = None,
-    decay: Decay | None = None,
-    **reading: Any,
-) -> Scaling:
-    """Regress Fourier acceleration on magnitude (Petukhin et al. 1999, equation 5).
-
-    `table` has ``event``, ``station``, ``mw``, ``hypocentral_km`` and ``fsa_<Hz>`` in cm/s, and is
-    read with `columns`, `names`, `encoding` and `sheet` as in `read_observations`. `terms_for`
-    names the stations with terms: by default the paper's three, where present.
-    """
-    from .io.spectra import read_spectral_table
-    from .scaling.regression import Decay, regress
-
-    return regress(read_spectral_table(table, **reading), terms_for, decay or Decay())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from functools import cache
@@ -14,8 +15,8 @@ IN_FLIGHT = 64
 
 
 @cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+def _thread_pools(with_scipy: bool) -> Any:
+    """Finding the libraries is slow, so it is redone only once SciPy has loaded its own BLAS."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -23,7 +24,7 @@ def _thread_pools() -> Any:
 
 def one_thread() -> Any:
     """Workers would oversubscribe the cores, and sums would depend on the number of threads."""
-    return _thread_pools().limit(limits=1)
+    return _thread_pools("scipy.linalg" in sys.modules).limit(limits=1)
 
 
 def _run(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:

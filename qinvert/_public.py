@@ -1,14 +1,6 @@
 """The public API. `qinvert` loads this on first use, so that `qinvert --help` need not."""
 
-from ._api import (
-    analyse_borehole,
-    fit_scaling,
-    forward,
-    invert,
-    invert_each_station,
-    measure,
-    trend,
-)
+from ._api import forward, invert, invert_each_station, trend
 from ._errors import InputError
 from .appraisal.bootstrap import bootstrap, q_ratio
 from .appraisal.bounds import bounds
@@ -24,11 +16,13 @@ from .earth.attenuation import QModel
 from .earth.velocity import VelocityModel
 from .inversion.observations import Observations
 from .inversion.result import Result
+from .io.batch import measure
+from .io.boreholes import analyse_borehole
 from .io.model_tables import read_q_model
 from .io.models import bundled_models, read_velocity_model
 from .io.observations import read_observations
 from .io.runs import read_run
-from .io.spectra import read_scaling
+from .io.spectra import fit_scaling, read_scaling
 from .rays.first import Rays, trace
 from .rays.later import trace_arrivals
 from .report.appraisal_figures import plot_appraisal

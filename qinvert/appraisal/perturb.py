@@ -22,7 +22,8 @@ from .._base import (
     within,
 )
 from .._parallel import in_order
-from ..earth.perturbations import change_basis, changed, draw_change, random_section, slabs
+from ..earth.perturbations import change_basis, draw_change, random_section, slabs
+from ..earth.velocity import scaled
 from ..inversion.forward import Forward, add_corrections, make_forward, one_ray_a_row, trace_survey
 from ..inversion.observations import factorize, sites
 from ..inversion.problem import Problem
@@ -84,7 +85,7 @@ class _Ensemble:
             survey = replace(survey, data=replace(survey.data, columns=columns))
         if self.lateral_km is None:
             change, percent, rays = self.fitting_change(survey, percent, random)
-            survey, time = replace(survey, model=changed(survey.model, change)), rays.time_s
+            survey, time = replace(survey, model=scaled(survey.model, 1 + change)), rays.time_s
             forward = make_forward(survey, self.top_km, None if survey.settings.rays == "window" else rays)
         else:
             change = np.zeros(0)
@@ -106,7 +107,7 @@ class _Ensemble:
         low, high = self.percent
         for _ in range(ATTEMPTS):
             change = draw_change(self.basis, self.thickness, percent, random)
-            rays = one_ray_a_row(replace(survey, model=changed(survey.model, change)))
+            rays = one_ray_a_row(replace(survey, model=scaled(survey.model, 1 + change)))
             factor = 1.0 if self.depth_error_km else float(np.mean(rays.time_s / self.time_s))
             centred = (1 + change) * factor - 1
             size = 100 * float(np.abs(centred) @ self.thickness / self.thickness.sum())

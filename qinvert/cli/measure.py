@@ -57,7 +57,7 @@ def measure(
     """Measure κ on record files or folders. Run it again to resume after an interruption."""
     from pathlib import Path
 
-    from .. import _api
+    from ..io import batch
     from ..io.folders import check_target, read_manifest
     from ..io.workers import workers
     from ..report.measurement import save_measurement, tally
@@ -68,7 +68,7 @@ def measure(
     target = Path(out).resolve()
     journal = target.with_name(f".{target.name}.resume")
     with workers(jobs, scheduler) as executor, output.progress("records") as progress:
-        found = _api.measure(records, model=velocity, keep_plots=not no_report, journal=journal,
+        found = batch.measure(records, model=velocity, keep_plots=not no_report, journal=journal,
                              executor=executor, progress=progress, **options)  # fmt: skip
     save_measurement(found, out, report=not no_report, overwrite=overwrite)
     journal.unlink()

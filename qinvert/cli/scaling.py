@@ -54,8 +54,8 @@ def fit(
     **options: Any,
 ) -> None:
     """Regress a table of Fourier amplitudes on magnitude (Petukhin et al. 1999)."""
-    from .._api import fit_scaling
     from ..io.folders import check_target, read_manifest
+    from ..io.spectra import fit_scaling
     from ..report.scaling import save_scaling, scaling_findings
     from ..scaling.regression import Decay
 

@@ -159,7 +159,7 @@ def borehole(
     **options: Any,
 ) -> None:
     """Orientation, interval velocity, spectral ratio and shallow Q from a borehole pair."""
-    from .._api import analyse_borehole
+    from ..io.boreholes import analyse_borehole
     from ..io.folders import check_target, read_manifest
     from ..report.site import borehole_findings, save_borehole
 

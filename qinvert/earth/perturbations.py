@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,15 +56,7 @@ def draw_change(
     changes = basis @ random.standard_normal((basis.shape[1], 16))
     changes /= thickness_km @ np.abs(changes) / thickness_km.sum()
     wildness = np.maximum(np.abs(changes).max(axis=0), LARGEST_CHANGE)
-    return changes[:, wildness.argmin()] * percent / 100
-
-
-def changed(model: VelocityModel, change: Floats) -> VelocityModel:
-    factor = np.maximum(1 + change, 0.1)
-    scaled: dict[str, Any] = {
-        name: values * factor for name, values in model.columns().items() if name.startswith("v")
-    }
-    return replace(model, **scaled)
+    return np.maximum(changes[:, wildness.argmin()] * percent / 100, -0.9)
 
 
 def random_section(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -159,6 +160,15 @@ def on_tops(model: VelocityModel, top_km: Floats) -> VelocityModel:
         if (name := f"v{phase.lower()}_gradient_1_s") in columns:
             columns[name] = np.where(top_km < model.top_km[0], 0.0, columns[name])
     return replace(model, **{**columns, "top_km": top_km})
+
+
+def scaled(model: VelocityModel, factor: Any) -> VelocityModel:
+    """Velocities times a positive factor, one in all or one a layer. That needs no new checks."""
+    result = copy(model)
+    for name, values in model.columns().items():
+        if name.startswith("v"):
+            object.__setattr__(result, name, values * factor)
+    return result
 
 
 def with_ratio(model: VelocityModel, vp_vs: float) -> VelocityModel:

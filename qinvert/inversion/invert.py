@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from .._base import Floats, InputError, Progress, counted, listing, reciprocal, rms
 from ..earth.attenuation import QModel
@@ -178,21 +177,20 @@ def _fit(
     given = None if errors is None else float(np.mean(errors**-2.0) ** -0.5)
     q_inverse = problem.whole(0.0)
     if problem.forward.window is not None:
-        q_inverse = problem.whole(_constant(problem, None))
+        q_inverse = problem.whole(best_constant(problem.linearised(q_inverse).holding(problem.held)))
     if settings.misfit == "huber":
         problem, q_inverse = _robust_start(problem, q_inverse)
-    linear = problem.forward.window is None and problem.huber_s is None
     weight, steps = 0.0, 0
     for _ in range(6):
         reduced = problem.linearised(q_inverse).holding(problem.held)
         choice = choose_weight(reduced, problem, settings.weight, given)
-        if linear and not settings.smooth_km:
+        if problem.linear and not settings.smooth_km:
             solution = Solution(problem.whole(problem.penalty.solver(reduced)(choice[0])))
         else:
             solution = problem.solve(choice[0], q_inverse)
         settled = abs(choice[0] - weight) <= 0.1 * weight
         weight, q_inverse, steps = choice[0], solution.q_inverse, steps + solution.steps
-        if linear or settled:
+        if problem.linear or settled:
             break
     return problem, replace(solution, steps=steps), reduced, choice
 
@@ -213,14 +211,14 @@ def _robust_start(problem: Problem, q_inverse: Floats) -> tuple[Problem, Floats]
     return problem, q_inverse
 
 
-def _constant(problem: Problem, reduced: Reduced | None) -> float:
-    """The constant 1/Q that fits best."""
-    if reduced is not None and problem.forward.window is None and problem.huber_s is None:
-        return best_constant(reduced)
-    found = minimize_scalar(
-        lambda x: problem.objective(problem.whole(10.0**x), 2.0), bounds=(-8, 0), method="bounded"
-    )
-    return float(10.0**found.x) if found.x > -7 else 0.0
+def _constant(problem: Problem, reduced: Reduced) -> float:
+    """The constant 1/Q that fits best, starting from a linear problem near some model."""
+    value = best_constant(reduced)
+    for _ in range(0 if problem.linear else 30):
+        before, value = value, best_constant(problem.linearised(problem.whole(value)).holding(problem.held))
+        if abs(value - before) <= 1e-4 * value:
+            break
+    return value
 
 
 def _remarks(

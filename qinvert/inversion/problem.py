@@ -17,7 +17,7 @@ from .reduced import Reduced, reduce, site_terms
 from .survey import Survey
 
 MAX_STEPS = 60
-TOLERANCE = 1e-4
+TOLERANCE = 1e-3
 """A Gauss-Newton step smaller than this share of the model ends the iteration."""
 
 
@@ -47,6 +47,10 @@ class Problem:
     @cached_property
     def penalty(self) -> Penalty:
         return Penalty(self.penalty_kind, self.thickness_km, np.isnan(self.held))
+
+    @property
+    def linear(self) -> bool:
+        return self.forward.window is None and self.huber_s is None
 
     def whole(self, free_q: Floats | float) -> Floats:
         """All cells, from the values of the free ones."""
@@ -158,7 +162,7 @@ class Problem:
                 elif best is not q_inverse:
                     break
             q_inverse = best
-            if before - value <= 1e-8 * before:
+            if before - value <= 1e-7 * before:
                 return Solution(q_inverse, count)
         return Solution(q_inverse, MAX_STEPS, converged=False)
 

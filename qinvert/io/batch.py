@@ -22,7 +22,8 @@ from ..spectra.bands import Method
 from ..spectra.measure import Outcome, measure_record
 from ..spectra.record import Rejected
 from .folders import FORMAT_VERSION
-from .plans import Plan, Sources
+from .models import read_velocity_model
+from .plans import Plan, Sources, make_plans, read_sources
 
 CHUNK = 25
 KAPPA_COLUMNS = ("event", "station", "distance_km", "source_depth_km", "kappa_s", "kappa_error_s")
@@ -279,3 +280,70 @@ def _remarks(
         for flag, n in sorted(flags.items())
     ]
     return notes, warnings
+
+
+def measure(
+    records: Any,
+    *,
+    phase: str = "S",
+    band_hz: tuple[float, float] | None = None,
+    window_s: float | None = None,
+    method: str = "acceleration",
+    min_band_hz: float = 10.0,
+    min_snr: float = 3.0,
+    stress_drop_mpa: float = 5.0,
+    fsa_hz: Sequence[float] = (),
+    quantity: str | None = None,
+    unit: str | None = None,
+    stations: Any = None,
+    stations_names: Sequence[str] | None = None,
+    events: Any = None,
+    picks: Any = None,
+    metadata: Any = None,
+    model: Any = None,
+    keep_plots: bool = True,
+    journal: Any = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Measurement:
+    """Measure κ on records (Anderson & Hough 1984).
+
+    Parameters
+    ----------
+    records
+        A file or folder, several of them, or an ObsPy Stream.
+    phase
+        ``S``, on the horizontals, or ``P``, on the vertical.
+    band_hz, window_s
+        The band, and the window's length after the arrival. Both are automatic by default.
+    method
+        ``acceleration``, ``displacement`` (below the corner) or ``brune`` (across it).
+    min_band_hz, min_snr, stress_drop_mpa
+        The least bandwidth and signal-to-noise ratio, and the stress drop that sets the corner.
+    fsa_hz
+        Frequencies at which to tabulate smoothed Fourier amplitudes.
+    quantity, unit
+        What traces hold and in which unit (``m``, ``cm``, ``nm`` or ``g``), where they do not say.
+    stations, stations_names
+        StationXML, an ObsPy Inventory or a table, and names for that table's columns.
+    events, picks, metadata
+        QuakeML, an ObsPy Catalog or tables. `metadata` has one row for each file.
+    model
+        A velocity model, to predict arrivals that have no pick.
+    keep_plots
+        Keep what the report draws of each record.
+    journal
+        A file in which results are logged, so that an interrupted call can resume.
+    """
+    how = Method(
+        phase, method, band_hz, window_s, min_band_hz, min_snr, stress_drop_mpa, tuple(fsa_hz)
+    )
+    velocity = None if model is None else read_velocity_model(model)
+    sources = read_sources(
+        stations, stations_names, events, picks, metadata, quantity, unit, velocity
+    )
+    plans = make_plans(records, sources, executor, progress)
+    log = None if journal is None else Path(journal)
+    return run_batch(
+        plans, sources, how, views=keep_plots, journal=log, executor=executor, progress=progress
+    )

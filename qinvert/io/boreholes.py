@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._base import InputError, listing
+from ..site.borehole import Borehole, Options, analyse
 from ..spectra.record import Record, Rejected
-from .plans import Plan, Sources, make_plans
+from .models import read_velocity_model
+from .plans import Plan, Sources, make_plans, read_sources
 
 
 def load_records(
@@ -82,3 +86,44 @@ def _overlap(one: Plan, other: Plan) -> float:
         plan.span or (plan.traces[0].start, plan.traces[0].end) for plan in (one, other)
     )
     return min(b, d) - max(a, c)
+
+
+def analyse_borehole(
+    records: Any,
+    downhole: Any = None,
+    *,
+    profile: Any = None,
+    station: str | None = None,
+    quantity: str | None = None,
+    unit: str | None = None,
+    stations: Any = None,
+    stations_names: Sequence[str] | None = None,
+    events: Any = None,
+    picks: Any = None,
+    metadata: Any = None,
+    **options: Any,
+) -> Borehole:
+    """Analyse surface and downhole records of one or more events (Seale & Archuleta 1989).
+
+    `records` holds both sensors if their headers give depths; else it holds the surface, and
+    `downhole` the rest. The named arguments after `station` are those of `measure`.
+
+    Other Parameters
+    ----------------
+    depth_km, orientation_deg, back_azimuth_deg
+        The sensor's depth, the azimuth of its north component, and the direction of the source.
+    fit_q, fit_vs
+        Groups of layers of `profile`, counted from 1, that share a fitted Q or factor on Vs:
+        ``fit_q=[[1, 2]]``.
+    band_hz, window_s, smoothing, smooth_decades, low_pass_hz, incidence_deg
+        As the options of ``qinvert site borehole``.
+    """
+    how, model = Options(**options), None if profile is None else read_velocity_model(profile, site=True)
+    sources = read_sources(stations, stations_names, events, picks, metadata, quantity, unit)
+    found = analyse(read_pairs(records, downhole, sources, station), model, how)
+    return replace(
+        found,
+        assumptions=(*dict.fromkeys(sources.notes), *found.assumptions),
+        warnings=(*sources.warnings, *found.warnings),
+        inputs=(*(model.inputs if model else ()), *sources.inputs),
+    )

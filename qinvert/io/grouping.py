@@ -26,12 +26,15 @@ def group_traces(traces: Iterable[Trace]) -> list[tuple[list[Trace], str | None]
     groups = []
     for members in sensors.values():
         own: list[list[Trace]] = []
+        open_: list[list[Trace]] = []
         for trace in sorted(members, key=lambda t: (t.start, t.event.name, t.file, t.index)):
-            fitting = [group for group in own[-RECENT:] if _belongs(trace, group)]
+            open_ = [group for group in open_[-RECENT:] if group[0].end > trace.start]
+            fitting = [group for group in open_ if _belongs(trace, group)]
             if fitting:
                 min(fitting, key=lambda group: _distance(trace, group[0])).append(trace)
             else:
                 own.append([trace])
+                open_.append(own[-1])
         seen: dict[Any, str] = {}
         for group in own:
             group.sort(key=lambda trace: trace.code)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from .._base import TEXT, Floats, InputError, counted
 from ..inversion.observations import Observations, sites
-from ..scaling.regression import Decay, Scaling, SpectralTable
+from ..scaling.regression import Decay, Scaling, SpectralTable, regress
 from . import roles
 from .events import magnitudes
 from .folders import read_manifest
@@ -118,3 +119,19 @@ def read_scaling(path: PathLike) -> Scaling:
         return Scaling(coefficients, Decay(**manifest["settings"]), *ranges)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"The fit in {path} is damaged ({error}). Fit again") from None
+
+
+def fit_scaling(
+    table: Any,
+    *,
+    terms_for: Sequence[str] | None = None,
+    decay: Decay | None = None,
+    **reading: Any,
+) -> Scaling:
+    """Regress Fourier acceleration on magnitude (Petukhin et al. 1999, equation 5).
+
+    `table` has ``event``, ``station``, ``mw``, ``hypocentral_km`` and ``fsa_<Hz>`` in cm/s, and is
+    read with `columns`, `names`, `encoding` and `sheet` as in `read_observations`. `terms_for`
+    names the stations with terms: by default the paper's three, where present.
+    """
+    return regress(read_spectral_table(table, **reading), terms_for, decay or Decay())

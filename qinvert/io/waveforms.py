@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from .._base import InputError
+from .sac import read_sac
 from .strong_motion import sniff
 from .text import Source, open_source
-from .traces import Trace, from_obspy, from_sac
+from .traces import Trace, from_obspy
 
 LONGEST_GAP_S = 60.0
 """Pieces of a channel further apart than this are separate recordings."""
-_SAC_HEADER = 632
 
 
 class Unreadable(Exception):
@@ -74,12 +74,8 @@ def _parse(source: Source, with_samples: bool) -> list[Trace]:
     content = source.content
     if not content:
         raise ValueError("it is empty")
-    for order in "<>":
-        if len(content) >= _SAC_HEADER and np.frombuffer(content, order + "i4", 1, 304)[0] in (
-            6,
-            7,
-        ):
-            return [_sac(content, order, with_samples)]
+    if trace := read_sac(content, with_samples):
+        return [trace]
     head = content[:1000].removeprefix(b"\xef\xbb\xbf").decode("latin-1")
     if reader := sniff(head):
         text = content.removeprefix(b"\xef\xbb\xbf").decode("utf-8", errors="replace")
@@ -112,34 +108,6 @@ def _plugin(name: str, function: str) -> Callable[..., Any]:
 @cache
 def _entry_points() -> Any:
     return distribution("obspy").entry_points
-
-
-def _sac(content: bytes, order: str, with_samples: bool) -> Trace:
-    """SAC's fixed header, named by ObsPy's tables: ten times as fast as building its Trace."""
-    from obspy.io.sac import header
-
-    numbers = (
-        np.frombuffer(content, order + "f4", 70).tolist()
-        + np.frombuffer(content, order + "i4", 40, 280).tolist()
-    )
-    head: dict[str, Any] = {
-        k: v for k, v in zip(header.FLOATHDRS + header.INTHDRS, numbers, strict=True) if v != -12345
-    }
-    text = content[440:_SAC_HEADER].decode("latin-1")
-    for i, key in enumerate(header.STRHDRS):
-        word = text[8 * i : 8 * i + (16 if key == "kevnm" else 8)].split("\x00")[0].strip()
-        if not word.startswith("-12345"):
-            head[key] = word.removesuffix("-12345").strip()
-    if head.get("iftype", 1) != 1 or head.get("leven", 1) != 1:
-        raise ValueError("it is not an evenly sampled time series")
-    if not 0 <= 4 * head["npts"] <= len(content) - _SAC_HEADER:
-        raise ValueError(
-            f"it holds {(len(content) - _SAC_HEADER) // 4} of its {head['npts']} samples"
-        )
-    return from_sac(
-        head,
-        np.frombuffer(content, order + "f4", head["npts"], _SAC_HEADER) if with_samples else None,
-    )
 
 
 def _knet(content: bytes, with_samples: bool) -> Trace:

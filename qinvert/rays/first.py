@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .._base import MAX_MATRIX, Array, Floats, InputError, blocks, one_of
-from ..earth.velocity import VelocityModel, layer_tops
+from ..earth.velocity import VelocityModel, layer_tops, scaled
 from .arrivals import climbing, direct, diving
 from .geometry import Geometry, make_geometry, reaching, solid_stacks
 from .paths import HEAD, KINDS, Paths, per_cell
@@ -67,8 +67,7 @@ def sped_up(rays: Rays, factor: float) -> Rays:
     """The same paths through a model that is everywhere faster by a factor."""
     paths, model = rays._paths, rays._model
     paths = replace(paths, time=paths.time / factor, reference=paths.reference * factor)
-    speeds: dict[str, Any] = {k: v * factor for k, v in model.columns().items() if k.startswith("v")}
-    return Rays(paths, replace(model, **speeds), rays.phase)
+    return Rays(paths, scaled(model, factor), rays.phase)
 
 
 def check_size(rays: int, cells: int) -> None:
@@ -134,13 +133,14 @@ def _keep_earliest(
         diving(stack, upper, lower, distance, latest),
         climbing(stack, upper, lower, distance, ground, latest),
     ):
-        if (np.diff(found.row) <= 0).any():  # several rays of one row turn in the same layer
+        if (found.row[1:] <= found.row[:-1]).any():  # several rays of one row turn in the same layer
             found = found.take(np.argsort(found.time))
             found = found.take(np.unique(found.row, return_index=True)[1])
         # A tie goes to a true ray over a head wave, and among head waves to the one below.
         below = (found.kind != HEAD) | (found.run_depth > best.run_depth[found.row])
         margin = np.where((best.kind[found.row] == HEAD) & below, TIE_S, -TIE_S)
-        found = found.take(found.time < best.time[found.row] + margin)
-        for name in (f.name for f in fields(Paths)):
+        if not (earlier := found.time < best.time[found.row] + margin).all():
+            found = found.take(earlier)
+        for name in vars(best):
             getattr(best, name)[..., found.row] = getattr(found, name)
         latest[found.row] = found.time + TIE_S

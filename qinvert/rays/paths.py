@@ -49,7 +49,7 @@ class Paths:
         return self.knots[-1]
 
     def take(self, rays: Any) -> Paths:
-        return Paths(*(getattr(self, field.name)[..., rays] for field in fields(self)))
+        return Paths(*[values[..., rays] for values in vars(self).values()])
 
     @staticmethod
     def join(parts: Sequence[Paths]) -> Paths:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import Array, Floats
 from ..spectra.bands import ceiling_hz
-from ..spectra.fourier import running_mean, taper
+from ..spectra.fourier import fast_size, running_mean, taper
 from ..spectra.quality import check_samples
 from ..spectra.record import Channel, Facts, Record, Rejected, aligned
 from ..spectra.windows import Windows, find_windows
@@ -73,8 +73,6 @@ def _horizontals(record: Record) -> list[Channel]:
 
 def acceleration(channel: Channel, start: float, interval: float, count: int) -> Floats:
     """A channel as acceleration at other sample times, by Fourier interpolation."""
-    from scipy.fft import next_fast_len
-
     step = Fraction(channel.interval_s / interval).limit_denominator(1000)
     samples = np.nan_to_num(channel.samples - np.nanmean(channel.samples))
     whole = (start - channel.start) / channel.interval_s
@@ -82,7 +80,7 @@ def acceleration(channel: Channel, start: float, interval: float, count: int) ->
     if plain and step == 1 and abs(whole - round(whole)) < 1e-3:
         return samples[round(whole) :][:count] * (channel.cm_per_unit or 1.0)
     ramp = min(len(samples) // 50, round(0.5 / channel.interval_s))
-    size = step.denominator * next_fast_len(len(samples) // step.denominator + 2)
+    size = step.denominator * fast_size(len(samples) // step.denominator + 2)
     frequency = np.fft.rfftfreq(size, channel.interval_s)
     spectrum = np.fft.rfft(
         samples * taper(len(samples), ramp, ramp), size

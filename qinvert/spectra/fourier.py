@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,12 @@ import numpy as np
 from .._base import Array, Floats
 
 TAPER_S = 0.5
+_FAST_SIZES = sorted(2**a * 3**b * 5**c for a in range(1, 31) for b in range(5) for c in range(5))
+
+
+def fast_size(count: int) -> int:
+    """An even length that transforms quickly. SciPy's would cost each worker 0.3 s to import."""
+    return _FAST_SIZES[bisect_left(_FAST_SIZES, count)]
 
 
 @lru_cache(maxsize=64)

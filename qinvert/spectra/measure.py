@@ -10,7 +10,7 @@ import numpy as np
 from .._base import Floats
 from .bands import USUAL_F_E_HZ, Method, ceiling_hz, choose_band, expected_corner_hz, noise_floor
 from .fits import KappaFit, fit_log, rms_equivalent_f_max, slope_of
-from .fourier import TAPER_S, band_means, running_mean, taper, transform
+from .fourier import TAPER_S, band_means, fast_size, running_mean, taper, transform
 from .quality import check_agreement, check_samples, check_shape
 from .record import Channel, Record, Rejected, aligned
 from .windows import Windows, find_windows
@@ -52,10 +52,8 @@ def measure_record(record: Record, method: Method, *, view: bool = False) -> Out
 def window_spectra(
     samples: Floats, channels: list[Channel], windows: Windows, interval: float
 ) -> Spectra:
-    from scipy.fft import next_fast_len
-
     count = windows.end - windows.start
-    size = next_fast_len(count, real=True)
+    size = fast_size(count)
     frequency = np.arange(size // 2 + 1) / (size * interval)
     gain = np.array([np.abs(channel.to_acceleration(frequency)) ** 2 for channel in channels])
 

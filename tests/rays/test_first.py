@@ -46,7 +46,7 @@ def test_a_ray_turns_upward_where_velocity_falls():
 @pytest.mark.parametrize("depth", [0, 0.0015, 4, 10 - 1e-9, 10, 10 + 1e-9])
 def test_the_first_of_direct_and_head_wave(depth):
     legs = 20 - depth
-    head = np.where(X > legs * 3 / np.sqrt(7), X / 4 + legs * HEAD, np.inf)
+    head = np.where(legs * 3 / np.sqrt(7) < X, X / 4 + legs * HEAD, np.inf)
     assert_allclose(trace(TWO, X, depth).time_s, np.minimum(np.hypot(X, depth) / 3, head), atol=1e-8)
 
 
