@@ -138,7 +138,7 @@ def _region(result: Result, confidence: float, estimate_sigma: bool) -> Region:
     if np.linalg.norm(closest) > 1:
         raise NoFit(
             f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are "
-            "no bounds. The velocity model, the kind of ray or site terms may be at fault"
+            "no bounds. The velocity model, the kind of ray or site terms may be at fault." + caveat(result)
         )
     return region
 

@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from .._base import Floats, Progress, reciprocal, rms, rows_to_columns, within
+from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, sampled
 from .finding import Appraisal, caveat, linear_problem, show_q
@@ -28,13 +29,13 @@ def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -
     seen = np.flatnonzero(sampled(result)[problem.penalty.free])
     candidates = seen[1:].tolist()
     count = int(min(most, len(seen), max(reduced.count // 2, 1)))
-    fit = _Fit(reduced)
-    rows, scores, breaks = [], [], ()
+    rows: list[dict[str, float]] = []
+    scores, spans = [], []
+    breaks: tuple[int, ...] = ()
     for n in range(1, count + 1):
-        breaks = fit.search(candidates, n - 1, breaks)
-        squares, values = fit(breaks)
+        squares, breaks, values, cells, fit = _best(problem, reduced, candidates, n - 1, breaks)
         scores.append(reduced.count * np.log(squares) + (2 * n - 1) * np.log(reduced.count))
-        cells = problem.whole(values[np.searchsorted(breaks, np.arange(len(top)), side="right")])
+        spans.append([top[fit.plausible(candidates, breaks, i)] for i in range(n - 1)])
         misfit = rms(problem.kappa - problem.predict(cells)[0])
         depths = pairwise([top[0], *top[list(breaks)], np.inf])
         rows += [
@@ -55,10 +56,36 @@ def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -
     rivals = [str(n) for n, s in enumerate(scores, 1) if n != best and s - min(scores) < 2]
     summary = (
         f"The data support {best} layer{'s' * (best > 1)}: {model}."
+        + "".join(
+            f" Boundary {i} could lie anywhere from {a:g} to {b:g} km, with other values of Q."
+            for i, (a, b) in enumerate(spans[best - 1], 1)
+            if a < b
+        )
         + (f" A model of {' or '.join(rivals)} is about as likely." if rivals else "")
-        + caveat(result)
+        + caveat(result).replace("at the run's Q(z)", "at each layered model")
     )
     return Appraisal("layers", summary, {"layers": table}, {"most": most})
+
+
+def _best(
+    problem: Problem, reduced: Reduced, candidates: list[int], count: int, fewer: tuple[int, ...]
+) -> tuple[float, tuple[int, ...], Floats, Floats, _Fit]:
+    """The misfit, breaks, layer values and cell values of the best model, and its linear problem.
+
+    A non-linear problem is linearised again at each model found, for as long as that helps.
+    """
+    found = []
+    for _ in range(1 if problem.forward.window is None else 8):
+        fit = _Fit(reduced)
+        breaks = fit.search(candidates, count, fewer)
+        values = fit(breaks)[1]
+        free = values[np.searchsorted(breaks, np.arange(reduced.matrix.shape[1]), side="right")]
+        if problem.forward.window is not None:
+            reduced = problem.linearised(problem.whole(free)).holding(problem.held)
+        found.append((reduced.squares(free), breaks, values, problem.whole(free), fit))
+        if len(found) > 1 and abs(found[-1][0] / found[-2][0] - 1) < 1e-4:
+            break
+    return min(found, key=lambda item: item[0])
 
 
 class _Fit:
@@ -72,6 +99,14 @@ class _Fit:
         tied = replace(self.reduced, matrix=np.diff(self.sums[:, [0, *breaks, -1]], axis=1))
         values = tied.best()
         return tied.squares(values), values
+
+    def plausible(self, candidates: list[int], breaks: tuple[int, ...], which: int) -> list[int]:
+        """The highest and lowest places of one break that fit within 5% significance."""
+        ends = (-1, *breaks, np.inf)
+        limit = self(breaks)[0] * (1 + 3.84 / max(self.reduced.count - 2 * len(breaks) - 1, 1))
+        moved = (c for c in candidates if ends[which] < c < ends[which + 2])
+        allowed = [c for c in moved if self((*breaks[:which], c, *breaks[which + 1 :]))[0] <= limit]
+        return [allowed[0], allowed[-1]]
 
     def search(self, candidates: list[int], count: int, fewer: tuple[int, ...]) -> tuple[int, ...]:
         def misfit(breaks: tuple[int, ...]) -> float:

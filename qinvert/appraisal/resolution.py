@@ -45,7 +45,7 @@ def resolution(
     )
     edges = cell_edges(result)
     widths = [
-        f"{np.median(width[inside]):.2g} km at {show_range(a, b)}"
+        f"{float(f'{np.median(width[inside]):.2g}'):g} km at {show_range(a, b)}"
         for a, b in ranges
         if (inside := (middle > a) & (middle < b) & np.isfinite(width)).any()
     ]

@@ -45,7 +45,7 @@ def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None)
             with one_thread():
                 found.append(test(result))
         except InputError as error:
-            found.append(Appraisal(name, f"Not available. {error}.", {}))
+            found.append(Appraisal(name, f"Not available. {str(error).rstrip('.')}.", {}))
         if progress:
             progress(len(found), len(tests))
     return found

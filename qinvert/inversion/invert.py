@@ -266,6 +266,13 @@ def _remarks(
             f"All sources are at {depth[0]:g} km, so the cells above are barely told apart: only "
             "their summed t* is well known."
         )
+    free = solution.q_inverse[problem.penalty.free]
+    if len(free) >= 10 and np.mean(free == 0) > 0.4:
+        warnings.append(
+            f"Q is infinite in {np.count_nonzero(free == 0)} of {len(free)} cells: the data would "
+            "rather have a negative 1/Q there. Read only means over depth ranges, and check the "
+            "velocity model and the stations."
+        )
     if reduced.count < 10:
         warnings.append(f"With only {counted(count, 'record')}, the noise level is poorly known.")
     if constant > 0.1:

@@ -13,6 +13,8 @@ from .reduced import Reduced, non_negative
 
 PER_DECADE = 8
 LEVEL = 0.05
+CAUTION = 0.8
+"""On the likeliest weight. The likelihood is flat there, and too rough costs more than too smooth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +40,14 @@ class Spectrum:
         gain = self._gain(weight)
         return 1 + (gain / (1 + gain)).sum(-1)
 
-    def deviance(self, weight: Floats) -> Floats:
-        """−2 ln of the marginal likelihood, with the constant integrated out and σ profiled."""
+    def deviance(self, weight: Floats, squares: Floats | None = None) -> Floats:
+        """−2 ln of the marginal likelihood, with the constant integrated out and σ profiled.
+
+        `squares` is the least of misfit plus penalty, by default that without q ≥ 0.
+        """
         gain = self._gain(weight)
-        squares = self.rest + (self.coefficient**2 / (1 + gain)).sum(-1)
+        if squares is None:
+            squares = self.rest + (self.coefficient**2 / (1 + gain)).sum(-1)
         return (self.count - 1) * np.log(squares) + np.log1p(gain).sum(-1)
 
     def _gain(self, weight: Floats) -> Floats:
@@ -130,9 +136,10 @@ def sweep(
         basis = "the least Bayesian information criterion"
     else:
         freedom = spectrum.freedom(weight)
-        fine = np.geomspace(weight[0], weight[-1], 4 * len(weight))
-        likeliest = fine[np.argmin(spectrum.deviance(fine))]
-        basis = "the greatest marginal likelihood"
+        # The minimum is that with q ≥ 0, or the rule would chase detail that needs a negative 1/Q.
+        deviance = spectrum.deviance(weight, misfit + (2 * sizes / weight) ** 2)
+        likeliest = CAUTION * _lowest(weight, deviance)
+        basis = f"{CAUTION:g} of the weight of greatest marginal likelihood"
     noise = reduced.noise()
     at_noise = _reaching(weight, misfit, n * noise**2)
     why = {
@@ -157,6 +164,16 @@ def sweep(
         "discrepancy": discrepancy,
     }
     return Tradeoff(weight, np.sqrt(misfit / rows), sizes, rules), why
+
+
+def _lowest(weight: Floats, score: Floats) -> float:
+    """The weight of least score, between the sweep's steps by a parabola."""
+    i = int(score.argmin())
+    if i in (0, len(score) - 1):
+        return float(weight[i])
+    before, at, after = score[i - 1 : i + 2]
+    shift = (before - after) / max(2 * (before - 2 * at + after), 1e-300)
+    return float(weight[i] * (weight[i + 1] / weight[i]) ** shift)
 
 
 def _reaching(weight: Floats, squares: Floats, target: float) -> float:

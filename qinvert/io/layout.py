@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -27,6 +27,11 @@ HEAD = 300
 DELIMITERS = ("\t", ";", "|", ",", " ")
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COMMENT = ("#", "%", "!", "//")
+_SHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
+
+
+def is_comment(text: str, marks: tuple[str, ...] = ("#",)) -> bool:
+    return text.startswith(marks) and not text.startswith(_SHEET_ERRORS)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Layout:
     start: int
     width: int
     score: tuple[float, ...]
+    delimiter: str = ""
 
 
 def split_lines(lines: Sequence[str], delimiter: str, start: int, name: str) -> Rows:
@@ -46,7 +52,7 @@ def split_lines(lines: Sequence[str], delimiter: str, start: int, name: str) -> 
     def content() -> Iterator[str]:
         nonlocal number
         for number, line in enumerate(islice(lines, start - 1, None), start):  # noqa: B007
-            if not line.lstrip().startswith("#"):
+            if "#" not in line or not is_comment(line.lstrip()):
                 yield line + "\n"
 
     if delimiter == " ":
@@ -72,7 +78,7 @@ def _split_words(line: str) -> list[str]:
         return line.split()
     cells = []
     for quoted, word in _WORD.findall(line):
-        if word.startswith("#") and word != "#N/A":
+        if is_comment(word):
             break
         cells.append(quoted or word)
     return cells
@@ -87,7 +93,7 @@ def text_layout(
         head = []
         for number, line in enumerate(lines[:HEAD], 1):
             bare = line.lstrip()
-            commented = bare.startswith(_COMMENT)
+            commented = is_comment(bare, _COMMENT)
             try:
                 row = next(
                     split_lines([bare.lstrip("#%!/") if commented else line], delimiter, 1, name)
@@ -99,7 +105,17 @@ def text_layout(
         if best is None or layout.score > best[0].score:
             best = layout, delimiter
     assert best is not None
-    return best[0], split_lines(lines, best[1], best[0].start, name)
+    return replace(best[0], delimiter=best[1]), split_lines(lines, best[1], best[0].start, name)
+
+
+def commented_rows(lines: Sequence[str], layout: Layout) -> list[int]:
+    """Comments that look like rows, since a name may start with # too."""
+    found = []
+    for number, line in enumerate(islice(lines, layout.start - 1, None), layout.start):
+        if "#" in line and is_comment(line.lstrip()):
+            cells = line.strip("# ").split(layout.delimiter.strip(" ") or None)
+            found += [number] if len(cells) == layout.width and is_number(cells[-1] if len(cells) < 3 else cells[-2]) else []
+    return found
 
 
 def _joined_units(cells: list[str]) -> list[str]:
@@ -207,7 +223,7 @@ def workbook_layout(
         head = list(islice(rows(title), HEAD))
         width = max((len(cells) for _, cells in head), default=0)
         padded = [
-            (n, [c[0].lstrip("#"), *c[1:], *[""] * (width - len(c))], c[0].startswith("#"))
+            (n, [c[0].lstrip("#"), *c[1:], *[""] * (width - len(c))], is_comment(c[0]))
             for n, c in head
         ]
         layouts[title] = _find_header(padded, vocabulary, named)
@@ -221,7 +237,7 @@ def workbook_layout(
     return layout, (
         (number, cells + [""] * (layout.width - len(cells)))
         for number, cells in rows(ranked[0], layout.start)
-        if not cells[0].startswith("#")
+        if not is_comment(cells[0])
     )
 
 

@@ -88,7 +88,7 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
     for role in MODEL.roles:
         table.refuse_odd_unit(role)
     for role in ("vp_km_s", "vs_km_s"):
-        if role in table:
+        if role in table and not np.isnan(table.numbers(role)).all():
             speed = table.complete(role)
             table.refuse(role, speed < 0 if role == "vs_km_s" else speed <= 0, "must be positive")
             if table.unit(role) is None and np.median(speed) > FASTEST_KM_S:
@@ -97,7 +97,7 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
             table.refuse_unit(role, speed > FASTEST_KM_S, "m/s")
             values[role], metric = speed, metric or (table.unit(role) or "km").startswith("m")
     if not values:
-        table.place("vs_km_s")
+        table.complete("vp_km_s" if "vp_km_s" in table else "vs_km_s")  # raises, saying which is lacking
     if "vp_vs" in table and len(values) == 1:
         ratio = table.complete("vp_vs")
         table.refuse("vp_vs", ratio <= 1, "is no Vp/Vs ratio")

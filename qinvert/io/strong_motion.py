@@ -18,9 +18,9 @@ UNKNOWN_FILTER_HZ = 25.0
 Reader = Callable[[list[str], str, bool], list[Trace]]
 
 
-def sniff(head: str) -> Reader | None:
-    """The reader for a file that starts like this."""
-    lines = [*head.upper().splitlines()[:4], "", "", "", ""]
+def sniff(head: list[str]) -> Reader | None:
+    """The reader for a file that starts with these lines."""
+    lines = [line.upper() for line in head] + [""] * 4
     if "NPTS" in lines[3] and "DT" in lines[3]:
         return _peer
     if lines[0].startswith("EVENT_NAME:"):

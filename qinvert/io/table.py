@@ -13,12 +13,13 @@ import numpy as np
 
 from .._base import MAX_ROWS, TEXT, Array, Bools, Columns, Floats, InputError, counted, listing
 from .headers import Vocabulary, squeeze, without_brackets
-from .layout import MAX_COLUMNS, Layout, Rows, split_lines, text_layout, workbook_layout
+from .layout import MAX_COLUMNS, Layout, Rows, commented_rows, split_lines, text_layout, workbook_layout
 from .numbers import decimal_marks, may_be_thousands, to_number
 from .text import Source, decode_lines, open_source
 from .writing import unescape
 
 MAX_CELLS = 100_000_000
+_SUMMARIES = ("total", "totals", "grand total", "average")
 
 
 @dataclass(eq=False)
@@ -34,6 +35,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[dict[str, str]] = field(default_factory=list)
+    semicolons: bool = False
     found: dict[str, list[tuple[int, str | None]]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -161,7 +163,7 @@ class Table:
     def _check_mark(self, index: int, mark: str) -> None:
         """Refuse 1,234 unless the table shows that a comma is its decimal mark; likewise 1.234."""
         marks = decimal_marks(c for col in self.cells if col.dtype == TEXT for c in col[:200])
-        if marks == {mark} or (mark == "." and "," not in marks):
+        if marks == {mark} or (mark == "." and "," not in marks and not self.semicolons):
             return
         cells = self.cells[index].tolist()
         doubtful = np.array([may_be_thousands(cell, mark) for cell in cells])
@@ -265,12 +267,14 @@ def _from_file(
     else:
         lines, notes = decode_lines(source, encoding)
         layout, rows = text_layout(lines, vocabulary, named, source.name)
+        if skipped := commented_rows(lines, layout):
+            notes.append(f"Rows that start with # are comments, and are left out: lines {listing(skipped)}.")
     if not layout.width:
         raise InputError(f"{source.name} has no rows of numbers")
     if layout.width > MAX_COLUMNS:
         raise InputError(f"{source.name} has over {MAX_COLUMNS:,} columns, the limit")
     header = _header(source.name, layout, names, flag)
-    table = Table(source.name, header, [], None, vocabulary, notes=notes)
+    table = Table(source.name, header, [], None, vocabulary, notes=notes, semicolons=layout.delimiter == ";")
     table.inputs.append(source.fingerprint())
     needed = [i for i, h in enumerate(header) if vocabulary.match(h) or named(h)]
     _fill(table, rows, layout.header, max(needed, default=len(header) - 1) + 1)
@@ -322,7 +326,9 @@ def _fill(table: Table, rows: Rows, own_header: list[str] | None, needed: int) -
                     )
                 short += [number] if table.header[len(cells)] else []
                 cells += [""] * (width - len(cells))
-            if own_header is None or cells[0] != own_header[0] or cells != own_header:
+            if cells[0][:1] in "TAGtag" and cells[0].strip(": ").lower() in _SUMMARIES:
+                table.warnings.append(f"Line {number} is a {cells[0].strip(': ')!r} row, and is left out.")
+            elif own_header is None or cells[0] != own_header[0] or cells != own_header:
                 kept.append(cells)
                 lines.append(number)
         count += len(kept)

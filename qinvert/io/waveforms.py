@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import hashlib
 import io
 import warnings
@@ -76,12 +77,14 @@ def _parse(source: Source, with_samples: bool) -> list[Trace]:
         raise ValueError("it is empty")
     if trace := read_sac(content, with_samples):
         return [trace]
-    head = content[:1000].removeprefix(b"\xef\xbb\xbf").decode("latin-1")
-    if reader := sniff(head):
-        text = content.removeprefix(b"\xef\xbb\xbf").decode("utf-8", errors="replace")
-        return reader(text.splitlines(), Path(source.name).stem, with_samples)
-    if head.startswith("Origin Time"):
-        return [_knet(content.removeprefix(b"\xef\xbb\xbf"), with_samples)]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16", errors="replace").encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    if reader := sniff([line.decode("latin-1") for line in content[:2000].splitlines()[:4]]):
+        lines = [line.decode("utf-8", errors="replace") for line in content.splitlines()]
+        return reader(lines, Path(source.name).stem, with_samples)
+    if content.startswith(b"Origin Time"):
+        return [_knet(content if b"\n" in content else content.replace(b"\r", b"\n"), with_samples)]
     for name in _formats():
         if _plugin(name, "isFormat")(source.name):
             stream = _plugin(name, "readFormat")(source.name, headonly=not with_samples)

@@ -27,6 +27,8 @@ def _bounds(axes: Any, result: Result, found: Appraisal) -> None:
     widest = 1.15 * max(np.nan_to_num(table["t_star_high_s"], posinf=0).max(), 1e-4)
     for i, (top, bottom) in enumerate(zip(table["top_km"], table["bottom_km"], strict=True)):
         style = {"facecolor": (BLUE, 0.2), "edgecolor": BLUE, "lw": 0.8}
+        if i and top < table["bottom_km"][:i].max():  # it spans earlier ranges
+            style = {"facecolor": "none", "edgecolor": ORANGE, "lw": 1.4, "ls": "--"}
         low, high, middle = (
             max(table["q_low"][i], floor),
             min(table["q_high"][i], cap),

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import Columns, Floats, InputError, Ints, reciprocal, rows_to_columns
 
-CURVE_KNOTS = 12
+CURVE_KNOTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,15 +91,15 @@ def _solve(points: Points, knots: Floats, stiffness: float = 0.0, lost: int = 0)
 
 def _best(points: Points, hinge_km: float | str | None, curve: bool) -> _Fit | None:
     if curve:
-        knots = np.unique(np.quantile(points.distance, np.linspace(0, 1, CURVE_KNOTS + 2)[1:-1]))
-        fits = [_solve(points, knots, stiffness) for stiffness in np.logspace(-4, 3, 29)]
-        # Generalised cross-validation, with the usual 1.4 against undersmoothing.
+        knots = np.linspace(points.distance.min(), points.distance.max(), CURVE_KNOTS + 2)[1:-1]
+        fits = [_solve(points, knots, stiffness) for stiffness in np.logspace(-3, 3, 25)]
         count = len(points.kappa)
-        return min(
-            filter(None, fits),
-            key=lambda f: f.squares / max(count - 1.4 * (count - f.spare), 1e-9) ** 2,
-            default=None,
-        )
+
+        def criterion(fit: _Fit) -> float:
+            """Twice the Bayesian penalty, since cross-validation follows clusters of like records."""
+            return count * np.log(fit.squares + 1e-30) + 2 * (count - fit.spare) * np.log(count)
+
+        return min(filter(None, fits), key=criterion, default=None)
     if hinge_km == "auto":
         trials = np.linspace(*np.quantile(points.distance, [0.1, 0.9]), 101)
         fits = [_solve(points, np.array([trial]), lost=1) for trial in trials]

@@ -130,6 +130,11 @@ def test_missing_kappa_drops_rows_and_negative_kappa_stays(read):
     assert data.warnings == ("Dropped 4 rows without a κ: lines 2, 3, 4, 7.",)
 
 
+def test_rows_that_are_left_out_are_said(read):
+    data = read("sta,dist,kappa\nA,1,0.01\n#5,2,0.02\nTotal,3,0.03\n")
+    assert (len(data), "lines 3" in data.notes[0], "Line 4" in data.warnings[0]) == (1, True, True)
+
+
 def test_a_zero_or_missing_error_is_no_infinite_weight(read):
     data = read("dist,kappa,sigma\n1,0.01,0\n2,0.01,\n3,0.01,0.002\n4,0.01,0.004\n")
     assert_allclose(data["kappa_error_s"], [0.003, 0.003, 0.002, 0.004])
@@ -152,6 +157,8 @@ def test_a_zero_or_missing_error_is_no_infinite_weight(read):
         ("dist,decay\n3,0.04\n", "no kappa_s column"),
         ("dist,kappa,depth (leagues)\n3,0.04,2\n", "unit of"),
         ('dist,kappa\n"1,234",0.04\n', "ambiguous"),
+        ("dist;kappa\n1.234;4e-2\n", "ambiguous"),
+        ("dist,kappa\n#DIV/0!,0.04\n3,0.04\n", "line 2"),
         ("dist,kappa\n3,0.04\n9,5,0,04\n4,0.04\n", "line 3 has 4 fields"),
         ("dist,kappa,sta\n3,0.04,A\n4,0.04\n5,0.04,B\n", "line 3 has 2 fields"),
         ('dist,kappa,sta\n3,0.04,"A\n4,0.04,B\n5,0.04,C\n', "quot"),
