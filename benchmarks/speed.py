@@ -46,8 +46,13 @@ def command(*words, repeats=1):
 
     def run():
         # A small parent in between, or this process's own memory would count as the child's.
-        meter = "import os,sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[1:][1].ru_maxrss)"
-        done = subprocess.run([sys.executable, "-S", "-c", meter, *map(str, words)], capture_output=True, text=True)
+        meter = (
+            "import os,sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), "
+            "0)[1:][1].ru_maxrss)"
+        )
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", meter, *map(str, words)], capture_output=True, text=True
+        )
         assert "error" not in done.stderr.lower().replace("kappa_error", ""), done.stderr
         return int(done.stdout.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -56,7 +61,10 @@ def command(*words, repeats=1):
 
 def report(name, ratio, target, detail):
     met = ratio >= float(target[2:]) if target.startswith(">") else ratio <= float(target[2:])
-    print(f"{name}: {ratio:.3g} x (target {target}: {'met' if met else 'MISSED'}); {detail}", flush=True)
+    print(
+        f"{name}: {ratio:.3g} x (target {target}: {'met' if met else 'MISSED'}); {detail}",
+        flush=True,
+    )
 
 
 def by_laytracer(top, speed, rows, cells):
@@ -65,13 +73,22 @@ def by_laytracer(top, speed, rows, cells):
     distance, depth = rows["distance_km"], rows["source_depth_km"]
     sources = 1000 * np.column_stack([distance, 0 * distance, depth])
     found = laytracer.trace_rays(
-        sources, np.zeros(3), table, "SH", requested=("travel_times", "ray_parameters"), n_jobs=1, max_iter=50, verbose=False
+        sources,
+        np.zeros(3),
+        table,
+        "SH",
+        requested=("travel_times", "ray_parameters"),
+        n_jobs=1,
+        max_iter=50,
+        verbose=False,
     )
     slabs = np.union1d(top, cells)
     v = speed[np.searchsorted(top, slabs, side="right") - 1]
     thickness = np.diff(np.minimum(np.append(slabs, np.inf), depth[:, None]))
     cosine = np.sqrt(np.maximum(1 - (1000 * found.ray_parameters[:, None] * v) ** 2, 1e-30))
-    return found.travel_times, np.add.reduceat(thickness / v / cosine, np.searchsorted(slabs, cells), axis=1)
+    return found.travel_times, np.add.reduceat(
+        thickness / v / cosine, np.searchsorted(slabs, cells), axis=1
+    )
 
 
 def clear_of_interfaces(depth):
@@ -86,10 +103,17 @@ def rays_and_inversion():
     tracing, (times, matrix) = timed(lambda: by_laytracer(EIGHT.top_km, EIGHT.vs_km_s, rows, CELLS))
     assert_allclose(qinvert.trace(EIGHT, *geometry, rays="direct").time_s, times, atol=1e-6)
     ours, _ = timed(lambda: qinvert.trace(EIGHT, *geometry).layer_times(CELLS), 3)
-    report("first arrivals, against LayTracer", tracing / ours, ">=100", f"{10 * ours:.2f} and {10 * tracing:.0f} µs a ray")
+    report(
+        "first arrivals, against LayTracer",
+        tracing / ours,
+        ">=100",
+        f"{10 * ours:.2f} and {10 * tracing:.0f} µs a ray",
+    )
 
     def stacked(weight):
-        system = np.block([[weight / 2 * matrix, np.zeros((len(matrix), 1))], [np.eye(40), -np.ones((40, 1))]])
+        system = np.block(
+            [[weight / 2 * matrix, np.zeros((len(matrix), 1))], [np.eye(40), -np.ones((40, 1))]]
+        )
         return nnls(system, np.append(weight / 2 * rows["kappa_s"], np.zeros(40)))[0][:-1]
 
     weights = np.geomspace(1e-3, 1, 50)
@@ -97,7 +121,12 @@ def rays_and_inversion():
     same = qinvert.invert(rows, EIGHT, rays="direct", max_depth_km=40, weight=weights[30])
     assert_allclose(same.q_model.q_inverse, models[30], atol=1e-7)
     ours, _ = timed(lambda: qinvert.invert(rows, EIGHT, max_depth_km=40), 3)
-    report("invert, against LayTracer and nnls", (tracing + solving) / ours, ">=70", f"{ours:.2f} and {tracing + solving:.1f} s")
+    report(
+        "invert, against LayTracer and nnls",
+        (tracing + solving) / ours,
+        ">=70",
+        f"{ours:.2f} and {tracing + solving:.1f} s",
+    )
 
 
 def gradients():
@@ -109,24 +138,44 @@ def gradients():
     depths = [*((z, z) for z in model.top_km[:-1]), (32, 31.999), (32, 32), (200, 200)]
     nodes = [[z, *(float(model.velocity_at(at, phase)) for phase in "PS")] for z, at in depths]
     job = json.dumps({"nodes": nodes, "rays": np.column_stack([distance, depth])[:300].tolist()})
-    done = subprocess.run([python, Path(__file__).with_name("cake_peer.py")], input=job, text=True, capture_output=True, check=True)
+    done = subprocess.run(
+        [python, Path(__file__).with_name("cake_peer.py")],
+        input=job,
+        text=True,
+        capture_output=True,
+        check=True,
+    )
     cake = json.loads(done.stdout)
     ours, matrix = timed(lambda: qinvert.trace(model, distance, depth).layer_times(CELLS), 3)
-    assert np.nanpercentile(np.abs(matrix[:300].sum(1) / cake["times"] - 1), 95) < 0.005  # cake is spherical
+    assert (
+        np.nanpercentile(np.abs(matrix[:300].sum(1) / cake["times"] - 1), 95) < 0.005
+    )  # cake is spherical
     each = cake["seconds"] / 300
-    report("gradients, against cake", each / (ours / 1e5), ">=300", f"{10 * ours:.1f} and {1e6 * each:.0f} µs a ray")
+    report(
+        "gradients, against cake",
+        each / (ours / 1e5),
+        ">=300",
+        f"{10 * ours:.1f} and {1e6 * each:.0f} µs a ray",
+    )
 
 
 def ensemble():
     rows, sample = kappa_table(0), 30
-    direct = qinvert.perturb(qinvert.invert(rows, "hadley-kanamori", weight=0.3, rays="direct", max_depth_km=33), members=sample)
+    direct = qinvert.perturb(
+        qinvert.invert(rows, "hadley-kanamori", weight=0.3, rays="direct", max_depth_km=33),
+        members=sample,
+    )
     models = direct.tables["perturb_models"]
 
     def peer(member):
         own = models["member"] == member
-        matrix = by_laytracer(models["top_km"][own], models["velocity_km_s"][own], rows, CELLS[:33])[1]
+        matrix = by_laytracer(
+            models["top_km"][own], models["velocity_km_s"][own], rows, CELLS[:33]
+        )[1]
         q = cvxpy.Variable(33, nonneg=True)
-        cost = cvxpy.sum_squares(0.15 * (matrix @ q - 1000 * rows["kappa_s"])) + cvxpy.sum_squares(q - cvxpy.Variable())
+        cost = cvxpy.sum_squares(0.15 * (matrix @ q - 1000 * rows["kappa_s"])) + cvxpy.sum_squares(
+            q - cvxpy.Variable()
+        )
         cvxpy.Problem(cvxpy.Minimize(cost)).solve(cvxpy.CLARABEL)
         return q.value / 1000
 
@@ -135,29 +184,65 @@ def ensemble():
     result = qinvert.invert(rows, "hadley-kanamori", weight=0.3)
     ours, _ = timed(lambda: qinvert.perturb(result, members=1000), 2)
     theirs *= 1000 / sample
-    report("1,000 velocity models, against LayTracer and CVXPY", theirs / ours, ">=25", f"{ours:.2f} and {theirs:.0f} s")
+    report(
+        "1,000 velocity models, against LayTracer and CVXPY",
+        theirs / ours,
+        ">=25",
+        f"{ours:.2f} and {theirs:.0f} s",
+    )
 
 
 def window():
     rows = survey(0, 5000) | {"f1_hz": 5, "f2_hz": 20, "window_s": 9}
     for name, model in ("8 layers", EIGHT), ("anza", "anza"):
         kappa = qinvert.forward(rows, model, qinvert.QModel.from_q(*ANZA), rays="window")
-        data = qinvert.read_observations(rows | {"kappa_s": kappa + np.random.default_rng(0).normal(0, 0.004, 5000)})
-        (first, _), (full, result) = (timed(lambda r=rays, d=data, m=model: qinvert.invert(d, m, rays=r), 3) for rays in ("first", "window"))
+        data = qinvert.read_observations(
+            rows | {"kappa_s": kappa + np.random.default_rng(0).normal(0, 0.004, 5000)}
+        )
+        (first, _), (full, result) = (
+            timed(lambda r=rays, d=data, m=model: qinvert.invert(d, m, rays=r), 3)
+            for rays in ("first", "window")
+        )
         assert result.converged
-        report(f"window inversion, against first arrivals, {name}", full / first, "<=50", f"{full:.2f} and {first:.3f} s")
+        report(
+            f"window inversion, against first arrivals, {name}",
+            full / first,
+            "<=50",
+            f"{full:.2f} and {first:.3f} s",
+        )
 
 
 def million():
     with tempfile.TemporaryDirectory() as name:
         folder, runs = Path(name), []
         for count in 100_000, 1_000_000:
-            labels = {"event": np.char.add("E", (np.arange(count) // 20).astype(str)), "station": np.char.add("S", (np.arange(count) % 20).astype(str))}
+            labels = {
+                "event": np.char.add("E", (np.arange(count) // 20).astype(str)),
+                "station": np.char.add("S", (np.arange(count) % 20).astype(str)),
+            }
             save_csv(folder / "kappa.csv", labels | kappa_table(0, count=count))
-            runs.append(command(*QINVERT, "invert", folder / "kappa.csv", "--model", "hadley-kanamori", "--out", folder / "run", "--overwrite"))
-            assert_allclose(1 / qinvert.read_q_model(folder / "run").mean_q_inverse(0, 5), 300, rtol=0.03)
+            runs.append(
+                command(
+                    *QINVERT,
+                    "invert",
+                    folder / "kappa.csv",
+                    "--model",
+                    "hadley-kanamori",
+                    "--out",
+                    folder / "run",
+                    "--overwrite",
+                )
+            )
+            assert_allclose(
+                1 / qinvert.read_q_model(folder / "run").mean_q_inverse(0, 5), 300, rtol=0.03
+            )
     (small, _), (large, memory) = runs
-    report("1,000,000 rows, against 100,000", large / small, "<=11", f"{large:.1f} and {small:.1f} s; {memory:.0f} MB of at most 1000")
+    report(
+        "1,000,000 rows, against 100,000",
+        large / small,
+        "<=11",
+        f"{large:.1f} and {small:.1f} s; {memory:.0f} MB of at most 1000",
+    )
 
 
 def measuring():
@@ -172,22 +257,48 @@ def measuring():
                 write_sac(stream, folder / part)
         theirs, _ = command(sys.executable, "-c", read, folder / "all", repeats=3)
         (one, memory), (two, _), (_, fewer) = (
-            command(*QINVERT, "measure", folder / part, "--out", folder / f"{part}{jobs}", "--overwrite", "--no-report", "--jobs", jobs, repeats=3)
+            command(
+                *QINVERT,
+                "measure",
+                folder / part,
+                "--out",
+                folder / f"{part}{jobs}",
+                "--overwrite",
+                "--no-report",
+                "--jobs",
+                jobs,
+                repeats=3,
+            )
             for part, jobs in (("all", 1), ("all", 2), ("some", 1))
         )
         assert (folder / "all1/kappa.csv").read_bytes() == (folder / "all2/kappa.csv").read_bytes()
-        assert_allclose(qinvert.read_observations(folder / "all1/kappa.csv").kappa_s.mean(), 0.03, atol=1e-3)
+        assert_allclose(
+            qinvert.read_observations(folder / "all1/kappa.csv").kappa_s.mean(), 0.03, atol=1e-3
+        )
     report("measure, against ObsPy reading", one / theirs, "<=1.5", f"{one:.2f} and {theirs:.2f} s")
-    report("measure on two cores, against one", one / two, ">=1.6", f"{two:.2f} s; {fewer:.0f} MB for 500 records and {memory:.0f} MB for 2,000")
+    report(
+        "measure on two cores, against one",
+        one / two,
+        ">=1.6",
+        f"{two:.2f} s; {fewer:.0f} MB for 500 records and {memory:.0f} MB for 2,000",
+    )
 
 
 def start():
-    ours, theirs = command(*QINVERT, "--help", repeats=9)[0], command(sys.executable, "-c", "import numpy", repeats=9)[0]
-    report("--help, against importing NumPy", ours / theirs, "<=2.5", f"{ours:.3f} and {theirs:.3f} s")
+    ours, theirs = (
+        command(*QINVERT, "--help", repeats=9)[0],
+        command(sys.executable, "-c", "import numpy", repeats=9)[0],
+    )
+    report(
+        "--help, against importing NumPy", ours / theirs, "<=2.5", f"{ours:.3f} and {theirs:.3f} s"
+    )
 
 
 if __name__ == "__main__":
-    rows = {f.__name__: f for f in (rays_and_inversion, gradients, ensemble, window, million, measuring, start)}
+    rows = {
+        f.__name__: f
+        for f in (rays_and_inversion, gradients, ensemble, window, million, measuring, start)
+    }
     with threadpool_limits(1):
         for name in sys.argv[1:] or rows:
             rows[name]()

@@ -51,7 +51,11 @@ def window_power(top, vs, rho, q, depth, distance, first_s, band=(5, 20), window
     dt, samples = 0.02, 4096
     frequency, damping, spectra = sh_spectra(top, vs, rho, q, depth, distance, dt, samples)
     # 1/f makes the source a step in moment, whose spectrum of acceleration is flat.
-    spectra *= np.clip((22 - frequency) / 1.5, 0, 1) * np.clip(frequency / 3, 0, 1) ** 3 / (frequency + 1e-9)
+    spectra *= (
+        np.clip((22 - frequency) / 1.5, 0, 1)
+        * np.clip(frequency / 3, 0, 1) ** 3
+        / (frequency + 1e-9)
+    )
     traces = np.fft.irfft(spectra) * np.exp(damping * dt * np.arange(samples))
     count = round((window + 1) / dt)
     f = np.fft.rfftfreq(count, dt)

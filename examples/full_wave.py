@@ -15,7 +15,10 @@ depth = np.arange(0.5, 24)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
 results = {}
-for rays, name, color in ("first", "first arrivals", "#0072b2"), ("window", "window model", "#d55e00"):
+for rays, name, color in (
+    ("first", "first arrivals", "#0072b2"),
+    ("window", "window model", "#d55e00"),
+):
     miss = qinvert.forward(data, model, truth, rays=rays) - data.kappa_s
     results[name] = qinvert.invert(data, model, rays=rays)
     wrong = results[name].q_model.q_inverse_at(depth) - truth.q_inverse_at(depth)
@@ -28,10 +31,18 @@ for rays, name, color in ("first", "first arrivals", "#0072b2"), ("window", "win
     right.stairs(q, edges, orientation="horizontal", baseline=None, color=color, lw=1.5, label=name)
 
 edges = np.append(truth.top_km, 40)
-right.stairs(truth.q, edges, orientation="horizontal", baseline=None, color="k", ls="--", label="true")
+right.stairs(
+    truth.q, edges, orientation="horizontal", baseline=None, color="k", ls="--", label="true"
+)
 left.axhline(0, color="k", lw=0.8)
 left.set(xlabel="Epicentral distance (km)", ylabel="κ from the true Q, less the full-wave κ (s)")
-right.set(xscale="log", xlim=(50, 1e4), ylim=(33, 0), xlabel="Inverted Q (∞ at the edge)", ylabel="Depth (km)")
+right.set(
+    xscale="log",
+    xlim=(50, 1e4),
+    ylim=(33, 0),
+    xlabel="Inverted Q (∞ at the edge)",
+    ylabel="Depth (km)",
+)
 left.legend()
 right.legend(loc="lower left")
 Path("runs").mkdir(exist_ok=True)

@@ -20,9 +20,17 @@ CASES = (  # moment in dyne cm, fault length and hypocentral distance in km
 )
 figure, axes = plt.subplots(2, 2, figsize=(8, 6), layout="constrained")
 for ax, (name, moment, length, distance) in zip(axes.flat, CASES, strict=True):
-    source = qinvert.Source(shape="savage", moment_n_m=1e-7 * moment, length_km=length, rupture_km_s=3.4, rise_s=0.5)
+    source = qinvert.Source(
+        shape="savage", moment_n_m=1e-7 * moment, length_km=length, rupture_km_s=3.4, rise_s=0.5
+    )
     spectrum = qinvert.fourier_spectrum(
-        np.geomspace(0.01, 25, 1500), source, distance, 0, q=200, velocity_km_s=3.8, density_g_cm3=3.0
+        np.geomspace(0.01, 25, 1500),
+        source,
+        distance,
+        0,
+        q=200,
+        velocity_km_s=3.8,
+        density_g_cm3=3.0,
     )
     corners = ", ".join(f"{hertz:.3f}" for hertz in spectrum.corners_hz.values())
     print(f"{name}: corners {corners} Hz; peak {spectrum.amplitude.max():.1f} cm/s")

@@ -15,7 +15,9 @@ differing = {}
 for i, hertz in enumerate(ours["frequency_hz"]):
     cells = []
     for name in names:
-        apart = abs(ours[name][i] - printed[name][i]) > 2 * ours.get(f"{name}_error", ours["sigma"])[i]
+        apart = (
+            abs(ours[name][i] - printed[name][i]) > 2 * ours.get(f"{name}_error", ours["sigma"])[i]
+        )
         cells.append(f"{ours[name][i]:.2f} ({printed[name][i]:.2f}){'*' if apart else ' '}")
         if apart:
             differing.setdefault(name, []).append(f"{hertz:g}")
@@ -32,6 +34,8 @@ tables = {
     for name in ("table4", "table6")
 }
 apart = np.abs(np.log(tables["table4"]["fsa_cm_s"] / tables["table6"]["fsa_cm_s"])).reshape(4, -1)
-for mw, factor, f_max in zip(magnitudes, np.exp(apart.max(1)), tables["table6"]["f_max_hz"][::7], strict=True):
+for mw, factor, f_max in zip(
+    magnitudes, np.exp(apart.max(1)), tables["table6"]["f_max_hz"][::7], strict=True
+):
     print(f"Mw {mw}: Tables 4 and 6 differ by up to a factor of {factor:.2f}; f_max {f_max:.1f} Hz")
 qinvert.save_scaling(fit, "runs/kamchatka", overwrite=True)

@@ -25,8 +25,14 @@ quarter = [
     for top, bottom in ((0, 0.014), (0.014, 0.03), (0, 0.03))
 ]
 print("quarter-wave frequencies: {:.2f}, {:.2f} and together {:.2f} Hz".format(*quarter))
-print(f"transmission at 56 degrees: {qinvert.site_response(final, [], incidence_deg=56).transmission:.2f} (printed 4.1)")
-for name, incidence, peaks in ("Round Valley", 56, (4.475, 3.968)), ("Chalfant Valley", 71, (2.742, 2.377)):
+print(
+    "transmission at 56 degrees: "
+    f"{qinvert.site_response(final, [], incidence_deg=56).transmission:.2f} (printed 4.1)"
+)
+for name, incidence, peaks in (
+    ("Round Valley", 56, (4.475, 3.968)),
+    ("Chalfant Valley", 71, (2.742, 2.377)),
+):
     speed = 2800 / np.sin(np.radians(incidence))
     print(f"{name}: phase velocity {speed:.0f} m/s, strain {np.hypot(*peaks) / (100 * speed):.2e}")
 
@@ -40,15 +46,28 @@ cosine, sine = np.cos(np.radians(225)), np.sin(np.radians(225))
 folder = Path("runs/borehole-records")
 folder.mkdir(parents=True, exist_ok=True)
 for event in range(3):
-    rock = np.fft.rfft(random.standard_normal((2, 6000)) * since * np.exp(-since)) * np.exp(-0.06 * frequency)
+    rock = np.fft.rfft(random.standard_normal((2, 6000)) * since * np.exp(-since)) * np.exp(
+        -0.06 * frequency
+    )
     turned = np.array([[cosine, sine], [-sine, cosine]]) @ rock
     for depth, spectra in (0, rock * up), (166, turned * down):
         for channel, motion in zip(("HNN", "HNE"), 100 * np.fft.irfft(spectra), strict=True):
             SACTrace(
-                data=(motion + random.normal(0, 0.05, 6000)).astype("f4"), delta=0.005, idep="iacc",
-                nzyear=2020, nzjday=event + 1, a=5, t0=8, baz=121, dist=22, evdp=13.4, stdp=depth,
-                kstnm="MCGEE", kcmpnm=channel, kevnm=f"synthetic {event + 1}",
-            ).write(str(folder / f"{event + 1}.{depth}.{channel}.sac"))  # fmt: skip
+                data=(motion + random.normal(0, 0.05, 6000)).astype("f4"),
+                delta=0.005,
+                idep="iacc",
+                nzyear=2020,
+                nzjday=event + 1,
+                a=5,
+                t0=8,
+                baz=121,
+                dist=22,
+                evdp=13.4,
+                stdp=depth,
+                kstnm="MCGEE",
+                kcmpnm=channel,
+                kevnm=f"synthetic {event + 1}",
+            ).write(str(folder / f"{event + 1}.{depth}.{channel}.sac"))
 
 guess = replace(final, qs=[30, 30, np.inf, np.inf])
 found = qinvert.analyse_borehole(folder, profile=guess, fit_q=[[1, 2]], unit="cm")

@@ -34,10 +34,22 @@ for event in range(40):
             noise = np.fft.rfft(random.standard_normal(8000) * since * np.exp(-since))
             motion = np.fft.irfft(noise / np.sqrt(np.mean(abs(noise) ** 2)) * spectrum) * 100
             SACTrace(
-                data=(motion + random.normal(0, 2e-5, 8000)).astype("f4"), delta=0.01, idep="iacc",
-                nzyear=2020, nzjday=event + 1, b=-10, o=0, a=p, t0=s, dist=distance, evdp=depth, mag=mw,
-                kstnm=station, kcmpnm=channel, kevnm=f"E{event:02d}",
-            ).write(str(folder / f"E{event:02d}.{station}.{channel}.sac"))  # fmt: skip
+                data=(motion + random.normal(0, 2e-5, 8000)).astype("f4"),
+                delta=0.01,
+                idep="iacc",
+                nzyear=2020,
+                nzjday=event + 1,
+                b=-10,
+                o=0,
+                a=p,
+                t0=s,
+                dist=distance,
+                evdp=depth,
+                mag=mw,
+                kstnm=station,
+                kcmpnm=channel,
+                kevnm=f"E{event:02d}",
+            ).write(str(folder / f"E{event:02d}.{station}.{channel}.sac"))
 
 measured = qinvert.measure(folder, unit="cm")
 result = qinvert.invert(measured.kappa, model)

@@ -100,9 +100,21 @@ def invert(
     (500, False)
     """
     settings = Settings(
-        phase, source_depth_km, datum, rays, band_hz, window_s, grid_km, layer_thickness_km,
-        max_depth_km, weight, penalty, misfit, station_terms, smooth_km,
-    )  # fmt: skip
+        phase,
+        source_depth_km,
+        datum,
+        rays,
+        band_hz,
+        window_s,
+        grid_km,
+        layer_thickness_km,
+        max_depth_km,
+        weight,
+        penalty,
+        misfit,
+        station_terms,
+        smooth_km,
+    )
     with one_thread():  # the matrices are too narrow for threads to pay
         return run_inversion(
             as_observations(data), read_velocity_model(model), settings, _profile(shallow)

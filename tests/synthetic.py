@@ -109,8 +109,17 @@ def borehole_pair(seed, azimuth, *, noise=0.005, gain=1.0, sv=0.5):
     downhole = np.array([[c, s], [-s, c]]) @ surface * np.cos(angle)
     return obspy.Stream(
         [
-            sac_trace(gain * (motion + noise * random.standard_normal(4000)), code, hour=seed, stdp=depth, baz=90)
-            for depth, spectra, codes in ((0, surface, ("HNN", "HNE")), (60, downhole, ("HN1", "HN2")))
+            sac_trace(
+                gain * (motion + noise * random.standard_normal(4000)),
+                code,
+                hour=seed,
+                stdp=depth,
+                baz=90,
+            )
+            for depth, spectra, codes in (
+                (0, surface, ("HNN", "HNE")),
+                (60, downhole, ("HN1", "HN2")),
+            )
             for code, motion in zip(codes, np.fft.irfft(spectra), strict=True)
         ]
     )

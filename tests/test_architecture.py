@@ -42,7 +42,11 @@ def test_imports_flow_one_way(module):
 
 
 def test_docstring_examples_run():
-    names = (".".join(["qinvert", *m.with_suffix("").parts]) for m in MODULES if not m.name.startswith("__"))
+    names = (
+        ".".join(["qinvert", *m.with_suffix("").parts])
+        for m in MODULES
+        if not m.name.startswith("__")
+    )
     results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(result.failed for result in results) == 0
     assert sum(result.attempted for result in results) > 20

@@ -131,14 +131,18 @@ def _region(result: Result, confidence: float, estimate_sigma: bool) -> Region:
                 f"beside {rank} unknowns. Give kappa_error_s, or invert with thicker cells"
             )
         square = rest / spare * rank * fdtri(rank, spare, confidence)
-        basis += f"σ is estimated from the scatter of {len(kappa)} records, at {np.sqrt(rest / spare):.2g} s."
+        basis += (
+            f"σ is estimated from the scatter of {len(kappa)} records, at "
+            f"{np.sqrt(rest / spare):.2g} s."
+        )
     radius = max(np.sqrt(square), 1e-6 * np.linalg.norm(reduced.data), 1e-12)
     region = Region(left.T @ matrix / radius, left.T @ reduced.data / radius, basis)
     closest = region.matrix @ non_negative(region.matrix, region.data) - region.data
     if np.linalg.norm(closest) > 1:
         raise NoFit(
             f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are "
-            "no bounds. The velocity model, the kind of ray or site terms may be at fault." + caveat(result)
+            "no bounds. The velocity model, the kind of ray or site terms may be at fault."
+            + caveat(result)
         )
     return region
 

@@ -85,7 +85,8 @@ def table_c(
     counts = "a0_unit" in data and (data["a0_unit"] == "uncalibrated").any()
     if counts and not station_terms and "station" in data and sites(data)[1].max() > 0:
         raise InputError(
-            "c cannot be had: A0 is uncalibrated, so stations do not compare. Give --station-terms, "
+            "c cannot be had: A0 is uncalibrated, so stations do not compare. Give "
+            "--station-terms, "
             "or measure with responses or --unit"
         )
     terms = [] if same_source else [factorize(data["event"])[1]]
@@ -119,7 +120,10 @@ def total_q(
         c, error, tables["total_q_a0"] = table_c(
             result.data, phase, velocity_km_s, station_terms, same_source
         )
-        summary = f"A0 against distance gives c = {c:.3g} ± {error:.2g} Hz at {_velocity(velocity_km_s, phase):g} km/s."
+        summary = (
+            f"A0 against distance gives c = {c:.3g} ± {error:.2g} Hz at "
+            f"{_velocity(velocity_km_s, phase):g} km/s."
+        )
         if c < 2 * error:
             summary += " That is not clearly above zero" + (
                 ", so Q_d is left out." if c < 0 else "."

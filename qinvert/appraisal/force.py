@@ -88,8 +88,10 @@ def force(
         verdict = "is not resolved" if least <= below <= most else "is resolved"
         summary += f" The contrast with the Q of {show_q(below)} below it {verdict}."
     summary += caveat(result) + unconverged([s.converged for s in solutions])
-    curves = [{"forced_q": value, **binned(problem.distance, kappa)} for value, kappa in
-              zip(q, predictions, strict=True)]  # fmt: skip
+    curves = [
+        {"forced_q": value, **binned(problem.distance, kappa)}
+        for value, kappa in zip(q, predictions, strict=True)
+    ]
     long = {k: np.concatenate([c[k] + 0 * c["distance_km"] for c in curves]) for k in curves[0]}
     settings: dict[str, object] = {"top_km": top, "bottom_km": bottom}
     return Appraisal("force", summary, {"force": table, "force_curves": long}, settings)
@@ -146,7 +148,8 @@ def score(result: Result, q_model: QModel) -> Appraisal:
     limit = rank * float(fdtri(rank, max(reduced.count - rank, 1), 0.95))
     rms_s = rms(problem.kappa - predicted)
     summary = (
-        f"The given Q model leaves {rms_s:.3g} s rms, against {result.rms_s:.3g} s for the run. Its "
+        f"The given Q model leaves {rms_s:.3g} s rms, against "
+        f"{result.rms_s:.3g} s for the run. Its "
         f"χ² is {excess:.3g} above the best possible, and {limit:.3g} is allowed at the 5% level, "
         f"so the data {'reject' if excess > limit else 'do not reject'} it."
     )

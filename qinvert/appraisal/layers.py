@@ -39,10 +39,16 @@ def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -
         misfit = rms(problem.kappa - problem.predict(cells)[0])
         depths = pairwise([top[0], *top[list(breaks)], np.inf])
         rows += [
-            {"layers": n, "top_km": a, "bottom_km": b, "q_inverse": v, "q": float(reciprocal(v)),
-             "rms_s": misfit}
+            {
+                "layers": n,
+                "top_km": a,
+                "bottom_km": b,
+                "q_inverse": v,
+                "q": float(reciprocal(v)),
+                "rms_s": misfit,
+            }
             for (a, b), v in zip(depths, values, strict=True)
-        ]  # fmt: skip
+        ]
         if progress:
             progress(n, count)
     table, best = rows_to_columns(rows), int(np.argmin(scores)) + 1

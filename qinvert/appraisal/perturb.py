@@ -86,7 +86,9 @@ class _Ensemble:
         if self.lateral_km is None:
             change, percent, rays = self.fitting_change(survey, percent, random)
             survey, time = replace(survey, model=scaled(survey.model, 1 + change)), rays.time_s
-            forward = make_forward(survey, self.top_km, None if survey.settings.rays == "window" else rays)
+            forward = make_forward(
+                survey, self.top_km, None if survey.settings.rays == "window" else rays
+            )
         else:
             change = np.zeros(0)
             forward, time = self.through_sections(survey, member, percent)
@@ -113,8 +115,15 @@ class _Ensemble:
             size = 100 * float(np.abs(centred) @ self.thickness / self.thickness.sum())
             if low <= size <= high and centred.max() > 0 > centred.min():
                 return centred, size, sped_up(rays, factor)
-            percent = float(np.clip(percent * percent / max(size, 1e-9), low, high) * 0.9 + 0.1 * (low + high) / 2)
-        return change, float(np.clip(100 * np.abs(change) @ self.thickness / self.thickness.sum(), low, high)), rays
+            percent = float(
+                np.clip(percent * percent / max(size, 1e-9), low, high) * 0.9
+                + 0.1 * (low + high) / 2
+            )
+        return (
+            change,
+            float(np.clip(100 * np.abs(change) @ self.thickness / self.thickness.sum(), low, high)),
+            rays,
+        )
 
     def through_sections(
         self, survey: Survey, member: int, percent: float
@@ -132,9 +141,14 @@ class _Ensemble:
                 self.scale_km,
             )
             times[rows] = eikonal_times(
-                survey.model, geometry.take(rows), survey.phase, self.top_km,
-                rays.deepest_km.max(), survey.settings.grid_km, section,
-            )  # fmt: skip
+                survey.model,
+                geometry.take(rows),
+                survey.phase,
+                self.top_km,
+                rays.deepest_km.max(),
+                survey.settings.grid_km,
+                section,
+            )
         total = times.sum(1)
         add_corrections(times, survey, self.top_km, rays.deepest_km, rays)
         return Forward(times), total
@@ -172,7 +186,8 @@ def perturb(
         positive("The correlation length", lateral_km)
         if survey.settings.rays in ("window", "direct"):
             raise InputError(
-                f"Lateral sections give first arrivals, but this run has {survey.settings.rays} rays. "
+                "Lateral sections give first arrivals, but this run has "
+                f"{survey.settings.rays} rays. "
                 "Use a run made with --rays first or eikonal"
             )
         require_pykonal()
@@ -228,7 +243,8 @@ def perturb(
     ]
     summary = (
         f"In {members} velocity {'sections' if lateral_km else 'models'} changed by "
-        f"{percent[0]:g}–{percent[1]:g}%, travel times move by {np.median(moved):.2g}% rms (median; "
+        f"{percent[0]:g}–{percent[1]:g}%, travel times move by "
+        f"{np.median(moved):.2g}% rms (median; "
         f"at most {moved.max():.2g}%), and "
         + (
             "; ".join(kept)
@@ -259,7 +275,12 @@ def _features(result: Result, ranges: list[tuple[float, float]], members: Floats
             present = means[:, low] > CONTRAST * means[:, high]
             top, bottom = ranges[low]
             rows.append(
-                {"feature": name, "top_km": top, "bottom_km": bottom, "in_run": present[0],
-                 "share": present[1:].mean()}
-            )  # fmt: skip
+                {
+                    "feature": name,
+                    "top_km": top,
+                    "bottom_km": bottom,
+                    "in_run": present[0],
+                    "share": present[1:].mean(),
+                }
+            )
     return rows_to_columns(rows)

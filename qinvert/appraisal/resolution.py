@@ -52,7 +52,8 @@ def resolution(
     summary = (
         f"A cell's Q is an average over about {', '.join(widths)} (median kernel widths, with "
         f"q ≥ 0 set aside). With q ≥ 0 and the run's noise, {checker_km:g}-km spikes come back at "
-        f"{', '.join(f'{100 * s:.0f}% ({where})' for where, s in shares[:-1])} of their height, and "
+        f"{', '.join(f'{100 * s:.0f}% ({where})' for where, s in shares[:-1])} "
+        "of their height, and "
         f"a checkerboard at {100 * shares[-1][1]:.0f}%.{note}{caveat(result)}"
     )
     tables = {

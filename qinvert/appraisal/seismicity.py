@@ -37,8 +37,11 @@ def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -
         )
     else:
         middle, h = (edges[1:] + edges[:-1]) / 2, np.diff(edges) * sampled(result)
-        zones = {"above it": middle < top, "within it": (middle >= top) & (middle <= bottom),
-                 "below it": middle > bottom}  # fmt: skip
+        zones = {
+            "above it": middle < top,
+            "within it": (middle >= top) & (middle <= bottom),
+            "below it": middle > bottom,
+        }
         means = ", ".join(
             f"{show_q(np.average(model.q_inverse, weights=h * zone))} {name}"
             for name, zone in zones.items()

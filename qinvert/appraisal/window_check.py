@@ -36,8 +36,11 @@ def window_advice(result: Result) -> tuple[bool, str]:
         return False, f"The window model could not be compared: {error}."
     change = kappa - (result.predicted_kappa_s - result.station_term_s)[rows]
     material = rms(change) > max(LEAST_S, result.rms_s / 3)
-    basis = [text for key, text in (("f2_hz", "a band of 5–20 Hz"), ("window_s", "10-s windows"))
-             if key in assumed]  # fmt: skip
+    basis = [
+        text
+        for key, text in (("f2_hz", "a band of 5–20 Hz"), ("window_s", "10-s windows"))
+        if key in assumed
+    ]
     text = (
         f"With later arrivals, this Q(z) would give κ different by {rms(change):.2g} s rms and up "
         f"to {np.abs(change).max():.2g} s" + (f" (assuming {' and '.join(basis)})" if basis else "")

@@ -184,7 +184,8 @@ def layers(result: Result, **options: Any) -> Appraisal:
         is_flag=False,
         flag_value=20.0,
         metavar="[KM]",
-        help="Vary velocity with distance too, over this correlation length (20 if left out). Needs pykonal.",
+        help="Vary velocity with distance too, over this correlation length (20 if left "
+        "out). Needs pykonal.",
     ),
     o.number("--grid", "grid_km", "KM", "The grid step of lateral sections.", 0.25),
     depths,

@@ -68,8 +68,15 @@ def measure(
     target = Path(out).resolve()
     journal = target.with_name(f".{target.name}.resume")
     with workers(jobs, scheduler) as executor, output.progress("records") as progress:
-        found = batch.measure(records, model=velocity, keep_plots=not no_report, journal=journal,
-                             executor=executor, progress=progress, **options)  # fmt: skip
+        found = batch.measure(
+            records,
+            model=velocity,
+            keep_plots=not no_report,
+            journal=journal,
+            executor=executor,
+            progress=progress,
+            **options,
+        )
     save_measurement(found, out, report=not no_report, overwrite=overwrite)
     journal.unlink()
 

@@ -159,7 +159,9 @@ model_format = together(
     click.option(
         "--model-format",
         metavar="NAME",
-        help="Overrule the format: tops, nodes, nd, tvel, nonlinloc, velest, crh-p, crh-s, model96, fk, fk-ratio or bbp.",
+        help="Overrule the format: tops, nodes, nd, tvel, nonlinloc, velest, "
+        "crh-p, crh-s, model96, "
+        "fk, fk-ratio or bbp.",
     ),
     click.option(
         "--model-column", type=ASSIGNMENT, multiple=True, help="As --column, for the model."

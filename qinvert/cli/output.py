@@ -21,8 +21,16 @@ def _safe(text: str) -> str:
 
 def say(text: str = "", indent: str = "") -> None:
     hanging = " " * len(indent)
-    click.echo(textwrap.fill(_safe(text), 100, initial_indent=indent, subsequent_indent=hanging,
-                             break_long_words=False, break_on_hyphens=False))  # fmt: skip
+    click.echo(
+        textwrap.fill(
+            _safe(text),
+            100,
+            initial_indent=indent,
+            subsequent_indent=hanging,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    )
 
 
 def remark(label: str, texts: Iterable[str]) -> None:

@@ -23,7 +23,8 @@ def scaling() -> None:
     "stations",
     type=o.NAMES,
     metavar="A,B,...",
-    help="Stations with terms of their own; '' for none. [default: KBG, PET and KRI, where present]",
+    help="Stations with terms of their own; '' for none. [default: KBG, PET "
+    "and KRI, where present]",
 )
 @o.number("--reference", "reference_km", "KM", "The distance that spectra are reduced to.", 100.0)
 @o.number("--hinge", "hinge_mw", "MW", "Where the two magnitude branches meet.", 6.5)

@@ -122,9 +122,15 @@ def spectrum(figure: str | None, as_json: bool, **options: Any) -> None:
     table = {"frequency_hz": frequency, f"amplitude_{suffix}": found.amplitude}
     table |= {} if found.observed is None else {f"observed_{suffix}": found.observed}
     output.print_table(
-        table, as_json, [*found.assumptions, *notes], [*found.warnings, *warnings],
-        quantity=found.quantity, unit=found.unit, **size, **found.corners_hz,
-    )  # fmt: skip
+        table,
+        as_json,
+        [*found.assumptions, *notes],
+        [*found.warnings, *warnings],
+        quantity=found.quantity,
+        unit=found.unit,
+        **size,
+        **found.corners_hz,
+    )
 
 
 def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None:
@@ -149,7 +155,8 @@ def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None
         sources = read_sources(**reading)
         options["observed"], facts = read_record_spectrum(paths, sources)
         notes.append(
-            f"The observed spectrum is that of all of {facts.record}, as the rms of its horizontals."
+            f"The observed spectrum is that of all of {facts.record}, as the rms of its "
+            "horizontals."
         )
         warnings += sources.warnings
         for key in ("distance_km", "source_depth_km"):

@@ -46,6 +46,9 @@ def trace(
     names = ["time_s", "ray_parameter_s_km", "arrival", "deepest_km"]
     added = {name: getattr(found, name) for name in names}
     if all_arrivals:
-        added |= {"amplitude_1_km": arrivals.amplitude_1_km, "surface_bounces": arrivals.surface_bounces,
-                  "row": arrivals.row + 1}  # fmt: skip
+        added |= {
+            "amplitude_1_km": arrivals.amplitude_1_km,
+            "surface_bounces": arrivals.surface_bounces,
+            "row": arrivals.row + 1,
+        }
     output.print_table(rows.columns | added, as_json, notes, rows.warnings)

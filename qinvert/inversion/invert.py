@@ -52,14 +52,19 @@ def run_inversion(
         )
 
     problem, solution, reduced, choice = _fit(problem, survey)
-    if "kappa_error_s" not in data and (errors := interference_errors(problem, solution)) is not None:
+    if (
+        "kappa_error_s" not in data
+        and (errors := interference_errors(problem, solution)) is not None
+    ):
         note = (
             "Rows in which several arrivals interfere scatter more, so rows are weighted by errors "
             f"estimated from that: {errors.min():.2g} to {errors.max():.2g} s."
         )
         columns, notes = survey.data.columns | {ESTIMATED_ERROR: errors}, (*survey.data.notes, note)
         survey = replace(survey, data=replace(survey.data, columns=columns, notes=notes))
-        problem, solution, reduced, choice = _fit(replace(problem, scale=row_scale(survey.data)), survey)
+        problem, solution, reduced, choice = _fit(
+            replace(problem, scale=row_scale(survey.data)), survey
+        )
     weight, reason, curve, p_value = choice
     q_inverse = solution.q_inverse
     predicted, terms = problem.predict(q_inverse)
@@ -177,7 +182,9 @@ def _fit(
     given = None if errors is None else float(np.mean(errors**-2.0) ** -0.5)
     q_inverse = problem.whole(0.0)
     if problem.forward.window is not None:
-        q_inverse = problem.whole(best_constant(problem.linearised(q_inverse).holding(problem.held)))
+        q_inverse = problem.whole(
+            best_constant(problem.linearised(q_inverse).holding(problem.held))
+        )
     if settings.misfit == "huber":
         problem, q_inverse = _robust_start(problem, q_inverse)
     weight, steps = 0.0, 0
@@ -215,7 +222,10 @@ def _constant(problem: Problem, reduced: Reduced) -> float:
     """The constant 1/Q that fits best, starting from a linear problem near some model."""
     value = best_constant(reduced)
     for _ in range(0 if problem.linear else 30):
-        before, value = value, best_constant(problem.linearised(problem.whole(value)).holding(problem.held))
+        before, value = (
+            value,
+            best_constant(problem.linearised(problem.whole(value)).holding(problem.held)),
+        )
         if abs(value - before) <= 1e-4 * value:
             break
     return value

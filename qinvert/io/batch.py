@@ -129,7 +129,8 @@ def run_batch(
             entries = [finished.get(key) for key in keys]
             if stale := len(finished.keys() - set(keys)):
                 warnings.append(
-                    f"Settings or files have changed since the interrupted run: {counted(stale, 'result')} discarded."
+                    "Settings or files have changed since the interrupted run: "
+                    f"{counted(stale, 'result')} discarded."
                 )
             try:
                 journal.parent.mkdir(parents=True, exist_ok=True)
@@ -160,10 +161,18 @@ def run_batch(
         "model": sources.model and sources.model.name,
     }
     return Measurement(
-        kappa, rejected, spectra, settings_used,
+        kappa,
+        rejected,
+        spectra,
+        settings_used,
         sources.inputs + list(files.values()),
-        (*notes, *more_notes), (*warnings, *more_warnings), len(plans) - len(todo), plans, entries, journal,
-    )  # fmt: skip
+        (*notes, *more_notes),
+        (*warnings, *more_warnings),
+        len(plans) - len(todo),
+        plans,
+        entries,
+        journal,
+    )
 
 
 def _number(value: float | None) -> float:
@@ -265,11 +274,13 @@ def _remarks(
     )
     if sources.quantity:
         notes.append(
-            f"Traces that do not say what they hold are taken as {sources.quantity}, with a flat response."
+            f"Traces that do not say what they hold are taken as {sources.quantity}, "
+            "with a flat response."
         )
     if method.band_hz is None and method.method != "brune":
         notes.append(
-            f"Corner frequencies are Brune's at {method.stress_drop_mpa:g} MPa, with each magnitude taken as Mw."
+            f"Corner frequencies are Brune's at {method.stress_drop_mpa:g} MPa, with each "
+            "magnitude taken as Mw."
         )
     flags = Counter(flag for text in kappa["flags"].tolist() for flag in text.split("; ") if flag)
     advice = {

@@ -76,7 +76,8 @@ def read_pairs(
             )
     if not pairs:
         raise InputError(
-            "The surface and downhole records do not overlap in time. Check their clocks and the files"
+            "The surface and downhole records do not overlap in time. Check their "
+            "clocks and the files"
         )
     return pairs
 
@@ -118,7 +119,10 @@ def analyse_borehole(
     band_hz, window_s, smoothing, smooth_decades, low_pass_hz, incidence_deg
         As the options of ``qinvert site borehole``.
     """
-    how, model = Options(**options), None if profile is None else read_velocity_model(profile, site=True)
+    how, model = (
+        Options(**options),
+        None if profile is None else read_velocity_model(profile, site=True),
+    )
     sources = read_sources(stations, stations_names, events, picks, metadata, quantity, unit)
     found = analyse(read_pairs(records, downhole, sources, station), model, how)
     return replace(

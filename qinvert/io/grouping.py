@@ -20,8 +20,15 @@ def group_traces(traces: Iterable[Trace]) -> list[tuple[list[Trace], str | None]
         event = trace.event
         place = (event.latitude, event.longitude, event.depth_km, round(trace.distance_km or 0, 1))
         # Without a clock, only the event's name tells recordings apart.
-        key = (trace.network, trace.station, trace.location, trace.sensor, trace.depth_km, place,
-               "" if trace.start > 1e6 or trace.start < -1e6 else event.name)  # fmt: skip
+        key = (
+            trace.network,
+            trace.station,
+            trace.location,
+            trace.sensor,
+            trace.depth_km,
+            place,
+            "" if trace.start > 1e6 or trace.start < -1e6 else event.name,
+        )
         sensors[key].append(trace)
     groups = []
     for members in sensors.values():

@@ -63,8 +63,9 @@ def split_lines(lines: Sequence[str], delimiter: str, start: int, name: str) -> 
     previous = start - 1
     try:
         for cells in csv.reader(content(), delimiter=delimiter, skipinitialspace=True):
-            if number > previous + 1 and any("\n" in c and c.count(delimiter) >= len(cells) - 1 > 0
-                                             for c in cells):  # fmt: skip
+            if number > previous + 1 and any(
+                "\n" in c and c.count(delimiter) >= len(cells) - 1 > 0 for c in cells
+            ):
                 raise csv.Error("a quotation mark is not closed")
             if cells and (cells[0].strip() or "".join(cells).strip()):
                 yield number, cells
@@ -114,7 +115,12 @@ def commented_rows(lines: Sequence[str], layout: Layout) -> list[int]:
     for number, line in enumerate(islice(lines, layout.start - 1, None), layout.start):
         if "#" in line and is_comment(line.lstrip()):
             cells = line.strip("# ").split(layout.delimiter.strip(" ") or None)
-            found += [number] if len(cells) == layout.width and is_number(cells[-1] if len(cells) < 3 else cells[-2]) else []
+            found += (
+                [number]
+                if len(cells) == layout.width
+                and is_number(cells[-1] if len(cells) < 3 else cells[-2])
+                else []
+            )
     return found
 
 
@@ -160,12 +166,15 @@ def _find_header(
         if i + 1 < len(head) and _is_units(head[i + 1][1], vocabulary):
             units = head[i + 1][1]
             if len(_trimmed(units)) <= len(header) <= len(units):
-                header = [f"{h} ({u.strip(' ()[]')})" if vocabulary.is_unit(u) else h
-                          for h, u in zip(header, units, strict=False)]  # fmt: skip
+                header = [
+                    f"{h} ({u.strip(' ()[]')})" if vocabulary.is_unit(u) else h
+                    for h, u in zip(header, units, strict=False)
+                ]
                 after = head[i + 1][0] + 1
         below = [row for n, row in data if n >= after][:20]
-        fit = sum(len(_trimmed(row)) <= len(header) <= len(row) + header[-1:].count("")
-                  for row in below) / max(len(below), 1)  # fmt: skip
+        fit = sum(
+            len(_trimmed(row)) <= len(header) <= len(row) + header[-1:].count("") for row in below
+        ) / max(len(below), 1)
         if not known and fit <= 0.5:
             continue
         # A header that rows come before is a remark, or a repeat of the real one.
@@ -230,8 +239,11 @@ def workbook_layout(
     ranked = sorted(layouts, key=lambda title: layouts[title].score, reverse=True)
     if not ranked:
         raise InputError(f"{source.name} has no sheets")
-    if len(ranked) > 1 and layouts[ranked[1]].score[:2] >= min(layouts[ranked[0]].score[:2], (1, 2)) \
-            and layouts[ranked[1]].width:  # fmt: skip
+    if (
+        len(ranked) > 1
+        and layouts[ranked[1]].score[:2] >= min(layouts[ranked[0]].score[:2], (1, 2))
+        and layouts[ranked[1]].width
+    ):
         raise InputError(f"{source.name} has the sheets {listing(titles)}. Choose one with --sheet")
     layout = layouts[ranked[0]]
     return layout, (

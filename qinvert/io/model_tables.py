@@ -97,7 +97,9 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
             table.refuse_unit(role, speed > FASTEST_KM_S, "m/s")
             values[role], metric = speed, metric or (table.unit(role) or "km").startswith("m")
     if not values:
-        table.complete("vp_km_s" if "vp_km_s" in table else "vs_km_s")  # raises, saying which is lacking
+        table.complete(
+            "vp_km_s" if "vp_km_s" in table else "vs_km_s"
+        )  # raises, saying which is lacking
     if "vp_vs" in table and len(values) == 1:
         ratio = table.complete("vp_vs")
         table.refuse("vp_vs", ratio <= 1, "is no Vp/Vs ratio")
@@ -123,8 +125,11 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
         table.refuse("damping", not percent and damping > 0.3, "is no damping ratio. Is it in %?")
         values["qs"] = (50 if percent else 0.5) / quality(damping)
         values["qs"][damping == 0] = np.inf
-    slopes = {r: np.nan_to_num(table.numbers(r)) for r in ("vp_gradient_1_s", "vs_gradient_1_s", "q_exponent")
-              if r in table}  # fmt: skip
+    slopes = {
+        r: np.nan_to_num(table.numbers(r))
+        for r in ("vp_gradient_1_s", "vs_gradient_1_s", "q_exponent")
+        if r in table
+    }
 
     depth, role = _depths(table, metric, site)
     if layout is None and role in ("depth_km", "elevation_km") and not slopes:
@@ -132,7 +137,8 @@ def table_columns(table: Table, layout: str | None, site: bool) -> Columns:
         table.notes.append(
             "Depths repeat, so they are read as nodes with linear velocity between them."
             if layout == "nodes"
-            else f"The depths of {Path(table.name).name} are read as the tops of constant layers. For "
+            else f"The depths of {Path(table.name).name} are read as the tops of "
+            "constant layers. For "
             "linear velocity between them, give --model-format nodes."
         )
     if layout == "nodes":

@@ -67,8 +67,11 @@ def read_observations(
         if role in table:
             table.refuse(role, found[role] < 0, "must not be negative")
     listed = {} if stations is None else _join(table, stations, stations_names)
-    found = {role: listed.pop(role) for role in list(listed) if role in OBSERVATIONS.roles
-             and role not in ("latitude", "longitude")} | found  # fmt: skip
+    found = {
+        role: listed.pop(role)
+        for role in list(listed)
+        if role in OBSERVATIONS.roles and role not in ("latitude", "longitude")
+    } | found
     found["distance_km"] = _distances(table, found, listed)
 
     keep = np.ones(len(table), dtype=bool)

@@ -72,9 +72,18 @@ class Plan:
             if response is None and trace.quantity is None and len(samples):
                 raise Rejected(f"quantity unknown: {trace.code} is not in counts; give --quantity")
             channels.append(
-                Channel(trace.code, samples, start, trace.interval_s, trace.vertical,
-                        trace.quantity or "acceleration", trace.cm_per_unit, response, trace.azimuth_deg)
-            )  # fmt: skip
+                Channel(
+                    trace.code,
+                    samples,
+                    start,
+                    trace.interval_s,
+                    trace.vertical,
+                    trace.quantity or "acceleration",
+                    trace.cm_per_unit,
+                    response,
+                    trace.azimuth_deg,
+                )
+            )
         return Record(self.facts, tuple(channels))
 
 
@@ -199,7 +208,8 @@ def make_plans(
         )
     if other := sum(sources.quantity not in (None, t.quantity) for t in traces):
         sources.warnings.append(
-            f"The headers of {counted(other, 'trace')} give another quantity than {sources.quantity}, and are followed."
+            f"The headers of {counted(other, 'trace')} give another quantity than "
+            f"{sources.quantity}, and are followed."
         )
     _borehole_depths(traces)
     events = sorted(
@@ -216,7 +226,8 @@ def make_plans(
         for plan in plans
     ):
         raise InputError(
-            "The records do not say whether they hold acceleration, velocity or displacement, and a "
+            "The records do not say whether they hold acceleration, velocity or "
+            "displacement, and a "
             "wrong guess shifts κ by about 0.02 s. Give --quantity, or responses with --stations"
         )
     for source in (*sources.stations, sources.catalogue):
@@ -379,12 +390,22 @@ def _plan(
             else Path(first.file).stem
         )
         facts = Facts(
-            "", first.station or Path(first.file).stem, name, first.network, first.location, distance,
-            event.depth_km, max(first.depth_km or 0.0, 0.0), first.elevation_km, azimuth,
+            "",
+            first.station or Path(first.file).stem,
+            name,
+            first.network,
+            first.location,
+            distance,
+            event.depth_km,
+            max(first.depth_km or 0.0, 0.0),
+            first.elevation_km,
+            azimuth,
             event.magnitude if event.magnitude is not None and -5 < event.magnitude < 10 else None,
-            None if event.rough else event.origin, picks["P"], picks["S"],
+            None if event.rough else event.origin,
+            picks["P"],
+            picks["S"],
             roll_off_hz=min((limit for limit in limits if limit), default=None),
-        )  # fmt: skip
+        )
         traces = tuple(
             replace(t, response=None, event=event) if t.response is not None or events else t
             for t in group

@@ -21,14 +21,31 @@ from .text import PathLike
 from .writing import save_csv
 
 NUMERIC = {
-    "distance_km", "kappa_s", "kappa_error_s", "source_depth_km", "receiver_depth_km", "a0",
-    "station_elevation_km", "station_correction_s", "f1_hz", "f2_hz", "window_s", ESTIMATED_ERROR,
+    "distance_km",
+    "kappa_s",
+    "kappa_error_s",
+    "source_depth_km",
+    "receiver_depth_km",
+    "a0",
+    "station_elevation_km",
+    "station_correction_s",
+    "f1_hz",
+    "f2_hz",
+    "window_s",
+    ESTIMATED_ERROR,
     *FITTED,
-}  # fmt: skip
+}
 _PLAIN = (
-    "weight", "weight_reason", "constant_q_rms_s", "structure_p_value", "record_count",
-    "iterations", "converged", "held_cells", "huber_threshold_s",
-)  # fmt: skip
+    "weight",
+    "weight_reason",
+    "constant_q_rms_s",
+    "structure_p_value",
+    "record_count",
+    "iterations",
+    "converged",
+    "held_cells",
+    "huber_threshold_s",
+)
 
 
 def range_table(result: Result) -> Columns:

@@ -33,7 +33,11 @@ def read_sac(content: bytes, with_samples: bool) -> Trace | None:
     if mini_seed or len(content) < HEADER_BYTES or not (order := orders.get(content[304:308])):
         return None
     words = struct.unpack_from(f"{order}70f40i", content)
-    if words[NUMBERS["leven"]] not in (0, 1, UNSET) or words[NUMBERS["iftype"]] not in (*range(1, 5), 51, UNSET):
+    if words[NUMBERS["leven"]] not in (0, 1, UNSET) or words[NUMBERS["iftype"]] not in (
+        *range(1, 5),
+        51,
+        UNSET,
+    ):
         return None  # another format's samples may hold a 6 where SAC has its version
     head: dict[str, Any] = {key: words[i] for key, i in NUMBERS.items() if words[i] != UNSET}
     text = content[440:HEADER_BYTES].decode("latin-1").replace(str(UNSET), " " * 6)
@@ -45,4 +49,6 @@ def read_sac(content: bytes, with_samples: bool) -> Trace | None:
     count, held = head.get("npts", 0), (len(content) - HEADER_BYTES) // 4
     if not 0 < count <= held:
         raise ValueError(f"it holds {held} of its {count} samples")
-    return from_sac(head, np.frombuffer(content, f"{order}f4", count, HEADER_BYTES) if with_samples else None)
+    return from_sac(
+        head, np.frombuffer(content, f"{order}f4", count, HEADER_BYTES) if with_samples else None
+    )

@@ -66,7 +66,8 @@ def read_spectral_table(data: Any, **options: Any) -> SpectralTable:
         raise InputError(f"{table.name} has no row with a magnitude, a distance and an amplitude")
     if not keep.all():
         table.warnings.append(
-            f"Dropped {counted((~keep).sum(), 'row')} without a magnitude or distance: {table.where(~keep)}."
+            f"Dropped {counted((~keep).sum(), 'row')} without a magnitude or distance: "
+            f"{table.where(~keep)}."
         )
     remarks = tuple(table.notes), tuple(table.warnings), tuple(table.inputs)
     return SpectralTable(

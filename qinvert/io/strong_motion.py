@@ -96,11 +96,20 @@ def _peer(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
     # The older style gives the filters, and sometimes the station in its own place.
     limit = butterworth_limit(_maybe(r"LP\s*=\s*([\d.]+)", lines[2])) or UNKNOWN_FILTER_HZ
     trace = Trace(
-        ", ".join(parts[dated + 1 :]) or name, component.strip() or name, 0.0, float(size[2]),
-        int(size[1]), vertical, _counted(words, int(size[1])) if with_samples else None,
-        sensor=quantity, azimuth_deg=azimuth, quantity=quantity, cm_per_unit=scale,
-        event=Event(" ".join(parts[: dated + 1])), roll_off_hz=limit,
-    )  # fmt: skip
+        ", ".join(parts[dated + 1 :]) or name,
+        component.strip() or name,
+        0.0,
+        float(size[2]),
+        int(size[1]),
+        vertical,
+        _counted(words, int(size[1])) if with_samples else None,
+        sensor=quantity,
+        azimuth_deg=azimuth,
+        quantity=quantity,
+        cm_per_unit=scale,
+        event=Event(" ".join(parts[: dated + 1])),
+        roll_off_hz=limit,
+    )
     return [trace]
 
 
@@ -128,18 +137,36 @@ def _esm(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
     sensor, vertical, azimuth = by_code(head["STREAM"])
     (quantity, scale), count = _unit(head["UNITS"]), int(head["NDATA"])
     event = Event(
-        head.get("EVENT_ID", ""), origin, value("EVENT_LATITUDE_DEGREE"), value("EVENT_LONGITUDE_DEGREE"),
-        value("EVENT_DEPTH_KM"), value("MAGNITUDE_W") or value("MAGNITUDE_L"), rough=not timed,
-    )  # fmt: skip
+        head.get("EVENT_ID", ""),
+        origin,
+        value("EVENT_LATITUDE_DEGREE"),
+        value("EVENT_LONGITUDE_DEGREE"),
+        value("EVENT_DEPTH_KM"),
+        value("MAGNITUDE_W") or value("MAGNITUDE_L"),
+        rough=not timed,
+    )
     trace = Trace(
-        head["STATION_CODE"], head["STREAM"], start or origin or 0.0, float(head["SAMPLING_INTERVAL_S"]),
-        count, vertical, _counted(" ".join(lines[size:]).split(), count) if with_samples else None,
-        head.get("NETWORK", ""), head.get("LOCATION", ""), sensor + quantity, azimuth, quantity, scale, event,
-        value("STATION_LATITUDE_DEGREE"), value("STATION_LONGITUDE_DEGREE"),
-        value("STATION_ELEVATION_M", 1e-3), value("SENSOR_DEPTH_M", 1e-3),
+        head["STATION_CODE"],
+        head["STREAM"],
+        start or origin or 0.0,
+        float(head["SAMPLING_INTERVAL_S"]),
+        count,
+        vertical,
+        _counted(" ".join(lines[size:]).split(), count) if with_samples else None,
+        head.get("NETWORK", ""),
+        head.get("LOCATION", ""),
+        sensor + quantity,
+        azimuth,
+        quantity,
+        scale,
+        event,
+        value("STATION_LATITUDE_DEGREE"),
+        value("STATION_LONGITUDE_DEGREE"),
+        value("STATION_ELEVATION_M", 1e-3),
+        value("SENSOR_DEPTH_M", 1e-3),
         distance_km=value("EPICENTRAL_DISTANCE_KM"),
         roll_off_hz=butterworth_limit(value("HIGH_CUT_FREQUENCY_HZ"), value("FILTER_ORDER") or 2),
-    )  # fmt: skip
+    )
     return [trace]
 
 
@@ -182,16 +209,35 @@ def _cosmos(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
         place = re.search(r"Location:(.*)", text)
         traces.append(
             Trace(
-                code[2], f"{channel[1]}:{channel[2]}", _clock(clock), real[61] / 1000, count, vertical,
-                samples, code[1], sensor=quantity + (place[1].strip() if place else ""), azimuth_deg=azimuth,
-                quantity=quantity, cm_per_unit=scale,
-                event=Event("", origin and _clock(origin), real[9], real[10], real[11],  # type: ignore[arg-type]
-                            next((m for m in real[12:16] if m is not None), None)),
-                latitude=real[0], longitude=real[1], elevation_km=real[2] and real[2] / 1000,
+                code[2],
+                f"{channel[1]}:{channel[2]}",
+                _clock(clock),
+                real[61] / 1000,
+                count,
+                vertical,
+                samples,
+                code[1],
+                sensor=quantity + (place[1].strip() if place else ""),
+                azimuth_deg=azimuth,
+                quantity=quantity,
+                cm_per_unit=scale,
+                event=Event(
+                    "",
+                    origin and _clock(origin),
+                    real[9],
+                    real[10],
+                    real[11],  # type: ignore[arg-type]
+                    next((m for m in real[12:16] if m is not None), None),
+                ),
+                latitude=real[0],
+                longitude=real[1],
+                elevation_km=real[2] and real[2] / 1000,
                 depth_km=depth and depth / 1000,
-                roll_off_hz=_processed_limit(real[56], real[39], "uncorrected" in text.lower()[:30] or scale is None),
+                roll_off_hz=_processed_limit(
+                    real[56], real[39], "uncorrected" in text.lower()[:30] or scale is None
+                ),
             )
-        )  # fmt: skip
+        )
     return traces
 
 
@@ -248,19 +294,35 @@ def _csmip(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
         )
         place = re.search(r"Location:(.*)", text, re.I)
         event = Event(
-            "", origin and _clock(origin), *_position(text.upper(), "HYPOCENTER"),  # type: ignore[arg-type]
-            _maybe(r"H\s*=\s*(\d[\d.]*)\s*km", text), _maybe(r"\bM[WL]\s*[=:]\s*(\d\.\d+)", text),
-        )  # fmt: skip
+            "",
+            origin and _clock(origin),
+            *_position(text.upper(), "HYPOCENTER"),  # type: ignore[arg-type]
+            _maybe(r"H\s*=\s*(\d[\d.]*)\s*km", text),
+            _maybe(r"\bM[WL]\s*[=:]\s*(\d\.\d+)", text),
+        )
         latitude, longitude = _position(text.upper(), r"STATION NO")
         traces.append(
             Trace(
-                _search(r"Station No\.\s*(\w+)", text, "a station")[1], f"{channel[1]}:{channel[2]}",
-                _clock(start) if start else 0.0, float(spacing[1]), count, vertical, samples, "CE",
-                sensor=place[1].strip() if place else "", azimuth_deg=azimuth, quantity="acceleration",
-                cm_per_unit=_unit(spacing[2])[1], event=event, latitude=latitude, longitude=longitude,
-                roll_off_hz=_processed_limit(_maybe(r"filtered.*and\s+([\d.]+)[-.\d\s]*(?:cyc|Hz)", text), None, False),
+                _search(r"Station No\.\s*(\w+)", text, "a station")[1],
+                f"{channel[1]}:{channel[2]}",
+                _clock(start) if start else 0.0,
+                float(spacing[1]),
+                count,
+                vertical,
+                samples,
+                "CE",
+                sensor=place[1].strip() if place else "",
+                azimuth_deg=azimuth,
+                quantity="acceleration",
+                cm_per_unit=_unit(spacing[2])[1],
+                event=event,
+                latitude=latitude,
+                longitude=longitude,
+                roll_off_hz=_processed_limit(
+                    _maybe(r"filtered.*and\s+([\d.]+)[-.\d\s]*(?:cyc|Hz)", text), None, False
+                ),
             )
-        )  # fmt: skip
+        )
     return traces
 
 
@@ -281,12 +343,32 @@ def _smc(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
     site = re.sub(r"station\s*=|component\s*=.*", "", lines[5], flags=re.I).strip()
     # The last letter of the code in line 3 is the component's in some files, so the number is safer.
     trace = Trace(
-        str(whole[29] or lines[2].strip(" *") or site), "up" if vertical else str(whole[13]), start, 1 / real[1],
-        whole[16], vertical, _fixed(lines[27 + (whole[15] or 0) :], 10, whole[16]) if with_samples else None,
-        sensor=quantity + site, azimuth_deg=None if vertical else whole[13], quantity=quantity, cm_per_unit=1.0,
-        event=Event(" ".join(lines[3].split()), None, real[2], real[3], real[4], real[5] or real[7] or real[6]),
-        latitude=real[10], longitude=real[11], elevation_km=real[12] and real[12] / 1000, distance_km=real[16],
+        str(whole[29] or lines[2].strip(" *") or site),
+        "up" if vertical else str(whole[13]),
+        start,
+        1 / real[1],
+        whole[16],
+        vertical,
+        _fixed(lines[27 + (whole[15] or 0) :], 10, whole[16]) if with_samples else None,
+        sensor=quantity + site,
+        azimuth_deg=None if vertical else whole[13],
+        quantity=quantity,
+        cm_per_unit=1.0,
+        event=Event(
+            " ".join(lines[3].split()),
+            None,
+            real[2],
+            real[3],
+            real[4],
+            real[5] or real[7] or real[6],
+        ),
+        latitude=real[10],
+        longitude=real[11],
+        elevation_km=real[12] and real[12] / 1000,
+        distance_km=real[16],
         # An analogue sensor's correction raises the noise above its own frequency.
-        roll_off_hz=_processed_limit(None, real[21], True) if kind == 1 else min(real[21] or 99, UNKNOWN_FILTER_HZ),
-    )  # fmt: skip
+        roll_off_hz=_processed_limit(None, real[21], True)
+        if kind == 1
+        else min(real[21] or 99, UNKNOWN_FILTER_HZ),
+    )
     return [trace]

@@ -13,7 +13,15 @@ import numpy as np
 
 from .._base import MAX_ROWS, TEXT, Array, Bools, Columns, Floats, InputError, counted, listing
 from .headers import Vocabulary, squeeze, without_brackets
-from .layout import MAX_COLUMNS, Layout, Rows, commented_rows, split_lines, text_layout, workbook_layout
+from .layout import (
+    MAX_COLUMNS,
+    Layout,
+    Rows,
+    commented_rows,
+    split_lines,
+    text_layout,
+    workbook_layout,
+)
 from .numbers import decimal_marks, may_be_thousands, to_number
 from .text import Source, decode_lines, open_source
 from .writing import unescape
@@ -93,7 +101,12 @@ class Table:
         taken = {index for places in self.found.values() for index, _ in places}
         for index, header in enumerate(self.header if role not in self.found else ()):
             match = None if index in taken else self.vocabulary.match(without_brackets(header))
-            if header != without_brackets(header) and match and match[0] == role and self.vocabulary.roles[role].units:
+            if (
+                header != without_brackets(header)
+                and match
+                and match[0] == role
+                and self.vocabulary.roles[role].units
+            ):
                 raise InputError(
                     f"{self.name}: the unit of {header!r} is not known. If the column is {role}, "
                     f"in that unit, {self.advice(role, header)}"
@@ -124,8 +137,10 @@ class Table:
     def column_text(self, index: int) -> Array:
         cells = self.cells[index]
         if cells.dtype.kind == "f":  # a DataFrame's whole numbers turn to floats beside a gap
-            return np.array([f"{v:.17g}" if v % 1 == 0 else "" if v != v else repr(v)
-                             for v in cells.tolist()], dtype=TEXT)  # fmt: skip
+            return np.array(
+                [f"{v:.17g}" if v % 1 == 0 else "" if v != v else repr(v) for v in cells.tolist()],
+                dtype=TEXT,
+            )
         return cells.astype(TEXT)
 
     def numbers(self, role: str) -> Floats:
@@ -233,8 +248,13 @@ def _from_mapping(data: Any, vocabulary: Vocabulary) -> Table:
             ]
             array = np.array(texts).reshape(array.shape)
         header.append(str(key))
-        cells.append(array if array.dtype.kind in "fiu" else array.astype(str).astype(TEXT)
-                     if array.dtype != TEXT else array)  # fmt: skip
+        cells.append(
+            array
+            if array.dtype.kind in "fiu"
+            else array.astype(str).astype(TEXT)
+            if array.dtype != TEXT
+            else array
+        )
     shapes = {array.shape for array in cells if array.ndim}
     if len(shapes) != 1 or len(shape := shapes.pop()) != 1 or not shape[0]:
         sizes = listing(f"{h}: {c.size}" for h, c in zip(header, cells, strict=True))
@@ -268,13 +288,17 @@ def _from_file(
         lines, notes = decode_lines(source, encoding)
         layout, rows = text_layout(lines, vocabulary, named, source.name)
         if skipped := commented_rows(lines, layout):
-            notes.append(f"Rows that start with # are comments, and are left out: lines {listing(skipped)}.")
+            notes.append(
+                f"Rows that start with # are comments, and are left out: lines {listing(skipped)}."
+            )
     if not layout.width:
         raise InputError(f"{source.name} has no rows of numbers")
     if layout.width > MAX_COLUMNS:
         raise InputError(f"{source.name} has over {MAX_COLUMNS:,} columns, the limit")
     header = _header(source.name, layout, names, flag)
-    table = Table(source.name, header, [], None, vocabulary, notes=notes, semicolons=layout.delimiter == ";")
+    table = Table(
+        source.name, header, [], None, vocabulary, notes=notes, semicolons=layout.delimiter == ";"
+    )
     table.inputs.append(source.fingerprint())
     needed = [i for i, h in enumerate(header) if vocabulary.match(h) or named(h)]
     _fill(table, rows, layout.header, max(needed, default=len(header) - 1) + 1)
@@ -287,7 +311,8 @@ def _header(name: str, layout: Layout, names: Sequence[str] | None, flag: str) -
             raise InputError(
                 f"{name} has {counted(layout.width, 'column')} and no header. "
                 + (
-                    f"Name them in order with {flag}names, parted by commas, with - for a column to skip"
+                    f"Name them in order with {flag}names, parted by commas, with - "
+                    "for a column to skip"
                     if flag
                     else "Add one"
                 )
@@ -327,7 +352,9 @@ def _fill(table: Table, rows: Rows, own_header: list[str] | None, needed: int) -
                 short += [number] if table.header[len(cells)] else []
                 cells += [""] * (width - len(cells))
             if cells[0][:1] in "TAGtag" and cells[0].strip(": ").lower() in _SUMMARIES:
-                table.warnings.append(f"Line {number} is a {cells[0].strip(': ')!r} row, and is left out.")
+                table.warnings.append(
+                    f"Line {number} is a {cells[0].strip(': ')!r} row, and is left out."
+                )
             elif own_header is None or cells[0] != own_header[0] or cells != own_header:
                 kept.append(cells)
                 lines.append(number)

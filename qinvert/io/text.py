@@ -58,7 +58,8 @@ def decode_lines(source: Source, encoding: str | None = None) -> tuple[list[str]
         encoding, guessed = _encoding(source.content)
         if guessed:
             notes.append(
-                f"{source.name} is not valid UTF-8, and is read as {encoding}. If names look wrong, "
+                f"{source.name} is not valid UTF-8, and is read as {encoding}. "
+                "If names look wrong, "
                 "give --encoding."
             )
     try:
@@ -96,7 +97,11 @@ def _encoding(content: bytes) -> tuple[str, bool]:
     else:
         return "utf-8", False
     mended = content.decode("utf-8", "replace")
-    if len(re.findall(r"[^\x00-\x7f]", mended[:100_000])) > 4 * mended[:100_000].count("\ufffd") > 0:
+    if (
+        len(re.findall(r"[^\x00-\x7f]", mended[:100_000]))
+        > 4 * mended[:100_000].count("\ufffd")
+        > 0
+    ):
         return "utf-8", True  # with a stray byte
     # Lone accents among ASCII letters are too little for a detector, and are nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):

@@ -100,9 +100,17 @@ def from_obspy(trace: Any, with_samples: bool = True) -> Trace:
     stats = trace.stats
     sensor, vertical, azimuth = by_code(stats.channel)
     found = Trace(
-        stats.station, stats.channel, stats.starttime.timestamp, stats.delta, stats.npts, vertical,
-        network=stats.network, location=stats.location, sensor=sensor, azimuth_deg=azimuth,
-    )  # fmt: skip
+        stats.station,
+        stats.channel,
+        stats.starttime.timestamp,
+        stats.delta,
+        stats.npts,
+        vertical,
+        network=stats.network,
+        location=stats.location,
+        sensor=sensor,
+        azimuth_deg=azimuth,
+    )
     if with_samples:
         found.samples = np.ma.filled(np.ma.asarray(trace.data, dtype=float), np.nan)
     if "sac" in stats:
@@ -138,9 +146,18 @@ def from_sac(head: Mapping[str, Any], samples: Floats | None) -> Trace:
     code, reference = head.get("kcmpnm", ""), _sac_reference(head, head.get("b", 0.0))
     sensor, vertical, azimuth = by_code(code)
     found = Trace(
-        head.get("kstnm", ""), code, reference + head.get("b", 0.0), float(f"{head['delta']:.7g}"),
-        head["npts"], vertical, samples, head.get("knetwk", ""), head.get("khole", ""), sensor, azimuth,
-    )  # fmt: skip
+        head.get("kstnm", ""),
+        code,
+        reference + head.get("b", 0.0),
+        float(f"{head['delta']:.7g}"),
+        head["npts"],
+        vertical,
+        samples,
+        head.get("knetwk", ""),
+        head.get("khole", ""),
+        sensor,
+        azimuth,
+    )
     _add_sac(found, head, reference)
     return found
 

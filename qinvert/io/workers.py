@@ -57,7 +57,8 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Install it with `pip install distributed`, or `pip install ".[cluster]"` '
+            "--scheduler needs Dask. Install it with `pip install distributed`, or `pip install "
+            '".[cluster]"` '
             "in qinvert's folder"
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -79,5 +80,6 @@ def _cluster(address: str) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         except (KilledWorker, CancelledError, ModuleNotFoundError) as error:
             raise InputError(
-                f"The cluster at {address} could not finish ({error!r}). Each worker needs this version of qinvert"
+                f"The cluster at {address} could not finish ({error!r}). Each worker needs this "
+                "version of qinvert"
             ) from None

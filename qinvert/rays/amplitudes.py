@@ -103,8 +103,10 @@ def energy(elastic: Elastic, stack: Stack, paths: Paths, rows: Geometry, loss: F
         dx_dp[head] += _head_wave_spreading(elastic, paths.take(head))
 
     # An end on an interface belongs to the side that the ray is on.
-    ends = [np.maximum(np.minimum(z, paths.deepest - NUDGE_KM), paths.knots[0]) for z in
-            (rows.source, rows.receiver)]  # fmt: skip
+    ends = [
+        np.maximum(np.minimum(z, paths.deepest - NUDGE_KM), paths.knots[0])
+        for z in (rows.source, rows.receiver)
+    ]
     source, receiver = (elastic.medium(z) for z in ends)
     v_source, v_receiver = elastic.speed(source), elastic.speed(receiver)
     tilt = cosine(v_source, paths.reference, paths.cos2)

@@ -48,8 +48,16 @@ def eikonal_times(
     for i, (receiver, ground) in enumerate(places.T):
         rows = np.flatnonzero(place.ravel() == i)
         here = geometry.take(rows)
-        field = _Field(model, phase, here, receiver, min(ground, here.source.min()),
-                       deepest_km, grid_km, section)  # fmt: skip
+        field = _Field(
+            model,
+            phase,
+            here,
+            receiver,
+            min(ground, here.source.min()),
+            deepest_km,
+            grid_km,
+            section,
+        )
         for block in blocks(len(rows)):
             out[rows[block]] = field.descend(here.distance[block], here.source[block], top_km)
     return out
@@ -60,7 +68,9 @@ def _slopes(time: Floats) -> tuple[Floats, Floats]:
     is not dragged across its interface by the kink there."""
     steps = np.diff(time, axis=1)
     up, down = (np.pad(steps, ((0, 0), side), "edge") for side in ((1, 0), (0, 1)))
-    return np.gradient(time, axis=0), np.where(np.abs(up) < np.abs(down), up, down) * (up * down > 0)
+    return np.gradient(time, axis=0), np.where(np.abs(up) < np.abs(down), up, down) * (
+        up * down > 0
+    )
 
 
 class _Field:

@@ -133,7 +133,9 @@ def _keep_earliest(
         diving(stack, upper, lower, distance, latest),
         climbing(stack, upper, lower, distance, ground, latest),
     ):
-        if (found.row[1:] <= found.row[:-1]).any():  # several rays of one row turn in the same layer
+        if (
+            found.row[1:] <= found.row[:-1]
+        ).any():  # several rays of one row turn in the same layer
             found = found.take(np.argsort(found.time))
             found = found.take(np.unique(found.row, return_index=True)[1])
         # A tie goes to a true ray over a head wave, and among head waves to the one below.

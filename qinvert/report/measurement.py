@@ -42,7 +42,10 @@ def tally(measurement: Measurement) -> str:
     kappa, lost = measurement.kappa["kappa_s"], reasons(measurement)
     text = f"Measured {len(kappa)} of {len(kappa) + sum(lost.values())} records."
     if len(kappa):
-        text += f" The median κ is {np.median(kappa):.3g} s, from {kappa.min():.3g} to {kappa.max():.3g} s."
+        text += (
+            f" The median κ is {np.median(kappa):.3g} s, from {kappa.min():.3g} to "
+            f"{kappa.max():.3g} s."
+        )
     if lost:
         text += " Rejected: " + ", ".join(f"{kind} ({n})" for kind, n in lost.items()) + "."
     return text
@@ -84,8 +87,16 @@ def _draw(measurement: Measurement, axes: Any) -> None:
     few = len(names) <= len(PALETTE)
     for name, color in zip(names if few else [None], PALETTE, strict=False):
         own = rows[sites == name] if few else rows
-        left.errorbar(table["distance_km"][own], table["kappa_s"][own], table["kappa_error_s"][own], fmt="o",
-                      ms=3, lw=0.6, color=color, label=literal(name) if few else None)  # fmt: skip
+        left.errorbar(
+            table["distance_km"][own],
+            table["kappa_s"][own],
+            table["kappa_error_s"][own],
+            fmt="o",
+            ms=3,
+            lw=0.6,
+            color=color,
+            label=literal(name) if few else None,
+        )
     left.set(xlabel=DISTANCE, ylabel=KAPPA, xlim=(0, None))
     if few:
         left.legend(loc="best")
@@ -112,8 +123,10 @@ def _write_report(measurement: Measurement, manifest: dict[str, Any], folder: Pa
     ]
     cards = _cards(measurement)
     legend = (
-        "Left: the first component, with the signal window in blue and the noise window in grey. Right: the "
-        "Fourier amplitude of acceleration in blue, the noise in grey, and the fit over its band in orange."
+        "Left: the first component, with the signal window in blue and the noise window "
+        "in grey. Right: the "
+        "Fourier amplitude of acceleration in blue, the noise in grey, and the fit "
+        "over its band in orange."
     )
     warnings, assumptions = remarks(manifest)
     files = [
@@ -131,8 +144,12 @@ def _write_report(measurement: Measurement, manifest: dict[str, Any], folder: Pa
             write_page((folder / target).parent, f"Records {label}", [], [records])
         else:
             overview = Section("κ", figures=figures, links=files)
-            write_page(folder, "κ measured from records", [tally(measurement)],
-                       [overview, warnings, assumptions, records, provenance(manifest)])  # fmt: skip
+            write_page(
+                folder,
+                "κ measured from records",
+                [tally(measurement)],
+                [overview, warnings, assumptions, records, provenance(manifest)],
+            )
 
 
 def _cards(measurement: Measurement) -> Iterator[dict[str, Any]]:
@@ -141,7 +158,8 @@ def _cards(measurement: Measurement) -> Iterator[dict[str, Any]]:
         if row:
             distance = plan.facts.distance_km
             text = (
-                f"κ = {row['kappa_s']:.4f} ± {row['kappa_error_s']:.4f} s over {row['f1_hz']:.3g}–{row['f2_hz']:.3g} Hz"
+                f"κ = {row['kappa_s']:.4f} ± {row['kappa_error_s']:.4f} s over "
+                f"{row['f1_hz']:.3g}–{row['f2_hz']:.3g} Hz"
                 + ("" if distance is None else f", at {distance:.3g} km")
                 + f"; window from the {row['arrival_from']}"
                 + (f"; {row['flags']}" if row["flags"] else "")

@@ -46,7 +46,10 @@ SHORT_TABLES = {"bounds", "force", "layers", "perturb_features"}
 
 def findings(result: Result) -> list[str]:
     """The result in sentences, for the terminal and the report alike."""
-    constant = f"The best constant Q, {show_q(1 / result.constant_q)}, leaves {result.constant_q_rms_s:.3g} s"
+    constant = (
+        f"The best constant Q, {show_q(1 / result.constant_q)}, leaves "
+        f"{result.constant_q_rms_s:.3g} s"
+    )
     p = "p < 0.001" if result.structure_p_value < 1e-3 else f"p = {result.structure_p_value:.2g}"
     verdict = (
         f"the data require structure ({p})."
@@ -65,7 +68,8 @@ def findings(result: Result) -> list[str]:
 
 def headline(result: Result) -> str:
     return (
-        f"{result.count} rows of {Path(result.data.name).name}, {result.settings.phase} waves through "
+        f"{result.count} rows of {Path(result.data.name).name}, "
+        f"{result.settings.phase} waves through "
         f"{result.model.name}, by {RAY_WORDS[result.settings.rays]}."
     )
 
@@ -198,13 +202,25 @@ def _write_report(result: Result, manifest: dict[str, Any], folder: Path, run: P
 
     warnings, assumptions = remarks(manifest)
     sections = [
-        Section("Q against depth", figures=figures("q_model", "fit"), table=range_table(result),
-                links=links("q_model.csv", "fit.csv", "result.json")),
+        Section(
+            "Q against depth",
+            figures=figures("q_model", "fit"),
+            table=range_table(result),
+            links=links("q_model.csv", "fit.csv", "result.json"),
+        ),
         warnings,
-        Section("Misfit and weight", figures=figures("residuals", "tradeoff"), links=links("tradeoff.csv")),
-        Section("Rays", [c["summary"] for c in [manifest.get("window_check")] if c], figures("rays"),
-                links=links("velocity_model.csv")),
-    ]  # fmt: skip
+        Section(
+            "Misfit and weight",
+            figures=figures("residuals", "tradeoff"),
+            links=links("tradeoff.csv"),
+        ),
+        Section(
+            "Rays",
+            [c["summary"] for c in [manifest.get("window_check")] if c],
+            figures("rays"),
+            links=links("velocity_model.csv"),
+        ),
+    ]
     if listed := manifest.get("stations"):
         table = {key: [row[key] for row in listed] for key in listed[0] if key != "folder"}
         sections.append(
@@ -214,7 +230,10 @@ def _write_report(result: Result, manifest: dict[str, Any], folder: Path, run: P
         )
     if terms := result.station_terms:
         table = {"station": list(terms)[:200], "term_s": list(terms.values())[:200]}
-        text = f"κ offsets with zero mean, from {min(terms.values()):.3g} to {max(terms.values()):.3g} s."
+        text = (
+            f"κ offsets with zero mean, from {min(terms.values()):.3g} to "
+            f"{max(terms.values()):.3g} s."
+        )
         sections.append(
             Section("Station terms", [text], table=table, links=links("station_terms.csv"))
         )

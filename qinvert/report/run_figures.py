@@ -28,7 +28,7 @@ from .style import (
     plain_log,
     stairs,
     thinned,
-)  # fmt: skip
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,8 +68,14 @@ def draw_q(
         middle = ((edges[1:] + edges[:-1]) / 2)[beyond][:: max(len(q) // 40, 1)]
         label = "Q = ∞" if np.isinf(q[beyond]).all() else "Q off the scale"
         named = label not in ax.get_legend_handles_labels()[1]
-        ax.plot(np.full(len(middle), cap * 1.1), middle, ">", ms=5, color=style["color"],
-                label=label if named else None)  # fmt: skip
+        ax.plot(
+            np.full(len(middle), cap * 1.1),
+            middle,
+            ">",
+            ms=5,
+            color=style["color"],
+            label=label if named else None,
+        )
 
 
 def plot_q_model(result: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes:
@@ -143,8 +149,15 @@ def plot_fit(result: Result, ax: Axes | None = None) -> Axes:
             label=f"mean over ±{result.settings.smooth_km:g} km",
         )
     one_curve = np.ptp(geometry.source) == 0 and np.ptp(geometry.receiver) == 0
-    ax.plot(distance, predicted, ".-" if one_curve else ".", color=BLUE, ms=_marker_size(rows), lw=1.4,
-            label="predicted")  # fmt: skip
+    ax.plot(
+        distance,
+        predicted,
+        ".-" if one_curve else ".",
+        color=BLUE,
+        ms=_marker_size(rows),
+        lw=1.4,
+        label="predicted",
+    )
     ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
     ax.legend(loc="best")
     return ax
@@ -163,8 +176,15 @@ def plot_residuals(result: Result, ax: Axes | None = None) -> Axes:
         label=f"± rms, {result.rms_s:.3g} s",
     )
     ax.axhline(0, color=GREY, lw=0.8)
-    ax.plot(result.data.distance_km[rows], result.residual_s[rows], "o", ms=_marker_size(rows),
-            mfc="none", mec=GREY, mew=0.7)  # fmt: skip
+    ax.plot(
+        result.data.distance_km[rows],
+        result.residual_s[rows],
+        "o",
+        ms=_marker_size(rows),
+        mfc="none",
+        mec=GREY,
+        mew=0.7,
+    )
     ax.set(xlabel=DISTANCE, ylabel="Observed − predicted κ (s)", xlim=(0, None))
     ax.legend(loc="best")
     return ax

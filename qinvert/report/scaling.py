@@ -108,7 +108,8 @@ def scaling_findings(scaling: Scaling) -> list[str]:
     table, trends = scaling.coefficients, scaling.tables["distance"]
     sigma = table["sigma"][np.isfinite(table["sigma"])]
     sentences = [
-        f"Fitted {len(table['sigma'])} frequencies over Mw {scaling.mw_range[0]:g} to {scaling.mw_range[1]:g} and "
+        f"Fitted {len(table['sigma'])} frequencies over Mw {scaling.mw_range[0]:g} to "
+        f"{scaling.mw_range[1]:g} and "
         f"{scaling.distance_range_km[0]:.0f} to {scaling.distance_range_km[1]:.0f} km"
         + (
             f", with a scatter of {sigma.min():.2g} to {sigma.max():.2g} in log10."
@@ -118,16 +119,21 @@ def scaling_findings(scaling: Scaling) -> list[str]:
     ]
     trending = table["frequency_hz"][np.abs(trends["slope_1_km"]) > 2 * trends["slope_1_km_error"]]
     sentences.append(
-        f"Residuals trend with distance, by over two standard errors, at {', '.join(map(show, trending))} Hz."
+        "Residuals trend with distance, by over two standard errors, at "
+        f"{', '.join(map(show, trending))} Hz."
         if len(trending)
         else "Residuals show no significant trend with distance."
     )
     refined = scaling.tables["refined_q0"]
     if not np.isnan(refined["q0"]).all():
-        plain, joint = (f"{show(q0)} ({show(ends)})" for _, q0, *ends in zip(*refined.values(), strict=True))
+        plain, joint = (
+            f"{show(q0)} ({show(ends)})" for _, q0, *ends in zip(*refined.values(), strict=True)
+        )
         sentences.append(
-            f"Against the {scaling.decay.q0:g} used, the residuals' slopes give Q0 = {plain}, as the paper "
-            f"refines it; fitted together with the other terms it is {joint}. Brackets are one standard error."
+            f"Against the {scaling.decay.q0:g} used, the residuals' slopes give Q0 = "
+            f"{plain}, as the paper "
+            f"refines it; fitted together with the other terms it is {joint}. Brackets are one "
+            "standard error."
         )
     return sentences
 
@@ -237,13 +243,38 @@ def _write_report(scaling: Scaling, manifest: dict[str, Any], folder: Path) -> N
         key: values for key, values in scaling.coefficients.items() if not key.endswith("_error")
     }
     sections = [
-        Section("Coefficients", (), [(paths["coefficients"][0], "Each coefficient with its standard error.")], shown,
-                links=[("coefficients.csv", "coefficients.csv")]),
+        Section(
+            "Coefficients",
+            (),
+            [(paths["coefficients"][0], "Each coefficient with its standard error.")],
+            shown,
+            links=[("coefficients.csv", "coefficients.csv")],
+        ),
         warnings,
-        Section("Against magnitude", (), [(paths["magnitude"][0], "Records reduced to the reference distance, and the fit for stations without a term.")]),
-        Section("Against distance", (), [(paths["distance"][0], "What the fit leaves. A slope means that the assumed decay is wrong.")],
-                scaling.tables["distance"], links=[("distance.csv", "distance.csv"), ("reduced.csv", "reduced.csv")]),
-    ]  # fmt: skip
+        Section(
+            "Against magnitude",
+            (),
+            [
+                (
+                    paths["magnitude"][0],
+                    "Records reduced to the reference distance, and the fit for "
+                    "stations without a term.",
+                )
+            ],
+        ),
+        Section(
+            "Against distance",
+            (),
+            [
+                (
+                    paths["distance"][0],
+                    "What the fit leaves. A slope means that the assumed decay is wrong.",
+                )
+            ],
+            scaling.tables["distance"],
+            links=[("distance.csv", "distance.csv"), ("reduced.csv", "reduced.csv")],
+        ),
+    ]
     write_page(
         folder,
         "Scaling of Fourier spectra",

@@ -18,9 +18,17 @@ from .style import BLUE, FREQUENCY, GREY, ORANGE, both_formats, literal, plain_l
 
 MOST_TRACES = 6
 FACTS = (
-    "station", "depth_km", "orientation_deg", "travel_time_s", "interval_velocity_km_s",
-    "peak_amplification", "delta_kappa_s", "delta_kappa_error_s", "mean_q", "band_hz",
-)  # fmt: skip
+    "station",
+    "depth_km",
+    "orientation_deg",
+    "travel_time_s",
+    "interval_velocity_km_s",
+    "peak_amplification",
+    "delta_kappa_s",
+    "delta_kappa_error_s",
+    "mean_q",
+    "band_hz",
+)
 
 
 def draw_response(response: SiteResponse, ax: Any) -> None:
@@ -48,20 +56,29 @@ def draw_response(response: SiteResponse, ax: Any) -> None:
 def borehole_findings(found: Borehole) -> list[str]:
     count = len(found.tables["events"]["event"])
     sentences = [
-        f"S takes {found.travel_time_s:.3g} s over the {1000 * found.depth_km:g} m between the sensors: an interval "
-        f"velocity of {found.interval_velocity_km_s:.3g} km/s. Peak acceleration is {found.peak_amplification:.2g} "
+        f"S takes {found.travel_time_s:.3g} s over the {1000 * found.depth_km:g} m between the "
+        "sensors: an interval "
+        f"velocity of {found.interval_velocity_km_s:.3g} km/s. Peak acceleration is "
+        f"{found.peak_amplification:.2g} "
         f"times as large at the surface, over {count} event{'s' * (count > 1)}."
     ]
     if np.isfinite(found.orientation_deg):
-        how = "as given" if found.settings["orientation_deg"] is not None else (
-            "by its match to the surface; the polarity of the first upgoing pulse settles the 180°"
-        )  # fmt: skip
+        how = (
+            "as given"
+            if found.settings["orientation_deg"] is not None
+            else (
+                "by its match to the surface; the polarity of the first upgoing "
+                "pulse settles the 180°"
+            )
+        )
         sentences.append(
-            f"The downhole north (or first) component points to {found.orientation_deg:.1f}°, {how}."
+            "The downhole north (or first) component points to "
+            f"{found.orientation_deg:.1f}°, {how}."
         )
     if np.isfinite(found.delta_kappa_s):
         sentences.append(
-            f"Δκ is {found.delta_kappa_s:.2g} ± {found.delta_kappa_error_s:.2g} s over {found.band_hz[0]:.3g}–{found.band_hz[1]:.3g} Hz"
+            f"Δκ is {found.delta_kappa_s:.2g} ± {found.delta_kappa_error_s:.2g} s over "
+            f"{found.band_hz[0]:.3g}–{found.band_hz[1]:.3g} Hz"
             + (f", a mean Q of {found.mean_q:.3g}." if np.isfinite(found.mean_q) else ".")
         )
     for name, layers, value, error in zip(*found.tables.get("fit", {}).values(), strict=True):
@@ -188,7 +205,8 @@ def _write_report(found: Borehole, manifest: dict[str, Any], folder: Path) -> No
         ),
     ]
     caption = (
-        f"SH (without a back-azimuth, the first horizontal), low-passed at {found.settings['low_pass_hz']:g} Hz with "
+        "SH (without a back-azimuth, the first horizontal), low-passed at "
+        f"{found.settings['low_pass_hz']:g} Hz with "
         "zero phase. In cm/s² if the records are calibrated."
     )
     traces = figure(
@@ -204,13 +222,17 @@ def _write_report(found: Borehole, manifest: dict[str, Any], folder: Path) -> No
         Section("Records", figures=[traces]),
         Section(
             "Each event",
-            ["The SH orientation takes the strongest motion of the first second of S as transverse, which holds only "
-             "near a maximum of SH radiation. Strain is peak velocity over the horizontal phase velocity; vertical "
-             "strain is over Vs."],
+            [
+                "The SH orientation takes the strongest motion of the first second of S as "
+                "transverse, which holds only "
+                "near a maximum of SH radiation. Strain is peak velocity over the horizontal phase "
+                "velocity; vertical "
+                "strain is over Vs."
+            ],
             table={key: values[:200] for key, values in found.tables["events"].items()},
             links=[("events.csv", "events.csv")],
         ),
-    ]  # fmt: skip
+    ]
     if fit := found.tables.get("fit"):
         count = len(fit["value"])
         curve = figure(

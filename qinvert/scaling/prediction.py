@@ -136,7 +136,8 @@ def predict_scaling(
         "f_max_hz": cutoff[m],
     }
     warnings = [
-        f"{name} {listing(f'{v:g}' for v in outside)}{unit} is outside the data's range, {low:g} to {high:g}{unit}: this is extrapolation."
+        f"{name} {listing(f'{v:g}' for v in outside)}{unit} is outside the data's range, {low:g} "
+        f"to {high:g}{unit}: this is extrapolation."
         for name, values, (low, high), unit in (
             ("Mw", mw, scaling.mw_range, ""),
             ("The distance", distance, scaling.distance_range_km, " km"),

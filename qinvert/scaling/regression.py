@@ -38,9 +38,14 @@ class Decay:
         for name in ("reference_km", "q0", "coherence_km", "radius_share"):
             positive(name, getattr(self, name))
         for name, low, high in (
-            ("hinge_mw", -5, 10), ("q_exponent", -1.5, 1.5), ("q_flat_below_hz", 0, 1e3), ("spreading", 0, 3),
-            ("velocity_km_s", 0.05, 20), ("density_g_cm3", 0.5, 20), ("length_constant", -5, 10),
-        ):  # fmt: skip
+            ("hinge_mw", -5, 10),
+            ("q_exponent", -1.5, 1.5),
+            ("q_flat_below_hz", 0, 1e3),
+            ("spreading", 0, 3),
+            ("velocity_km_s", 0.05, 20),
+            ("density_g_cm3", 0.5, 20),
+            ("length_constant", -5, 10),
+        ):
             within(name, getattr(self, name), low, high)
 
     def log10_loss(self, distance_km: Any, frequency_hz: Any) -> Floats:
@@ -166,10 +171,16 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
         plain = _regress(records[:, [2, len(labels)]], residual)
         changes.append([(fit[0][-1], fit[1][-1]) for fit in (plain, joint)])
         points += [
-            {"frequency_hz": hertz, "group": ["other", *names][round(r[-2])], "mw": r[-4], "hypocentral_km": r[-3],
-             "log10_reduced": r[-1], "residual": miss}
+            {
+                "frequency_hz": hertz,
+                "group": ["other", *names][round(r[-2])],
+                "mw": r[-4],
+                "hypocentral_km": r[-3],
+                "log10_reduced": r[-1],
+                "residual": miss,
+            }
             for r, miss in zip(records, residual, strict=True)
-        ]  # fmt: skip
+        ]
     if len(unknown.get("c0", ())) == len(rows) and all(
         len(unknown.get(k, ())) == len(rows) for k in labels
     ):
@@ -186,13 +197,20 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
         else "No station terms are fitted."
     ]
     refined = [_refined_q0(np.array(changes)[:, i], decay.q0) for i in range(2)]
-    q0 = {"method": np.array(["residuals", "joint"])} | dict(zip(("q0", "q0_low", "q0_high"), np.transpose(refined), strict=True))
+    q0 = {"method": np.array(["residuals", "joint"])} | dict(
+        zip(("q0", "q0_low", "q0_high"), np.transpose(refined), strict=True)
+    )
     return Scaling(
-        rows_to_columns(rows), decay, (float(table.mw.min()), float(table.mw.max())),
+        rows_to_columns(rows),
+        decay,
+        (float(table.mw.min()), float(table.mw.max())),
         (float(table.hypocentral_km.min()), float(table.hypocentral_km.max())),
-        {"reduced": rows_to_columns(points), "distance": rows_to_columns(trends), "refined_q0": q0}, None,
-        (*table.notes, *notes), (*table.warnings, *warnings), table.inputs,
-    )  # fmt: skip
+        {"reduced": rows_to_columns(points), "distance": rows_to_columns(trends), "refined_q0": q0},
+        None,
+        (*table.notes, *notes),
+        (*table.warnings, *warnings),
+        table.inputs,
+    )
 
 
 def _distance_trends(distance: Floats, residual: Floats) -> dict[str, float]:

@@ -44,7 +44,8 @@ class Source:
             within("Mw", self.mw, -5, 10)
         elif positive("The moment", self.moment) > 1e24:
             raise InputError(
-                f"A moment of {self.moment:g} N m exceeds any earthquake's. If it is in dyne cm, give --moment-unit dyne-cm"
+                f"A moment of {self.moment:g} N m exceeds any earthquake's. If it is in dyne cm, "
+                "give --moment-unit dyne-cm"
             )
         if self.shape == "savage" and self.length_km is None:
             raise InputError("Savage's fault needs its length: give --length KM")

@@ -133,12 +133,14 @@ def analyse(
     time = float(np.median([delay.lag_s for delay in delays]))
     if min(delay.margin * delay.sign for delay in delays) < 1.5:
         warnings.append(
-            "The first pulse is not distinct in every event, so the 180° choice and the interval velocity are uncertain."
+            "The first pulse is not distinct in every event, so the 180° choice and the interval "
+            "velocity are uncertain."
         )
     pairs = [_to_sh(pair, options) for pair in pairs]
     if any(len(pair.surface) > 1 for pair in pairs):
         notes.append(
-            "Without a back-azimuth there is no SH direction, so both horizontals are used together."
+            "Without a back-azimuth there is no SH direction, so both "
+            "horizontals are used together."
         )
 
     highest = min(HIGHEST_HZ, *(pair.highest_hz for pair in pairs))
@@ -185,7 +187,8 @@ def analyse(
         )
     if not all(pair.calibrated for pair in pairs):
         notes.append(
-            "The records' unit is not known: both sensors are taken to have the same gain, and there is no strain. Give --unit."
+            "The records' unit is not known: both sensors are taken to have the same gain, and "
+            "there is no strain. Give --unit."
         )
     if profile is not None and options.incidence_deg == 0:
         notes.append("The profile's response is for vertical incidence.")
@@ -198,11 +201,22 @@ def analyse(
             "Δκ is not clearly above zero, as resonances can hide it, so it gives no mean Q."
         )
     return Borehole(
-        records[0][0].facts.station, depth, orientation, time, depth / time,
-        float(np.exp(np.log(events["peak_amplification"]).mean())), delta, error,
-        time / delta if delta > 2 * error else np.nan, used, tables, model,
-        dict(vars(options)), tuple(notes), tuple(warnings),
-    )  # fmt: skip
+        records[0][0].facts.station,
+        depth,
+        orientation,
+        time,
+        depth / time,
+        float(np.exp(np.log(events["peak_amplification"]).mean())),
+        delta,
+        error,
+        time / delta if delta > 2 * error else np.nan,
+        used,
+        tables,
+        model,
+        dict(vars(options)),
+        tuple(notes),
+        tuple(warnings),
+    )
 
 
 def _back_azimuth(pair: Pair, options: Options) -> float | None:

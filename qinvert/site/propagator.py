@@ -47,7 +47,8 @@ def as_profile(model: VelocityModel) -> Profile:
     speed, gradient = model.profile("S")
     if (speed == 0).any():
         raise InputError(
-            f"{model.name} has a fluid layer at {model.top_km[speed == 0][0]:g} km, which SH cannot cross"
+            f"{model.name} has a fluid layer at {model.top_km[speed == 0][0]:g} km, which SH "
+            "cannot cross"
         )
     notes = []
     if gradient.any():
@@ -60,7 +61,8 @@ def as_profile(model: VelocityModel) -> Profile:
         )
         speed = model.velocity_at(model.top_km + np.append(np.diff(model.top_km), 0) / 2)
         notes.append(
-            f"Each gradient is cut into {GRADIENT_STEPS} uniform layers, and the half-space is uniform."
+            f"Each gradient is cut into {GRADIENT_STEPS} uniform layers, and the "
+            "half-space is uniform."
         )
     if model.density_g_cm3 is None:
         notes.append(

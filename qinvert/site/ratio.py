@@ -118,7 +118,8 @@ def fit_profile(
         if error > 1 or np.abs(best.x[i] - limits[:, i]).min() < 0.02:
             error = np.inf
             warnings.append(
-                f"The ratio does not determine {name} of layers {label}: do not use its value, {value:.3g}."
+                f"The ratio does not determine {name} of layers {label}: do not use its value, "
+                f"{value:.3g}."
             )
         rows.append({"parameter": name, "layers": label, "value": value, "error": value * error})
         for shift in np.linspace(-1, 1, 41) * (1.5 if kind == "q" else 0.3):
@@ -128,7 +129,8 @@ def fit_profile(
             )
     if (misfit := float(np.sqrt(np.mean(best.fun**2)))) > 0.4:
         warnings.append(
-            f"The fitted ratio is off by a factor of {np.exp(misfit):.2g} (rms), so Q may be standing in for a "
+            f"The fitted ratio is off by a factor of {np.exp(misfit):.2g} (rms), so Q may be "
+            "standing in for a "
             "wrong profile. Try --fit-vs."
         )
     return built(best.x), rows_to_columns(rows), rows_to_columns(curves), warnings
@@ -138,6 +140,7 @@ def _layers(group: Sequence[Any], profile: Profile, depth_km: float) -> list[int
     above = int(np.count_nonzero(profile.thickness(depth_km)))
     if not len(group) or any(layer not in range(1, above + 1) for layer in group):
         raise InputError(
-            f"Layers to fit are counted from 1 to {above}, those above the sensor, not {list(group)}"
+            f"Layers to fit are counted from 1 to {above}, those above the sensor, not "
+            f"{list(group)}"
         )
     return [int(layer) - 1 for layer in group]

@@ -66,7 +66,8 @@ def check_shape(frequency: Floats, residual: Floats) -> None:
     if size > 4.5 * scatter:
         kind = "resonance" if departure[worst] > 0 else "notch"
         raise Rejected(
-            f"{kind}: a factor of {np.exp(size):.1f} at {frequency[half + worst]:.1f} Hz, within the band"
+            f"{kind}: a factor of {np.exp(size):.1f} at "
+            f"{frequency[half + worst]:.1f} Hz, within the band"
         )
 
 

@@ -98,7 +98,8 @@ class Record:
         if not chosen:
             codes = ", ".join(channel.code for channel in self.channels)
             raise Rejected(
-                f"components: {phase} needs a {'vertical' if phase == 'P' else 'horizontal'}, but there is only {codes}"
+                f"components: {phase} needs a {'vertical' if phase == 'P' else 'horizontal'}, but "
+                f"there is only {codes}"
             )
         if len(chosen) > (1 if phase == "P" else 2):
             codes = ", ".join(channel.code for channel in chosen)

@@ -151,7 +151,8 @@ def fit_trend(
         "kappa_s": points.kappa,
     }
     warnings = [
-        f"{len(blank)} of {len(names)} groups have too few distances for a trend, and are left blank."
+        f"{len(blank)} of {len(names)} groups have too few distances for a "
+        "trend, and are left blank."
     ]
     notes = (f"Q is 1 / (slope × {velocity_km_s:g} km/s).",)
     return Trend(

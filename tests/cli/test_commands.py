@@ -27,22 +27,53 @@ def test_each_help_has_an_example(cli, path):
 
 
 def test_help_does_not_load_numpy():
-    code = "import sys; from qinvert.cli import main; main(['--help']); assert 'numpy' not in sys.modules"
+    code = (
+        "import sys; from qinvert.cli import main; main(['--help']); assert "
+        "'numpy' not in sys.modules"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 
 def test_invert_writes_the_files_of_a_run(cli, tmp_path, examples):
-    found = cli("invert", examples / "san-fernando.csv", "--model", "northridge", "--out", "run", "--no-report", "--json").json
+    found = cli(
+        "invert",
+        examples / "san-fernando.csv",
+        "--model",
+        "northridge",
+        "--out",
+        "run",
+        "--no-report",
+        "--json",
+    ).json
     assert found == json.loads((tmp_path / "run/result.json").read_text())
-    assert found.keys() >= {"format_version", "qinvert_version", "settings", "inputs", "count", "weight", "rms_s", "constant_q", "constant_q_rms_s", "structure_required", "warnings"}
-    assert [(item["name"], len(item["sha256"])) for item in found["inputs"]] == [("san-fernando.csv", 64), ("northridge", 64)]
+    assert found.keys() >= {
+        "format_version",
+        "qinvert_version",
+        "settings",
+        "inputs",
+        "count",
+        "weight",
+        "rms_s",
+        "constant_q",
+        "constant_q_rms_s",
+        "structure_required",
+        "warnings",
+    }
+    assert [(item["name"], len(item["sha256"])) for item in found["inputs"]] == [
+        ("san-fernando.csv", 64),
+        ("northridge", 64),
+    ]
     assert any("12 km" in note for note in found["assumptions"])
-    headers = {path.name: path.read_text().splitlines()[0] for path in (tmp_path / "run").glob("*.csv")}
+    headers = {
+        path.name: path.read_text().splitlines()[0] for path in (tmp_path / "run").glob("*.csv")
+    }
     assert headers["q_model.csv"] == "top_km,bottom_km,q_inverse,q,ray_time_s"
     assert headers["tradeoff.csv"] == "weight,rms_s,model_size"
     with (tmp_path / "run/fit.csv").open() as stream:
         predicted = [float(row["predicted_kappa_s"]) for row in csv.DictReader(stream)]
-    again = cli("forward", "run/fit.csv", "--model", "run/velocity_model.csv", "--q", "run/q_model.csv")
+    again = cli(
+        "forward", "run/fit.csv", "--model", "run/velocity_model.csv", "--q", "run/q_model.csv"
+    )
     assert_allclose(again.column("predicted_kappa_s"), predicted, rtol=1e-12)
 
 
@@ -51,10 +82,20 @@ def test_trace_and_models(cli, tmp_path):
     (tmp_path / "model.csv").write_text(cli("models", "hadley-kanamori").out)
     found = cli("trace", "rows.csv", "--model", "model.csv", "--phase", "p")
     assert (found.rows[0]["note"], found.rows[0]["arrival"]) == ("kept", "direct")
-    assert_allclose([found.column(k)[0] for k in ("time_s", "ray_parameter_s_km", "deepest_km")], [5 / 5.5, 0.6 / 5.5, 4])
+    assert_allclose(
+        [found.column(k)[0] for k in ("time_s", "ray_parameter_s_km", "deepest_km")],
+        [5 / 5.5, 0.6 / 5.5, 4],
+    )
     every = cli("trace", "rows.csv", "--model", "model.csv", "--all-arrivals", "--window", 1)
     assert_allclose(every.column("time_s"), np.hypot(3, [4, 7]) / 3.18)
-    assert {row["name"] for row in cli("models").rows} == {"anza", "cus", "gil7", "hadley-kanamori", "mcgee-creek", "northridge"}
+    assert {row["name"] for row in cli("models").rows} == {
+        "anza",
+        "cus",
+        "gil7",
+        "hadley-kanamori",
+        "mcgee-creek",
+        "northridge",
+    }
 
 
 @pytest.mark.parametrize(
@@ -86,15 +127,32 @@ def test_bad_input_gets_one_message_and_no_run(cli, tmp_path, table, arguments, 
 
 def test_appraise_notes_what_it_cannot_do(cli, tmp_path):
     (tmp_path / "table.csv").write_text(TABLE)
-    found = cli("invert", "table.csv", "--model", "anza", "--out", "run", "--appraise", "--layer-thickness", 3, "--json").json
+    found = cli(
+        "invert",
+        "table.csv",
+        "--model",
+        "anza",
+        "--out",
+        "run",
+        "--appraise",
+        "--layer-thickness",
+        3,
+        "--json",
+    ).json
     assert found["appraisal"]["bounds"]["summary"].startswith("Not available")
-    assert (tmp_path / "run/perturb.csv").read_text().startswith("member,perturbation_percent,top_km,q_inverse\n")
+    assert (
+        (tmp_path / "run/perturb.csv")
+        .read_text()
+        .startswith("member,perturbation_percent,top_km,q_inverse\n")
+    )
 
 
 def test_the_report_of_many_records_is_paged(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("qinvert.report.measurement.PER_PAGE", 2)
     for seed in range(5):
-        write_sac(record(seed, 0.03, noise=1.0 if seed == 4 else 1e-4, kevnm="<b>"), tmp_path / "records")
+        write_sac(
+            record(seed, 0.03, noise=1.0 if seed == 4 else 1e-4, kevnm="<b>"), tmp_path / "records"
+        )
     assert cli("measure", "records", "--out", "out", "--json").json["rejected"] == {"noise": 1}
     pages = [path.read_text("utf-8") for path in (tmp_path / "out").rglob("report.html")]
     assert sorted(page.count("<svg") for page in pages) == [1, 2, 2]
@@ -102,7 +160,35 @@ def test_the_report_of_many_records_is_paged(cli, tmp_path, monkeypatch):
 
 
 def test_romania_goes_from_records_to_q(shared, cli):
-    assert cli("measure", shared / "records/romania", "--quantity", "velocity", "--band", "10:25", "--out", "k", "--no-report").status == 0
-    rows = {row["group"]: float(row["kappa0_s"]) for row in cli("trend", "k/kappa.csv", "--common", "slope").rows}
+    assert (
+        cli(
+            "measure",
+            shared / "records/romania",
+            "--quantity",
+            "velocity",
+            "--band",
+            "10:25",
+            "--out",
+            "k",
+            "--no-report",
+        ).status
+        == 0
+    )
+    rows = {
+        row["group"]: float(row["kappa0_s"])
+        for row in cli("trend", "k/kappa.csv", "--common", "slope").rows
+    }
     assert rows["PLOR"] > rows["VRI"] + 0.02
-    assert cli("invert", "k/kappa.csv", "--model", "hadley-kanamori", "--station-terms", "--out", "q", "--no-report").status == 0
+    assert (
+        cli(
+            "invert",
+            "k/kappa.csv",
+            "--model",
+            "hadley-kanamori",
+            "--station-terms",
+            "--out",
+            "q",
+            "--no-report",
+        ).status
+        == 0
+    )

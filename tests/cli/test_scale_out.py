@@ -31,10 +31,14 @@ def free_port():
 
 def test_any_number_of_jobs_gives_the_same_files(cli, tmp_path, records):
     for jobs in (1, 3):
-        assert cli("measure", records, "--out", f"m{jobs}", "--no-report", "--jobs", jobs).status == 0
+        assert (
+            cli("measure", records, "--out", f"m{jobs}", "--no-report", "--jobs", jobs).status == 0
+        )
         qinvert.save_run(qinvert.invert(kappa_table(0), "cus"), tmp_path / f"r{jobs}", report=False)
         for command in ("perturb", "bootstrap"):
-            assert cli(command, f"r{jobs}", "--members", 23, "--no-report", "--jobs", jobs).status == 0
+            assert (
+                cli(command, f"r{jobs}", "--members", 23, "--no-report", "--jobs", jobs).status == 0
+            )
     for name in ("m{}/kappa.csv", "r{}/perturb.csv", "r{}/bootstrap.csv"):
         assert (tmp_path / name.format(1)).read_bytes() == (tmp_path / name.format(3)).read_bytes()
 
@@ -83,7 +87,15 @@ def cluster(tmp_path):
     port = free_port()
     address = f"tcp://127.0.0.1:{port}"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)]
+    worker = [
+        "worker",
+        address,
+        "--nthreads",
+        "1",
+        "--no-nanny",
+        "--local-directory",
+        str(tmp_path),
+    ]
     processes = [
         subprocess.Popen([sys.executable, "-m", "dask", *words, *local], stderr=subprocess.DEVNULL)
         for words in (["scheduler", "--port", str(port)], worker, worker)
@@ -111,7 +123,9 @@ def test_a_killed_worker_loses_and_doubles_nothing(cluster, records, cli, tmp_pa
         found = qinvert.perturb(result, members=100, executor=executor, progress=kill_midway)
     assert victim.wait(10) != 0
     assert seen == list(range(5, 101, 5))
-    assert_array_equal(found.table["q_inverse"], qinvert.perturb(result, members=100).table["q_inverse"])
+    assert_array_equal(
+        found.table["q_inverse"], qinvert.perturb(result, members=100).table["q_inverse"]
+    )
     for name, extra in (("there", ["--scheduler", address]), ("here", [])):
         assert cli("measure", records, "--out", name, "--no-report", *extra).status == 0
     assert (tmp_path / "there/kappa.csv").read_bytes() == (tmp_path / "here/kappa.csv").read_bytes()

@@ -24,7 +24,11 @@ def by_cvxpy(table, result, penalty="mean", knee=None):
         terms = cvxpy.Variable(4)
         residual, constraints = residual + terms[table["station"]], [cvxpy.sum(terms) == 0]
     residual = cvxpy.multiply(scale / np.sqrt(np.mean(scale**2)), residual)
-    misfit = cvxpy.sum_squares(residual) if knee is None else cvxpy.sum(cvxpy.huber(residual, 1000 * knee))
+    misfit = (
+        cvxpy.sum_squares(residual)
+        if knee is None
+        else cvxpy.sum(cvxpy.huber(residual, 1000 * knee))
+    )
     cost = {
         "mean": h * cvxpy.sum_squares(q - cvxpy.Variable()),
         "difference": cvxpy.sum_squares(cvxpy.diff(q)) / h,
@@ -38,18 +42,29 @@ def by_cvxpy(table, result, penalty="mean", knee=None):
 @pytest.mark.parametrize("weight", [0.05, 1, 25])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"layer_thickness_km": 2.5}, {"penalty": "difference", "layer_thickness_km": 2}, {"station_terms": True}],
+    [
+        {},
+        {"layer_thickness_km": 2.5},
+        {"penalty": "difference", "layer_thickness_km": 2},
+        {"station_terms": True},
+    ],
 )
 def test_q_is_that_of_the_stacked_problem(weight, options):
     table = kappa_table(1, count=150)
-    table |= {"kappa_error_s": np.linspace(0.002, 0.008, 150), "station": np.arange(150) ** 2 % 7 % 4}
+    table |= {
+        "kappa_error_s": np.linspace(0.002, 0.008, 150),
+        "station": np.arange(150) ** 2 % 7 % 4,
+    }
     table["station"][:5] = 3
     result = invert(table, MODEL, weight=weight, **options)
     expected = by_cvxpy(table, result, options.get("penalty", "mean"))
     assert_allclose(result.q_model.q_inverse, expected, atol=1e-5 * expected.max())
 
 
-@pytest.mark.parametrize("options", [{"penalty": "blocky"}, {"misfit": "huber"}, {"misfit": "huber", "station_terms": True}])
+@pytest.mark.parametrize(
+    "options",
+    [{"penalty": "blocky"}, {"misfit": "huber"}, {"misfit": "huber", "station_terms": True}],
+)
 def test_convex_fits_minimise_their_objectives(options):
     table = kappa_table(2, count=150) | {"station": np.arange(150) % 4}
     table["kappa_s"][::15] += 0.05
@@ -58,7 +73,16 @@ def test_convex_fits_minimise_their_objectives(options):
     assert_allclose(result.q_model.q_inverse, expected, atol=2e-3 * expected.max())
 
 
-@pytest.mark.parametrize("options", [{}, {"weight": 1e4}, {"penalty": "blocky"}, {"misfit": "huber"}, {"smooth_km": 10, "weight": 1e6}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"weight": 1e4},
+        {"penalty": "blocky"},
+        {"misfit": "huber"},
+        {"smooth_km": 10, "weight": 1e6},
+    ],
+)
 def test_noise_free_data_are_recovered(options):
     result = invert(kappa_table(0, noise=0), MODEL, **options)
     assert q_error(result.q_model, ANZA) < 0.01
@@ -94,7 +118,9 @@ def test_real_data(examples):
     assert result.rms_s <= 0.0152
     assert result.constant_q_rms_s == pytest.approx(0.0285, abs=5e-5)
     assert 55 <= 1 / result.q_model.mean_q_inverse(0, 4) <= 70
-    el_centro = qinvert.read_observations(examples / "three-stations.csv").select(station="ElCentro")
+    el_centro = qinvert.read_observations(examples / "three-stations.csv").select(
+        station="ElCentro"
+    )
     assert invert(el_centro, "northridge").rms_s <= 0.0136
 
 
@@ -107,7 +133,9 @@ def test_a_constant_earth_rarely_shows_structure():
 def test_repeated_components_are_no_evidence_of_structure():
     table = kappa_table(3, ([0], [700]), count=60) | {"station": np.arange(60)}
     twice = {key: np.repeat(values, 2) for key, values in table.items()}
-    assert invert(twice, MODEL).structure_p_value == pytest.approx(invert(table, MODEL).structure_p_value, rel=0.1)
+    assert invert(twice, MODEL).structure_p_value == pytest.approx(
+        invert(table, MODEL).structure_p_value, rel=0.1
+    )
 
 
 def test_lcurve_notices_when_there_is_no_corner():
@@ -129,7 +157,15 @@ def test_huber_withstands_gross_outliers():
         table = kappa_table(seed)
         clean = q_error(invert(table, MODEL).q_model, ANZA)
         table["kappa_s"][::20] += 0.1
-        errors.append([clean, *(q_error(invert(table, MODEL, misfit=m).q_model, ANZA) for m in ("huber", "squares"))])
+        errors.append(
+            [
+                clean,
+                *(
+                    q_error(invert(table, MODEL, misfit=m).q_model, ANZA)
+                    for m in ("huber", "squares")
+                ),
+            ]
+        )
     clean, huber, squares = np.median(errors, axis=0)
     assert huber < 1.5 * clean < squares
 
@@ -137,8 +173,13 @@ def test_huber_withstands_gross_outliers():
 def test_station_terms_are_recovered():
     offsets, station = np.array([0.01, -0.004, -0.006]), np.arange(400) % 3
     table = kappa_table(0, noise=0)
-    table |= {"station": np.array(list("ABC"))[station], "kappa_s": table["kappa_s"] + offsets[station]}
-    assert invert(table, MODEL, station_terms=True).station_terms == pytest.approx(dict(zip("ABC", offsets, strict=True)), abs=1e-6)
+    table |= {
+        "station": np.array(list("ABC"))[station],
+        "kappa_s": table["kappa_s"] + offsets[station],
+    }
+    assert invert(table, MODEL, station_terms=True).station_terms == pytest.approx(
+        dict(zip("ABC", offsets, strict=True)), abs=1e-6
+    )
 
 
 def test_cells_without_rays_have_no_time():
@@ -153,21 +194,36 @@ def test_a_station_correction_is_time_in_the_top_3_km():
     kappa = qinvert.forward(rows, HALF_SPACE, QModel([0, 1, 3], [0.02, 0.01, 0]))
     assert kappa[0] == pytest.approx((0.625 + 0.1) * 0.02 + (1.25 + 0.2) * 0.01)
     with pytest.raises(InputError, match="station correction"):
-        qinvert.forward(rows | {"station_correction_s": [-5]}, HALF_SPACE, QModel([0, 3], [0.02, 0]))
+        qinvert.forward(
+            rows | {"station_correction_s": [-5]}, HALF_SPACE, QModel([0, 3], [0.02, 0])
+        )
 
 
 @pytest.mark.parametrize(
     ("top", "datum", "source", "height"),
-    [(0, None, 5, 5), (0, "sea-level", 5, 6), (-3, None, 5, 6), (-3, "surface", 5, 5), (-3, None, -0.5, 0.5), (0, None, -0.5, 0)],
+    [
+        (0, None, 5, 5),
+        (0, "sea-level", 5, 6),
+        (-3, None, 5, 6),
+        (-3, "surface", 5, 5),
+        (-3, None, -0.5, 0.5),
+        (0, None, -0.5, 0),
+    ],
 )
 def test_the_datum_rule(top, datum, source, height):
     rows = {"distance_km": [4], "source_depth_km": [source], "station_elevation_km": [1.0]}
-    kappa = qinvert.forward(rows, VelocityModel([top], vs_km_s=[2]), QModel([0], [0.01]), datum=datum)
+    kappa = qinvert.forward(
+        rows, VelocityModel([top], vs_km_s=[2]), QModel([0], [0.01]), datum=datum
+    )
     assert kappa[0] == pytest.approx(np.hypot(4, height) / 200)
 
 
 def test_doubts_are_warned_of():
-    table = {"distance_km": [5, 90, 400], "source_depth_km": [-1, -2, 9], "kappa_s": [0.01, 0.03, 0.1]}
+    table = {
+        "distance_km": [5, 90, 400],
+        "source_depth_km": [-1, -2, 9],
+        "kappa_s": [0.01, 0.03, 0.1],
+    }
     warnings = " ".join(invert(table, MODEL).warnings)
     assert "2 sources above" in warnings
     assert "Flat layers" in warnings

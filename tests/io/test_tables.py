@@ -43,7 +43,9 @@ FORMS = {
     "padded": lambda t: t.replace(",", " , "),
     "decimal commas": lambda t: t.replace(",", ";").replace(".", ","),
     "decimal commas and spaces": lambda t: t.replace(",", " ").replace(".", ","),
-    "quoted decimal commas": lambda t: "".join('"' + line.strip().replace(",", '","').replace(".", ",") + '"\n' for line in lines(t)),
+    "quoted decimal commas": lambda t: "".join(
+        '"' + line.strip().replace(",", '","').replace(".", ",") + '"\n' for line in lines(t)
+    ),
     "bom": lambda t: t.encode("utf-8-sig"),
     "utf-16": lambda t: t.replace("kappa_s", "κ (s)").encode("utf-16"),
     "utf-16 without a mark": lambda t: t.encode("utf-16-be"),
@@ -52,14 +54,20 @@ FORMS = {
     "crlf": lambda t: t.replace("\n", "\r\n"),
     "cr": lambda t: t.replace("\n", "\r"),
     "fortran": lambda t: re.sub(r",0\.0(\d{4})", r",0.\1D−01", t),
-    "comments": lambda t: "# kappa and distance\n" + each_row(t, lambda line: line.rstrip() + " # ok, yes\n# no\n"),
+    "comments": lambda t: (
+        "# kappa and distance\n" + each_row(t, lambda line: line.rstrip() + " # ok, yes\n# no\n")
+    ),
     "commented header": lambda t: "# Table 2\n# " + t.replace(",", " "),
     "titles": lambda t: "Table 2: kappa, distance, and station\nAnderson & Hough, 1984\n\n" + t,
     "empty rows": lambda t: each_row(t, lambda line: line + ",,,,,,\n\n"),
     "trailing delimiters": lambda t: each_row(t, lambda line: line.rstrip() + ",\n"),
     "quoted commas": lambda t: t.replace("rock", '"rock, hard"'),
-    "spellings": lambda t: t.replace("station", "STA").replace("distance_km", "Repi [km]").replace("kappa_s", "t*"),
-    "units row": lambda t: t.replace("distance_km,kappa_s,peak_accel_cm_s2", "dist,kappa,peak\n,,,s,km,s,"),
+    "spellings": lambda t: (
+        t.replace("station", "STA").replace("distance_km", "Repi [km]").replace("kappa_s", "t*")
+    ),
+    "units row": lambda t: t.replace(
+        "distance_km,kappa_s,peak_accel_cm_s2", "dist,kappa,peak\n,,,s,km,s,"
+    ),
     "spaced units": lambda t: t.replace(",", " ").replace("distance_km", "dist (km)"),
     "repeated header": lambda t: "".join(lines(t)[:9] + lines(t)[:1] + lines(t)[9:]),
 }
@@ -79,12 +87,20 @@ def test_a_workbook_gives_the_same_q(examples, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes only"])
     sheet = book.create_sheet("Data")
-    for row in [["San Fernando, 1971"], [], header, *([int(r[0]), r[1], *map(float, r[2:])] for r in rows)]:
+    for row in [
+        ["San Fernando, 1971"],
+        [],
+        header,
+        *([int(r[0]), r[1], *map(float, r[2:])] for r in rows),
+    ]:
         sheet.append(row)
     for cell in sheet["A"]:
         cell.number_format = "000"
     book.save(tmp_path / "a.xlsx")
-    one, two = (qinvert.invert(path, "northridge") for path in (tmp_path / "a.xlsx", examples / "san-fernando.csv"))
+    one, two = (
+        qinvert.invert(path, "northridge")
+        for path in (tmp_path / "a.xlsx", examples / "san-fernando.csv")
+    )
     assert_array_equal(one.q_model.q_inverse, two.q_model.q_inverse)
     assert one.data["station"][0] == "041"
     book.copy_worksheet(sheet)
@@ -108,7 +124,11 @@ def test_a_workbook_gives_the_same_q(examples, tmp_path):
         ("A 30 7 0.045 9\n", {"names": ["sta", "dist", "-", "kappa"]}, 30),
         # One degree along the equator, across 180°.
         ("evla,evlo,stla,stlo,kappa\n0,179.5,0,-179.5,0.045\n", {}, 111.319491),
-        ("sta,lat,lon,kappa\nA,0,179.5,0.045\n", {"stations": {"name": ["A"], "lat": [0], "lon": [180.5]}}, 111.319491),
+        (
+            "sta,lat,lon,kappa\nA,0,179.5,0.045\n",
+            {"stations": {"name": ["A"], "lat": [0], "lon": [180.5]}},
+            111.319491,
+        ),
     ],
 )
 def test_units_and_distances(read, text, options, distance):
@@ -119,7 +139,9 @@ def test_units_and_distances(read, text, options, distance):
 def test_stations_from_station_xml(read, tmp_path):
     from obspy.core.inventory import Inventory, Network, Station
 
-    Inventory([Network("XX", [Station("041", 0, 1, 850)])]).write(str(tmp_path / "s.xml"), "STATIONXML")
+    Inventory([Network("XX", [Station("041", 0, 1, 850)])]).write(
+        str(tmp_path / "s.xml"), "STATIONXML"
+    )
     data = read("sta,evla,evlo,kappa\n041,0,0,0.03\n", stations=tmp_path / "s.xml")
     assert_allclose([data.distance_km[0], data["station_elevation_km"][0]], [111.319491, 0.85])
 
@@ -187,28 +209,77 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
 
 
 def test_a_data_frame():
-    data = read_observations(pandas.DataFrame({"Sta": ["041", "NA", None], "R": [1, 2, 3], "kappa": [0.1, None, 0.2]}))
+    data = read_observations(
+        pandas.DataFrame({"Sta": ["041", "NA", None], "R": [1, 2, 3], "kappa": [0.1, None, 0.2]})
+    )
     assert (data["station"].tolist(), data.distance_km.tolist()) == (["041", ""], [1, 3])
 
 
-NAMES = st.text(st.sampled_from("=+-@#'\"<$_,; .1Ea/κ"), min_size=1, max_size=6).map(str.strip).filter(bool)
+NAMES = (
+    st.text(st.sampled_from("=+-@#'\"<$_,; .1Ea/κ"), min_size=1, max_size=6)
+    .map(str.strip)
+    .filter(bool)
+)
 
 
 @given(st.lists(NAMES | st.sampled_from(["041", "NA", "1E5", "=1+1"]), min_size=1, max_size=4))
 def test_names_come_back_unchanged_and_are_no_formulas(tmp_path_factory, names):
     path = tmp_path_factory.mktemp("names") / "a.csv"
-    save_csv(path, {"station": names, "distance_km": [1.5] * len(names), "kappa_s": [0.01] * len(names)})
+    save_csv(
+        path, {"station": names, "distance_km": [1.5] * len(names), "kappa_s": [0.01] * len(names)}
+    )
     assert read_observations(path)["station"].tolist() == names
-    assert not any(row[0].startswith(("=", "@")) for row in csv.reader(lines(path.read_text("utf-8"))))
+    assert not any(
+        row[0].startswith(("=", "@")) for row in csv.reader(lines(path.read_text("utf-8")))
+    )
 
 
-PIECES = [*',;\t \n\n\r"#-.0159eD', "nan", "inf", "1e999", "κ", "\x00", "−", "dist", "kappa", "depth", "sta", "rhyp",
-          "top_km", "vp", "vs", "H", "LAYER", "mantle", "MODEL.01", "evla", "(m)", "3.5", "6.0"]  # fmt: skip
-STARTS = ["", "dist,kappa\n", "sta rhyp depth kappa err\n", "depth,vp,vs\n", "H vs qs\n", "title\n2\n", "5.5 3.1 1.7\n", "2\n"]
+PIECES = [
+    *',;\t \n\n\r"#-.0159eD',
+    "nan",
+    "inf",
+    "1e999",
+    "κ",
+    "\x00",
+    "−",
+    "dist",
+    "kappa",
+    "depth",
+    "sta",
+    "rhyp",
+    "top_km",
+    "vp",
+    "vs",
+    "H",
+    "LAYER",
+    "mantle",
+    "MODEL.01",
+    "evla",
+    "(m)",
+    "3.5",
+    "6.0",
+]
+STARTS = [
+    "",
+    "dist,kappa\n",
+    "sta rhyp depth kappa err\n",
+    "depth,vp,vs\n",
+    "H vs qs\n",
+    "title\n2\n",
+    "5.5 3.1 1.7\n",
+    "2\n",
+]
 
 
 @settings(max_examples=500)
-@given(st.binary(max_size=40) | st.builds(lambda a, b: (a + "".join(b)).encode(), st.sampled_from(STARTS), st.lists(st.sampled_from(PIECES), max_size=25)))
+@given(
+    st.binary(max_size=40)
+    | st.builds(
+        lambda a, b: (a + "".join(b)).encode(),
+        st.sampled_from(STARTS),
+        st.lists(st.sampled_from(PIECES), max_size=25),
+    )
+)
 def test_readers_give_data_or_an_input_error(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "fuzz"
     path.write_bytes(content)
@@ -224,10 +295,24 @@ def test_readers_give_data_or_an_input_error(tmp_path_factory, content):
 @pytest.mark.parametrize("phase", ["p", "s"])
 def test_tonga_inverts_unedited(shared, cli, phase):
     found = cli(
-        "invert", shared / f"tonga/{phase}_tstar.dat", "--names", "station,event_lat,event_lon,depth,t*,error",
-        "--stations", shared / "tonga/station.lst", "--stations-names", "station,lon,lat,elevation_km",
-        "--model", shared / "velocity-models/ak135.tvel", "--phase", phase, "--layer-thickness", 20,
-        "--out", "run", "--no-report", "--json",
-    )  # fmt: skip
+        "invert",
+        shared / f"tonga/{phase}_tstar.dat",
+        "--names",
+        "station,event_lat,event_lon,depth,t*,error",
+        "--stations",
+        shared / "tonga/station.lst",
+        "--stations-names",
+        "station,lon,lat,elevation_km",
+        "--model",
+        shared / "velocity-models/ak135.tvel",
+        "--phase",
+        phase,
+        "--layer-thickness",
+        20,
+        "--out",
+        "run",
+        "--no-report",
+        "--json",
+    )
     assert found.json["count"] == {"p": 20862, "s": 1434}[phase]
     assert "Flat layers" in found.err

@@ -9,7 +9,10 @@ from numpy.testing import assert_allclose
 import qinvert
 from qinvert import InputError, read_velocity_model
 
-MODEL96 = "MODEL.01\nx\nISOTROPIC\nKGS\nFLAT EARTH\n1-D\nCONSTANT VELOCITY\nL\nL\nL\nL\nH VP VS RHO QP QS\n"
+MODEL96 = (
+    "MODEL.01\nx\nISOTROPIC\nKGS\nFLAT EARTH\n1-D\nCONSTANT VELOCITY\nL\nL\nL\n"
+    "L\nH VP VS RHO QP QS\n"
+)
 SAME_EARTH = {
     "native": "# two layers\ntop_km,vp_km_s,vs_km_s\n0,5.1,3 # crust\n4,6.8,4\n",
     "thickness": "Thickness (km)  Vp (km/s)  Vs (km/s)\n4 5.1 3\n0 6.8 4\n",
@@ -21,8 +24,11 @@ SAME_EARTH = {
     "ratio": "top,vp,vp/vs\n0,5.1,1.7\n4,6.8,1.7\n",
     "nd": "0 5.1 3 2.5\n4 5.1 3 2.5\nmantle\n4 6.8 4 3\n",
     "tvel": "x - P\nx - S\n0 5.1 3 2.5\n4 5.1 3 2.5\n4 6.8 4 3\n",
-    "nonlinloc": "CONTROL 1 54321\n#LAYER 0 1 0 1 0 1 0\nLAYER 0 5.1 0 3 0 2.5 0\nLAYER 4 6.8 0 4 0 3 0\n",
-    "velest": "a model\n 2   vel,depth\n 5.10 0.0 1.0  P\n 6.80 4.0 1.0\n 3\n 3.00 0.0 1.0\n 3.00 2.0 1.0\n 4.00 4.0 1.0\n",
+    "nonlinloc": "CONTROL 1 54321\n#LAYER 0 1 0 1 0 1 0\nLAYER 0 5.1 0 3 0 2.5 0\n"
+    "LAYER 4 6.8 0 4 0 3 0\n",
+    "velest": "a model\n 2   vel,depth\n 5.10 0.0 1.0  P\n 6.80 4.0 1.0\n 3\n "
+    "3.00 0.0 1.0\n 3.00 2.0 "
+    "1.0\n 4.00 4.0 1.0\n",
     "model96": MODEL96 + "4 5.1 3 2.5 0.01 0.02 0 0 1 1\n0 6.8 4 3 0 0 0 0 1 1\n",
     "fk": "4 3 5.1 2.5 100\n0 4 6.8 3 500\n",
     "fk ratio": "4 3 1.7 100\n0 4 1.7 500\n",
@@ -86,7 +92,12 @@ def test_what_is_refused(read, text, message):
 
 
 @settings(max_examples=400)
-@given(st.sampled_from(list(SAME_EARTH.values())), st.integers(0, 200), st.integers(0, 8), st.sampled_from(["", "\n", "-", " 0 ", "nan", "9e99", "x", "²"]))
+@given(
+    st.sampled_from(list(SAME_EARTH.values())),
+    st.integers(0, 200),
+    st.integers(0, 8),
+    st.sampled_from(["", "\n", "-", " 0 ", "nan", "9e99", "x", "²"]),
+)
 def test_a_damaged_model_is_read_or_refused(tmp_path_factory, text, at, cut, patch):
     path = tmp_path_factory.getbasetemp() / "damaged"
     at %= len(text)
@@ -132,7 +143,14 @@ def test_real_oddities(shared):
 
 
 def test_q_models():
-    assert qinvert.read_q_model({"top_km": [0, 5], "q": ["200", "inf"]}).q_inverse.tolist() == [0.005, 0]
-    for table, message in [({"q": [0.002]}, "no Q"), ({"q_inverse": [300]}, "too large"), ({"q": [100], "q_inverse": [0.5]}, "disagrees")]:
+    assert qinvert.read_q_model({"top_km": [0, 5], "q": ["200", "inf"]}).q_inverse.tolist() == [
+        0.005,
+        0,
+    ]
+    for table, message in [
+        ({"q": [0.002]}, "no Q"),
+        ({"q_inverse": [300]}, "too large"),
+        ({"q": [100], "q_inverse": [0.5]}, "disagrees"),
+    ]:
         with pytest.raises(InputError, match=message):
             qinvert.read_q_model({"top_km": [0]} | table)

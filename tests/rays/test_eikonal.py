@@ -18,7 +18,10 @@ def pykonal():
 def test_kappa_is_close_to_exact_and_converges(pykonal, model):
     rows = survey(0, 200)
     exact = qinvert.forward(rows, model, Q)
-    coarse, fine = (np.abs(qinvert.forward(rows, model, Q, rays="eikonal", grid_km=g) / exact - 1) for g in (0.8, 0.1))
+    coarse, fine = (
+        np.abs(qinvert.forward(rows, model, Q, rays="eikonal", grid_km=g) / exact - 1)
+        for g in (0.8, 0.1)
+    )
     assert np.median(fine) < 0.01
     assert np.percentile(fine, 95) < 0.05
     assert fine.mean() < 0.6 * coarse.mean()
@@ -26,14 +29,18 @@ def test_kappa_is_close_to_exact_and_converges(pykonal, model):
 
 def test_receivers_at_several_depths(pykonal):
     rows = {"distance_km": [0, 8, 20], "source_depth_km": [6, 0, 5], "receiver_depth_km": [0, 2, 5]}
-    kappa = qinvert.forward(rows, qinvert.VelocityModel([0], vs_km_s=[2]), qinvert.QModel([0], [0.01]), rays="eikonal")
+    kappa = qinvert.forward(
+        rows, qinvert.VelocityModel([0], vs_km_s=[2]), qinvert.QModel([0], [0.01]), rays="eikonal"
+    )
     np.testing.assert_allclose(kappa, np.hypot([0, 8, 20], [6, 2, 0]) / 200, rtol=5e-3)
 
 
 def test_lateral_sections_change_times_in_proportion(pykonal):
     result = qinvert.invert(kappa_table(0, count=60), "hadley-kanamori")
     small, large = (
-        qinvert.perturb(result, members=2, lateral_km=15, grid_km=0.5, percent=(size, size)).tables["perturb_members"]
+        qinvert.perturb(result, members=2, lateral_km=15, grid_km=0.5, percent=(size, size)).tables[
+            "perturb_members"
+        ]
         for size in (0, 6)
     )
     assert small["time_change_percent"].max() < 0.5 < large["time_change_percent"].min()

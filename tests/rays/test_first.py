@@ -23,10 +23,14 @@ def test_a_half_space_has_straight_rays():
 @pytest.mark.parametrize(("source", "receiver"), [(0, 0), (12, 0), (3, 9), (5, 5)])
 @pytest.mark.parametrize("top", [[0], [0, 2, 5, 11, 30]])
 def test_a_gradient_matches_the_closed_form(gradient, source, receiver, top):
-    model = VelocityModel(top, vs_km_s=3 + gradient * np.array(top), vs_gradient_1_s=[gradient] * len(top))
+    model = VelocityModel(
+        top, vs_km_s=3 + gradient * np.array(top), vs_gradient_1_s=[gradient] * len(top)
+    )
     speeds = (3 + gradient * source) * (3 + gradient * receiver)
     # arccosh(1 + 2y²) = 2 arcsinh(y), which keeps its digits for a weak gradient.
-    expected = 2 * np.arcsinh(gradient * np.hypot(X, source - receiver) / (2 * np.sqrt(speeds))) / gradient
+    expected = (
+        2 * np.arcsinh(gradient * np.hypot(X, source - receiver) / (2 * np.sqrt(speeds))) / gradient
+    )
     assert_allclose(trace(model, X, source, receiver).time_s, expected, atol=1e-7, rtol=0)
 
 
@@ -47,7 +51,9 @@ def test_a_ray_turns_upward_where_velocity_falls():
 def test_the_first_of_direct_and_head_wave(depth):
     legs = 20 - depth
     head = np.where(legs * 3 / np.sqrt(7) < X, X / 4 + legs * HEAD, np.inf)
-    assert_allclose(trace(TWO, X, depth).time_s, np.minimum(np.hypot(X, depth) / 3, head), atol=1e-8)
+    assert_allclose(
+        trace(TWO, X, depth).time_s, np.minimum(np.hypot(X, depth) / 3, head), atol=1e-8
+    )
 
 
 def test_a_head_wave_belongs_to_the_cell_below():
@@ -88,7 +94,9 @@ def test_beyond_turning_rays_the_path_runs_along_the_foot_of_the_gradient(below)
     rays = trace(VelocityModel([0, 10], vs_km_s=[3, below], vs_gradient_1_s=[0.1, 0]), 200, 0)
     reach = 2 * np.sqrt(40**2 - 30**2)
     assert rays.arrival[0] == "head"
-    assert rays.time_s[0] == pytest.approx(np.arccosh(1 + 0.01 * reach**2 / 18) / 0.1 + (200 - reach) / 4)
+    assert rays.time_s[0] == pytest.approx(
+        np.arccosh(1 + 0.01 * reach**2 / 18) / 0.1 + (200 - reach) / 4
+    )
 
 
 def test_where_no_ray_exists_the_rows_are_named():
@@ -111,11 +119,15 @@ def test_rays_stay_clear_of_a_fluid():
 def test_direct_rays_agree_with_laytracer():
     laytracer, pandas = pytest.importorskip("laytracer"), pytest.importorskip("pandas")
     model = read_velocity_model("gil7")
-    table = pandas.DataFrame({"Depth": model.top_km, "Vp": model.vp_km_s, "Vs": model.vs_km_s}) * 1000
+    table = (
+        pandas.DataFrame({"Depth": model.top_km, "Vp": model.vp_km_s, "Vs": model.vs_km_s}) * 1000
+    )
     distance, depth = np.random.default_rng(0).uniform([1, 0.5], [150, 30], (60, 2)).T
     sources = 1000 * np.column_stack([distance, 0 * distance, depth])
     theirs = laytracer.trace_rays(sources, np.zeros(3), table, "SH", max_iter=50, verbose=False)
-    assert_allclose(trace(model, distance, depth, rays="direct").time_s, theirs.travel_times, atol=1e-6, rtol=0)
+    assert_allclose(
+        trace(model, distance, depth, rays="direct").time_s, theirs.travel_times, atol=1e-6, rtol=0
+    )
 
 
 @given(st.integers(0, 10**6))
@@ -138,7 +150,10 @@ def test_no_detour_is_faster_than_the_first_arrival(seed):
     distance, source, receiver = random_rows(seed, model)
     random = np.random.default_rng(seed)
     share, depth = random.uniform(0.05, 0.95, len(distance)), random.uniform(0, 30, len(distance))
-    detour = trace(model, share * distance, source, depth).time_s + trace(model, (1 - share) * distance, depth, receiver).time_s
+    detour = (
+        trace(model, share * distance, source, depth).time_s
+        + trace(model, (1 - share) * distance, depth, receiver).time_s
+    )
     assert (trace(model, distance, source, receiver).time_s <= detour + 1e-7).all()
 
 

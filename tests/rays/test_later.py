@@ -63,15 +63,27 @@ def test_p_coefficients_solve_the_zoeppritz_equations(p):
     system = [
         [-si1, -cj1, si2, cj2],
         [ci1, -sj1, ci2, -sj2],
-        [2 * r1 * b1 * sj1 * ci1, r1 * b1 * (1 - 2 * sj1**2), 2 * r2 * b2 * sj2 * ci2, r2 * b2 * (1 - 2 * sj2**2)],
-        [-r1 * a1 * (1 - 2 * sj1**2), 2 * r1 * b1 * sj1 * cj1, r2 * a2 * (1 - 2 * sj2**2), -2 * r2 * b2 * sj2 * cj2],
+        [
+            2 * r1 * b1 * sj1 * ci1,
+            r1 * b1 * (1 - 2 * sj1**2),
+            2 * r2 * b2 * sj2 * ci2,
+            r2 * b2 * (1 - 2 * sj2**2),
+        ],
+        [
+            -r1 * a1 * (1 - 2 * sj1**2),
+            2 * r1 * b1 * sj1 * cj1,
+            r2 * a2 * (1 - 2 * sj2**2),
+            -2 * r2 * b2 * sj2 * cj2,
+        ],
     ]
     waves = np.linalg.solve(system, [si1, ci1, 2 * r1 * b1 * sj1 * ci1, r1 * a1 * (1 - 2 * sj1**2)])
     slowness = np.array([p])
     etas = vertical_slowness(a1, slowness), vertical_slowness(a2, slowness)
     reflected, through = scatter("P", Medium(a1, b1, r1), Medium(a2, b2, r2), slowness, *etas)
     assert abs(reflected[0]) == pytest.approx(abs(waves[0]))
-    assert through[0] == pytest.approx(abs(waves[2]) ** 2 * r2 * a2 * ci2.real / (r1 * a1 * ci1.real))
+    assert through[0] == pytest.approx(
+        abs(waves[2]) ** 2 * r2 * a2 * ci2.real / (r1 * a1 * ci1.real)
+    )
 
 
 def test_p_at_the_free_surface_of_a_poisson_solid():
@@ -88,7 +100,11 @@ def test_every_row_has_its_first_arrival_and_no_weight_is_infinite(seed, phase):
     distance, source, receiver = random_rows(seed, model, 30)
     arrivals = trace_arrivals(model, distance, source, receiver, phase=phase, window_s=8)
     first = np.searchsorted(arrivals.row, np.arange(30))
-    assert_allclose(arrivals.time_s[first], trace(model, distance, source, receiver, phase=phase).time_s, atol=1e-6)
+    assert_allclose(
+        arrivals.time_s[first],
+        trace(model, distance, source, receiver, phase=phase).time_s,
+        atol=1e-6,
+    )
     assert_allclose(arrivals.layer_times(np.arange(20)).sum(1), arrivals.time_s, atol=1e-6)
     scaled = arrivals.amplitude_1_km * np.hypot(distance, source - receiver)[arrivals.row]
     assert ((scaled > 0) & (scaled < 20)).all()
@@ -100,7 +116,10 @@ def test_the_jacobian_matches_finite_differences(name):
     arrivals = trace_arrivals(qinvert.read_velocity_model(name), distance, 7, window_s=9)
     window = window_model(arrivals, np.array([0.0, 3, 8, 20, 32]), 5 * ones, 20 * ones, 9 * ones)
     q = 1 / np.array([100, 900, 400, 600, 1000])
-    differences = [(window.predict(q + step)[0] - window.predict(q - step)[0]) / 2e-8 for step in 1e-8 * np.eye(5)]
+    differences = [
+        (window.predict(q + step)[0] - window.predict(q - step)[0]) / 2e-8
+        for step in 1e-8 * np.eye(5)
+    ]
     assert_allclose(window.combine(window.predict(q)[1]), np.transpose(differences), atol=1e-5)
 
 
@@ -112,17 +131,32 @@ def test_a_window_of_one_arrival_gives_its_t_star():
 
 
 def test_kappa_is_the_slope_of_the_summed_power():
-    arrivals, q = trace_arrivals(LAYER, 45, 4, window_s=30), qinvert.QModel.from_q([0, 3], [60, 900])
+    arrivals, q = (
+        trace_arrivals(LAYER, 45, 4, window_s=30),
+        qinvert.QModel.from_q([0, 3], [60, 900]),
+    )
     f = np.linspace(4, 18, 4001)
-    power = arrivals.amplitude_1_km**2 @ np.exp(-2 * np.pi * np.outer(arrivals.layer_times([0, 3]) @ q.q_inverse, f))
-    row = {"distance_km": [45], "source_depth_km": [4], "f1_hz": [4], "f2_hz": [18], "window_s": [30]}
+    power = arrivals.amplitude_1_km**2 @ np.exp(
+        -2 * np.pi * np.outer(arrivals.layer_times([0, 3]) @ q.q_inverse, f)
+    )
+    row = {
+        "distance_km": [45],
+        "source_depth_km": [4],
+        "f1_hz": [4],
+        "f2_hz": [18],
+        "window_s": [30],
+    }
     expected = -np.polyfit(f, np.log(power), 1)[0] / (2 * np.pi)
     assert qinvert.forward(row, LAYER, q, rays="window")[0] == pytest.approx(expected, rel=1e-4)
 
 
 def test_against_full_wave_seismograms(examples):
-    data, model, truth = (examples / "full-wave" / name for name in ("kappa.csv", "model.csv", "q-true.csv"))
-    miss = qinvert.forward(data, model, truth, rays="window") - qinvert.read_observations(data).kappa_s
+    data, model, truth = (
+        examples / "full-wave" / name for name in ("kappa.csv", "model.csv", "q-true.csv")
+    )
+    miss = (
+        qinvert.forward(data, model, truth, rays="window") - qinvert.read_observations(data).kappa_s
+    )
     result = qinvert.invert(data, model, rays="window")
     assert np.sqrt(np.mean(miss**2)) < 0.0046
     assert result.converged

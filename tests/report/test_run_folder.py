@@ -22,11 +22,15 @@ NAMES = ["<script>alert(1)</script>", "=1+1", "../x", "$a_b^$", "_hidden"]
 
 @pytest.fixture(scope="module")
 def result():
-    return qinvert.invert(kappa_table(0, count=60), "hadley-kanamori", layer_thickness_km=3, max_depth_km=45)
+    return qinvert.invert(
+        kappa_table(0, count=60), "hadley-kanamori", layer_thickness_km=3, max_depth_km=45
+    )
 
 
 def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
 
 
 def test_a_run_reads_back_exactly(result, tmp_path):
@@ -53,18 +57,28 @@ def test_users_names_stay_text(tmp_path):
     table = kappa_table(0, count=50) | {"station": NAMES * 10}
     options = {"model": "cus", "layer_thickness_km": 5}
     result = qinvert.invert(table, station_terms=True, **options)
-    qinvert.save_run(result, tmp_path / "run", stations=qinvert.invert_each_station(table, **options))
+    qinvert.save_run(
+        result, tmp_path / "run", stations=qinvert.invert_each_station(table, **options)
+    )
     page = (tmp_path / "run/report.html").read_text("utf-8")
     assert "<script" not in page
     assert all(name in html.unescape(page) for name in NAMES)
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
-    assert sorted(qinvert.read_run(p).data["station"][0] for p in (tmp_path / "run/stations").iterdir()) == sorted(NAMES)
+    assert sorted(
+        qinvert.read_run(p).data["station"][0] for p in (tmp_path / "run/stations").iterdir()
+    ) == sorted(NAMES)
     for path in tmp_path.rglob("*.csv"):
-        assert not any(cell.startswith("=") for row in csv.reader(path.read_text("utf-8").splitlines()) for cell in row)
+        assert not any(
+            cell.startswith("=")
+            for row in csv.reader(path.read_text("utf-8").splitlines())
+            for cell in row
+        )
     assert list(qinvert.read_run(tmp_path / "run").station_terms) == NAMES
 
 
-@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
+@pytest.mark.parametrize(
+    "fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")]
+)
 def test_a_failed_write_leaves_the_earlier_run_whole(result, tmp_path, monkeypatch, fault):
     qinvert.save_run(result, tmp_path / "run", report=False)
     before = contents(tmp_path)
@@ -109,11 +123,17 @@ def test_damaged_and_later_runs_are_refused(result, tmp_path):
 def test_format_version_1_still_opens(tmp_path):
     shutil.copytree(STORED / "run", tmp_path / "run")
     stored = qinvert.read_run(tmp_path / "run")
-    assert (stored.count, stored.data["station"][0], stored.settings.station_terms) == (12, "041", True)
+    assert (stored.count, stored.data["station"][0], stored.settings.station_terms) == (
+        12,
+        "041",
+        True,
+    )
     assert qinvert.score(stored, stored.q_model).table["rms_s"][0] == pytest.approx(stored.rms_s)
     qinvert.add_appraisal(tmp_path / "run", qinvert.layers(stored))
     assert "Strict bounds" in (tmp_path / "run/report.html").read_text("utf-8")
-    again = qinvert.invert(STORED / "kappa.csv", "cus", station_terms=True, layer_thickness_km=5, weight=stored.weight)
+    again = qinvert.invert(
+        STORED / "kappa.csv", "cus", station_terms=True, layer_thickness_km=5, weight=stored.weight
+    )
     assert_allclose(again.q_model.q_inverse, stored.q_model.q_inverse, rtol=1e-6, atol=1e-12)
 
 
@@ -128,13 +148,20 @@ def test_the_q_figure_has_a_log_axis_depth_down_and_unsampled_cells(result):
 @pytest.mark.parametrize("model", ["anza", "northridge"])
 def test_drawn_rays_end_at_their_sources(model):
     result = qinvert.invert(kappa_table(0, count=25), model)
-    ends = [line.get_xydata()[-1] for line in qinvert.plot_rays(result)[1].lines if len(line.get_xdata()) > 30]
+    ends = [
+        line.get_xydata()[-1]
+        for line in qinvert.plot_rays(result)[1].lines
+        if len(line.get_xdata()) > 30
+    ]
     assert_allclose(np.sort(np.array(ends)[:, 0]), np.sort(result.data.distance_km), rtol=1e-3)
     plt.close("all")
 
 
 def test_the_window_model_is_suggested_where_it_matters(examples, tmp_path):
     data = qinvert.read_observations(examples / "full-wave/kappa.csv")
-    for name, rows, material in (("all", data, True), ("near", data.select(distance_km=(0, 16)), False)):
+    for name, rows, material in (
+        ("all", data, True),
+        ("near", data.select(distance_km=(0, 16)), False),
+    ):
         qinvert.save_run(qinvert.invert(rows, examples / "full-wave/model.csv"), tmp_path / name)
         assert ("--rays window" in (tmp_path / name / "report.html").read_text("utf-8")) == material

@@ -25,7 +25,10 @@ def test_orientation_velocity_and_q_are_recovered(seed, azimuth):
 
 
 def test_the_papers_orientation_holds_for_pure_sh():
-    assert apart(analyse_borehole(pair(0, 225, sv=0)).tables["events"]["sh_orientation_deg"][0], 225) < 2
+    assert (
+        apart(analyse_borehole(pair(0, 225, sv=0)).tables["events"]["sh_orientation_deg"][0], 225)
+        < 2
+    )
 
 
 def test_vs_is_fitted_over_stacked_events_and_the_surface_is_synthesised():
@@ -44,13 +47,17 @@ def test_other_rates_and_start_times_are_aligned():
         trace.stats.sampling_rate = 250
         trace.stats.starttime += 313 / 250
     found = analyse_borehole(stream[:2], stream[2:])
-    assert found.travel_time_s == pytest.approx(analyse_borehole(pair(0, 120)).travel_time_s, abs=0.001)
+    assert found.travel_time_s == pytest.approx(
+        analyse_borehole(pair(0, 120)).travel_time_s, abs=0.001
+    )
     assert apart(found.orientation_deg, 120) < 2
 
 
 def test_large_strain_is_warned_of():
     assert not any("strain" in text for text in analyse_borehole(pair(0, 0), unit="cm").warnings)
-    assert any("linear" in text for text in analyse_borehole(pair(0, 0, gain=500), unit="cm").warnings)
+    assert any(
+        "linear" in text for text in analyse_borehole(pair(0, 0, gain=500), unit="cm").warnings
+    )
 
 
 def test_what_is_refused():
@@ -67,15 +74,39 @@ def test_what_is_refused():
 def test_a_fitted_profile_feeds_the_inversion(cli, tmp_path, examples):
     write_sac(pair(0, 10), tmp_path / "records")
     (tmp_path / "log.csv").write_text("top_m,vs_m_s,qs\n0,300,40\n60,1500,100\n")
-    assert cli("site", "borehole", "records", "--profile", "log.csv", "--fit-q", 1, "--out", "site").status == 0
-    run = cli("invert", examples / "san-fernando.csv", "--model", "northridge", "--shallow", "site/profile.csv", "--out", "run", "--no-report")
+    assert (
+        cli(
+            "site", "borehole", "records", "--profile", "log.csv", "--fit-q", 1, "--out", "site"
+        ).status
+        == 0
+    )
+    run = cli(
+        "invert",
+        examples / "san-fernando.csv",
+        "--model",
+        "northridge",
+        "--shallow",
+        "site/profile.csv",
+        "--out",
+        "run",
+        "--no-report",
+    )
     assert run.status == 0
     assert qinvert.read_run(tmp_path / "run").q_model.q[0] == pytest.approx(10, rel=0.15)
 
 
 @pytest.mark.parametrize(("station", "depth"), [("NGNH31", 0.2175), ("NGNH35", 0.105)])
 def test_kiknet_pairs_need_no_profile(shared, cli, tmp_path, station, depth):
-    found = cli("site", "borehole", shared / "records/kiknet", "--station", station, "--out", "out", "--json").json
+    found = cli(
+        "site",
+        "borehole",
+        shared / "records/kiknet",
+        "--station",
+        station,
+        "--out",
+        "out",
+        "--json",
+    ).json
     assert found["depth_km"] == pytest.approx(depth)
     assert found["peak_amplification"] > 1
     assert (tmp_path / "out/report.html").exists()

@@ -11,7 +11,9 @@ from tests.synthetic import q_error, record, sac_trace
 
 
 def measure_many(kappa, count=200, options=None, **header):
-    stream = obspy.Stream([trace for seed in range(count) for trace in record(seed, kappa, **header)])
+    stream = obspy.Stream(
+        [trace for seed in range(count) for trace in record(seed, kappa, **header)]
+    )
     return qinvert.measure(stream, keep_plots=False, **(options or {})).kappa
 
 
@@ -35,7 +37,10 @@ def test_a_noise_floor_within_the_band_gives_no_bias(p_pick):
     assert abs(table["kappa_s"].mean() - 0.06) < 0.001
 
 
-@pytest.mark.parametrize(("method", "mag", "corner"), [("acceleration", 4, 2.8), ("brune", 3.2, 7.1), ("displacement", 0.5, 160)])
+@pytest.mark.parametrize(
+    ("method", "mag", "corner"),
+    [("acceleration", 4, 2.8), ("brune", 3.2, 7.1), ("displacement", 0.5, 160)],
+)
 def test_each_method_deals_with_the_corner(method, mag, corner):
     table = measure_many(0.03, 40, {"method": method}, mag=mag, shape=brune(corner), noise=1e-10)
     assert table["kappa_s"].mean() == pytest.approx(0.03, abs=0.001)
@@ -49,7 +54,11 @@ def test_an_exact_pulse_gives_its_a0_kappa_and_levels():
     stream = obspy.Stream([sac_trace(pulse, code) for code in ("HNE", "HNN")])
     found = qinvert.measure(stream, band_hz=(2, 15), window_s=20, unit="cm", fsa_hz=(1, 5, 45))
     assert_allclose([found.kappa["kappa_s"][0], found.kappa["a0"][0]], [0.06, 7], rtol=2e-3)
-    assert_allclose([found.spectra[f"fsa_{f}"][0] for f in (1, 5, 45)], [7 * np.exp(-0.06 * np.pi), 7 * np.exp(-0.3 * np.pi), np.nan], rtol=0.02)
+    assert_allclose(
+        [found.spectra[f"fsa_{f}"][0] for f in (1, 5, 45)],
+        [7 * np.exp(-0.06 * np.pi), 7 * np.exp(-0.3 * np.pi), np.nan],
+        rtol=0.02,
+    )
 
 
 def test_levels_are_blank_where_noise_dominates():
@@ -63,7 +72,11 @@ def test_levels_are_blank_where_noise_dominates():
 def test_orientation_and_gain_do_not_change_kappa(degrees, gain):
     stream = record(0, 0.03)
     expected = qinvert.measure(stream).kappa["kappa_s"]
-    turned = gain * np.exp(1j * np.radians(degrees)) * (stream[0].data + 1j * stream[1].data.astype(float))
+    turned = (
+        gain
+        * np.exp(1j * np.radians(degrees))
+        * (stream[0].data + 1j * stream[1].data.astype(float))
+    )
     stream[0].data, stream[1].data = turned.real, turned.imag
     assert_allclose(qinvert.measure(stream).kappa["kappa_s"], expected, rtol=1e-4)
 
@@ -72,7 +85,9 @@ def test_the_quantity_is_asked_for_and_then_used():
     stream = record(0, 0.03, idep=None, shape=lambda f: 1 / np.maximum(f, 1))
     with pytest.raises(qinvert.InputError, match="--quantity"):
         qinvert.measure(stream)
-    assert qinvert.measure(stream, quantity="velocity").kappa["kappa_s"][0] == pytest.approx(0.03, abs=0.002)
+    assert qinvert.measure(stream, quantity="velocity").kappa["kappa_s"][0] == pytest.approx(
+        0.03, abs=0.002
+    )
 
 
 def test_windows():
@@ -105,13 +120,24 @@ def spoiled(change, **header):
     [
         (lambda: spoiled(lambda s: np.clip(s[0].data, -0.4, 0.4, out=s[0].data)), "clipped"),
         (lambda: spoiled(lambda s: s[0].data.__setitem__(slice(1700, 1760), 0)), "gap"),
-        (lambda: spoiled(lambda s: s.cutout(s[0].stats.starttime + 17, s[0].stats.starttime + 18)), "gap"),
+        (
+            lambda: spoiled(
+                lambda s: s.cutout(s[0].stats.starttime + 17, s[0].stats.starttime + 18)
+            ),
+            "gap",
+        ),
         (lambda: spoiled(lambda s: s[1].data.fill(0)), "no signal"),
         (lambda: record(0, 0.03, noise=1.0), "noise"),
         (lambda: record(0, 0.03, mag=1.5), "narrow band"),
         (lambda: record(0, 0.03, t0=90), "window"),
-        (lambda: record(0, 0.03, shape=lambda f: 1 + 5 * np.exp(-(((f - 14) / 2) ** 2))), "resonance"),
-        (lambda: record(0, 0.03, shape=lambda f: 1 - 0.9 * np.exp(-(((f - 14) / 1.5) ** 2))), "notch"),
+        (
+            lambda: record(0, 0.03, shape=lambda f: 1 + 5 * np.exp(-(((f - 14) / 2) ** 2))),
+            "resonance",
+        ),
+        (
+            lambda: record(0, 0.03, shape=lambda f: 1 - 0.9 * np.exp(-(((f - 14) / 1.5) ** 2))),
+            "notch",
+        ),
         (lambda: record(0, 0.01)[:1] + record(0, 0.07)[1:], "horizontals disagree"),
     ],
 )
@@ -131,7 +157,9 @@ def test_a_bent_spectrum_has_a_larger_error():
     f = np.linspace(5, 25, 200)
     fit = qinvert.fit_kappa(f, np.exp(-0.1 * f - 0.002 * f**2), (5, 25))
     # Moving the band's middle by δ changes the slope of this parabola by 0.004 δ.
-    assert fit.band_error_s == pytest.approx(0.004 * np.std([0, 0.75, 1.5]) * np.sqrt(2) / np.pi, rel=0.02)
+    assert fit.band_error_s == pytest.approx(
+        0.004 * np.std([0, 0.75, 1.5]) * np.sqrt(2) / np.pi, rel=0.02
+    )
     assert fit.kappa_error_s >= fit.band_error_s
 
 

@@ -18,7 +18,9 @@ R = np.linspace(2, 150, 60)
         ("san-fernando.csv", {"by": "site_class", "bin_km": 10}, "rock", 0.03810, 0.000405),
     ],
 )
-def test_the_lines_recomputed_from_anderson_and_hough(examples, file, options, group, kappa0, slope):
+def test_the_lines_recomputed_from_anderson_and_hough(
+    examples, file, options, group, kappa0, slope
+):
     table = qinvert.trend(examples / file, **options).table
     own = table["group"] == group
     assert table["kappa0_s"][own] == pytest.approx(kappa0, abs=5e-6)
@@ -27,14 +29,19 @@ def test_the_lines_recomputed_from_anderson_and_hough(examples, file, options, g
 
 def test_errors_are_those_of_least_squares():
     kappa = 0.03 + 2e-4 * R + np.random.default_rng(0).normal(0, 0.005, 60)
-    table, line = qinvert.trend({"distance_km": R, "kappa_s": kappa}).table, stats.linregress(R, kappa)
+    table, line = (
+        qinvert.trend({"distance_km": R, "kappa_s": kappa}).table,
+        stats.linregress(R, kappa),
+    )
     ours = [table[key][0] for key in ("kappa0_error_s", "slope_error_s_km", "q")]
     assert_allclose(ours, [line.intercept_stderr, line.stderr, 1 / (3.5 * line.slope)])
 
 
 @pytest.mark.parametrize("hinge", [60, "auto"])
 def test_a_hinged_line(hinge):
-    table = qinvert.trend({"distance_km": R, "kappa_s": 0.02 + 3e-4 * np.maximum(R - 60, 0)}, hinge_km=hinge).table
+    table = qinvert.trend(
+        {"distance_km": R, "kappa_s": 0.02 + 3e-4 * np.maximum(R - 60, 0)}, hinge_km=hinge
+    ).table
     assert table["hinge_km"][0] == pytest.approx(60, abs=1)
     assert_allclose([table["slope_s_km"][0], table["far_slope_s_km"][0]], [0, 3e-4], atol=3e-6)
 
@@ -42,12 +49,17 @@ def test_a_hinged_line(hinge):
 @pytest.mark.parametrize(("common", "shape"), [("slope", 2e-4 * R), ("curve", 2e-6 * R**2)])
 def test_a_common_shape_with_a_kappa0_for_each_station(common, shape):
     kappa0, station = np.array([0.01, 0.03, 0.06]), np.arange(60) % 3
-    table = qinvert.trend({"station": station, "distance_km": R, "kappa_s": kappa0[station] + shape}, common=common).table
+    table = qinvert.trend(
+        {"station": station, "distance_km": R, "kappa_s": kappa0[station] + shape}, common=common
+    ).table
     assert_allclose(table["kappa0_s"], kappa0, atol=2e-4)
 
 
 def test_a_group_without_a_trend_is_blank():
-    found = qinvert.trend({"station": list("AAAB"), "distance_km": [1, 2, 3, 4], "kappa_s": [0.01, 0.02, 0.03, 0.04]}, by="station")
+    found = qinvert.trend(
+        {"station": list("AAAB"), "distance_km": [1, 2, 3, 4], "kappa_s": [0.01, 0.02, 0.03, 0.04]},
+        by="station",
+    )
     assert np.isnan(found.table["kappa0_s"]).tolist() == [False, True]
     assert found.warnings
 
