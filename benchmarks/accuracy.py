@@ -1,4 +1,4 @@
-"""Repeat the validation figures: `python -m benchmarks.accuracy [NAME ...]`, from the top folder."""
+"""Repeat the validation figures: `python -m benchmarks.accuracy [NAME ...]`."""
 
 import sys
 from pathlib import Path
@@ -155,7 +155,7 @@ def full_wave_kappa(earth, rows, changes=(0,)):
 
 
 def full_wave():
-    """Both kinds of ray against full-wave κ: its rms error from the true Q, and the error of q over 0-24 km."""
+    """Against full-wave κ: the rms error of κ from the true Q, and the error of q over 0-24 km."""
     rows, model = (
         qinvert.read_observations(FULL_WAVE / "kappa.csv"),
         qinvert.read_velocity_model(FULL_WAVE / "model.csv"),

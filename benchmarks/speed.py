@@ -147,9 +147,8 @@ def gradients():
     )
     cake = json.loads(done.stdout)
     ours, matrix = timed(lambda: qinvert.trace(model, distance, depth).layer_times(CELLS), 3)
-    assert (
-        np.nanpercentile(np.abs(matrix[:300].sum(1) / cake["times"] - 1), 95) < 0.005
-    )  # cake is spherical
+    apart = np.abs(matrix[:300].sum(1) / cake["times"] - 1)
+    assert np.nanpercentile(apart, 95) < 0.005  # cake is spherical
     each = cake["seconds"] / 300
     report(
         "gradients, against cake",

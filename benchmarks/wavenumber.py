@@ -47,7 +47,7 @@ def sh_spectra(top, vs, rho, q, depth, distance, dt=0.02, samples=4096, f_max=22
 
 
 def window_power(top, vs, rho, q, depth, distance, first_s, band=(5, 20), window=9.0):
-    """Frequencies, and the two sources' summed power from 1 s before the first S to `window` after."""
+    """Frequencies, and both sources' power from 1 s before the first S to `window` after."""
     dt, samples = 0.02, 4096
     frequency, damping, spectra = sh_spectra(top, vs, rho, q, depth, distance, dt, samples)
     # 1/f makes the source a step in moment, whose spectrum of acceleration is flat.

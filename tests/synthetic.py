@@ -15,7 +15,7 @@ def survey(seed, count=400):
 
 
 def kappa_table(seed, earth=ANZA, count=400, noise=0.004, model="hadley-kanamori"):
-    """The weight table's survey of methods: the ray tracer has closed-form tests of its own."""
+    """Noisy κ from our own rays, which have closed-form tests of their own."""
     import qinvert
 
     table = survey(seed, count)
@@ -100,7 +100,7 @@ def random_rows(seed, model, count=60):
 
 
 def borehole_pair(seed, azimuth, *, noise=0.005, gain=1.0, sv=0.5):
-    """60 m of soil with Vs = 300 m/s and Q = 10, from the closed form. The source is to the east."""
+    """60 m of soil with Vs = 300 m/s and Q = 10, from the closed form. The source lies east."""
     random = np.random.default_rng(seed)
     angle = 2 * np.pi * np.fft.rfftfreq(4000, 0.01) * 0.06 / (0.3 * np.sqrt(1 + 0.1j))
     surface = np.fft.rfft([shaking(random, 0.01), sv * shaking(random, 0.01)])

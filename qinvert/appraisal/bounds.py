@@ -71,7 +71,7 @@ def bounds(
         blind = share[problem.penalty.free & ~free].sum() + 1 - share.sum() > 1e-9
         row: dict[str, float] = {"top_km": top, "bottom_km": bottom}
         for name, unit, weights in (("q_inverse", "", share), ("t_star", "_s", time)):
-            fixed = weights @ held
+            fixed = float(weights @ held)
             row[f"{name}_low{unit}"] = fixed + extremes.least(weights[free])
             row[f"{name}_high{unit}"] = np.inf if blind else fixed - extremes.least(-weights[free])
         row["q_low"] = float(reciprocal(row["q_inverse_high"]))

@@ -86,8 +86,7 @@ def table_c(
     if counts and not station_terms and "station" in data and sites(data)[1].max() > 0:
         raise InputError(
             "c cannot be had: A0 is uncalibrated, so stations do not compare. Give "
-            "--station-terms, "
-            "or measure with responses or --unit"
+            "--station-terms, or measure with responses or --unit"
         )
     terms = [] if same_source else [factorize(data["event"])[1]]
     terms += [sites(data)[1]] if station_terms else []

@@ -1,4 +1,4 @@
-"""Force Q in a depth range, or everywhere, and see what that costs (Hough & Anderson, figs 8–10)."""
+"""Force Q in a depth range, or everywhere, and see the cost (Hough & Anderson, figs 8–10)."""
 
 from __future__ import annotations
 
@@ -148,10 +148,9 @@ def score(result: Result, q_model: QModel) -> Appraisal:
     limit = rank * float(fdtri(rank, max(reduced.count - rank, 1), 0.95))
     rms_s = rms(problem.kappa - predicted)
     summary = (
-        f"The given Q model leaves {rms_s:.3g} s rms, against "
-        f"{result.rms_s:.3g} s for the run. Its "
-        f"χ² is {excess:.3g} above the best possible, and {limit:.3g} is allowed at the 5% level, "
-        f"so the data {'reject' if excess > limit else 'do not reject'} it."
+        f"The given Q model leaves {rms_s:.3g} s rms, against {result.rms_s:.3g} s for the run. "
+        f"Its χ² is {excess:.3g} above the best possible, and {limit:.3g} is allowed at the 5% "
+        f"level, so the data {'reject' if excess > limit else 'do not reject'} it."
     )
     table = {
         "rms_s": rms_s,

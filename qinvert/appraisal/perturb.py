@@ -186,9 +186,8 @@ def perturb(
         positive("The correlation length", lateral_km)
         if survey.settings.rays in ("window", "direct"):
             raise InputError(
-                "Lateral sections give first arrivals, but this run has "
-                f"{survey.settings.rays} rays. "
-                "Use a run made with --rays first or eikonal"
+                f"Lateral sections give first arrivals, but this run has {survey.settings.rays} "
+                "rays. Use a run made with --rays first or eikonal"
             )
         require_pykonal()
         survey = replace(survey, settings=replace(survey.settings, grid_km=grid_km))
@@ -243,9 +242,8 @@ def perturb(
     ]
     summary = (
         f"In {members} velocity {'sections' if lateral_km else 'models'} changed by "
-        f"{percent[0]:g}–{percent[1]:g}%, travel times move by "
-        f"{np.median(moved):.2g}% rms (median; "
-        f"at most {moved.max():.2g}%), and "
+        f"{percent[0]:g}–{percent[1]:g}%, travel times move by {np.median(moved):.2g}% rms "
+        f"(median; at most {moved.max():.2g}%), and "
         + (
             "; ".join(kept)
             if kept

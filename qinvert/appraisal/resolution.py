@@ -84,7 +84,7 @@ def _kernels(result: Result, reduced: Reduced) -> tuple[Floats, Floats, str]:
     if problem.smooth_km:
         times = problem.forward.linearise(result.q_model.q_inverse)[0][:, problem.penalty.free]
         design = problem.scale[:, None] * problem.smoothed(times)
-        rows, fitted = replace(reduced, matrix=np.linalg.qr(design, mode="r")), np.nan
+        rows, fitted = replace(reduced, matrix=np.asarray(np.linalg.qr(design, mode="r"))), np.nan
     stacked = np.vstack([weight / 2 * rows.matrix, problem.penalty.matrix])
     inverse = np.linalg.pinv(stacked, rcond=1e-13)[:, : len(rows.matrix)] * weight / 2
     # Smoothing correlates the noise, so this error would not hold for it.

@@ -43,7 +43,7 @@ def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -
             "below it": middle > bottom,
         }
         means = ", ".join(
-            f"{show_q(np.average(model.q_inverse, weights=h * zone))} {name}"
+            f"{show_q(float(np.average(model.q_inverse, weights=h * zone)))} {name}"
             for name, zone in zones.items()
             if (h * zone).any()
         )

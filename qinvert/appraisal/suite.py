@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from .._base import InputError, Progress
 from .._parallel import one_thread
@@ -27,7 +28,7 @@ def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None)
     each member is slow.
     """
     slow = result.count * len(result.q_model.top_km) > 2_000_000
-    few = {"members": SLOW_MEMBERS}
+    few: dict[str, Any] = {"members": SLOW_MEMBERS}
     tests: dict[str, Callable[[Result], Appraisal]] = {
         "bounds": bounds,
         "resolution": partial(resolution, seed=seed),
@@ -35,8 +36,8 @@ def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None)
         "force": force,
         "perturb": partial(
             perturb, seed=seed, **(few if slow or result.settings.rays == "eikonal" else {})
-        ),  # type: ignore[arg-type]
-        "bootstrap": partial(bootstrap, seed=seed, **(few if slow else {})),  # type: ignore[arg-type]
+        ),
+        "bootstrap": partial(bootstrap, seed=seed, **(few if slow else {})),
         "seismicity": seismicity,
     }
     found = []

@@ -150,7 +150,7 @@ def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None
         options["observed"] = read_curve(table, "amplitude")
     elif paths:
         from ..io.observed import read_record_spectrum
-        from ..io.plans import read_sources
+        from ..io.sources import read_sources
 
         sources = read_sources(**reading)
         options["observed"], facts = read_record_spectrum(paths, sources)

@@ -58,6 +58,7 @@ def one_ray_a_row(survey: Survey) -> Rays:
 def make_forward(survey: Survey, top_km: Floats, rays: Rays | None = None) -> Forward:
     rays = trace_survey(survey) if rays is None else rays
     data, window, deepest = survey.data, None, rays.deepest_km
+    times: Floats
     if isinstance(rays, Arrivals):
         window = window_model(rays, top_km, data["f1_hz"], data["f2_hz"], data["window_s"])
         times, deepest = np.zeros((len(data), len(top_km))), deepest[window.starts[:-1]]

@@ -204,7 +204,7 @@ def _fit(
 
 def _robust_start(problem: Problem, q_inverse: Floats) -> tuple[Problem, Floats]:
     """Set the Huber threshold from the residuals of a lightly penalised, reweighted fit."""
-    trust = np.ones(len(problem.kappa))
+    trust: Floats = np.ones(len(problem.kappa))
     for _ in range(12):
         times, offset = problem.forward.linearise(q_inverse)
         scale = problem.scale * np.sqrt(trust)

@@ -30,7 +30,7 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """``held`` is NaN for a free cell, else its 1/Q. ``huber_s`` is where the misfit turns linear."""
+    """``held`` is NaN for a free cell, else its 1/Q. At ``huber_s`` the misfit turns linear."""
 
     forward: Forward
     kappa: Floats
@@ -61,7 +61,7 @@ class Problem:
     def predict(self, q_inverse: Floats) -> tuple[Floats, Floats]:
         """κ of each row, and the station term within it."""
         kappa = self.forward.predict(q_inverse)
-        terms = np.zeros(len(kappa))
+        terms: Floats = np.zeros(len(kappa))
         if self.site is None:
             return kappa, terms
         for _ in range(1 if self.huber_s is None else 100):

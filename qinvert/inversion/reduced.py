@@ -55,7 +55,8 @@ class Reduced:
     def noise(self) -> float:
         """σ of a row of unit weight, from the best fit and its effective degrees of freedom."""
         best = self.best()
-        return float(np.sqrt(self.squares(best) / max(self.count - np.count_nonzero(best), 1)))
+        freedom = max(self.count - int(np.count_nonzero(best)), 1)
+        return float(np.sqrt(self.squares(best) / freedom))
 
 
 def non_negative(matrix: Floats, data: Floats) -> Floats:
@@ -66,7 +67,7 @@ def non_negative(matrix: Floats, data: Floats) -> Floats:
 
 def group_means(values: Floats, weight: Floats, group: Ints) -> tuple[Floats, Floats]:
     """Weighted means of the rows in each group, and each group's total weight."""
-    total = np.bincount(group, weight)
+    total = np.bincount(group, weight).astype(float)
     share = weight / np.where(total > 0, total, 1)[group]
     return csr_array((share, (group, np.arange(len(group))))) @ values, total
 
@@ -88,7 +89,7 @@ def reduce(
         site_times, total = group_means(times, scale**2, site)
         means = np.column_stack([site_times, group_means(kappa, scale**2, site)[0]])
         upper[0] = means.sum(0) / np.sqrt(np.sum(1 / total[total > 0]))
-        count -= np.count_nonzero(total) - 1
+        count -= int(np.count_nonzero(total)) - 1
     for rows in blocks(len(kappa), max(1024, 8 * cells)):
         stacked = np.empty((cells + 1 + rows.stop - rows.start, cells + 1), order="F")
         stacked[: cells + 1] = upper

@@ -14,7 +14,7 @@ from .reduced import Reduced, non_negative
 PER_DECADE = 8
 LEVEL = 0.05
 CAUTION = 0.8
-"""On the likeliest weight. The likelihood is flat there, and too rough costs more than too smooth."""
+"""On the likeliest weight. The likelihood is flat there, and too rough is the worse error."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,8 @@ from ..spectra.measure import Outcome, measure_record
 from ..spectra.record import Rejected
 from .folders import FORMAT_VERSION
 from .models import read_velocity_model
-from .plans import Plan, Sources, make_plans, read_sources
+from .plans import Plan, make_plans
+from .sources import Sources, read_sources
 
 CHUNK = 25
 KAPPA_COLUMNS = ("event", "station", "distance_km", "source_depth_km", "kappa_s", "kappa_error_s")

@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from .._base import InputError, listing
-from ..site.borehole import Borehole, Options, analyse
+from ..site.borehole import Borehole, analyse
+from ..site.options import Options
 from ..spectra.record import Record, Rejected
 from .models import read_velocity_model
-from .plans import Plan, Sources, make_plans, read_sources
+from .plans import Plan, make_plans
+from .sources import Sources, read_sources
 
 
 def load_records(

@@ -176,7 +176,7 @@ def read_metadata(data: Any) -> tuple[dict[str, dict[str, Any]], list[dict[str, 
         ("s_arrival_s", with_gaps),
     ):
         if role in table:
-            columns[role] = read(table, role).tolist()  # type: ignore[operator]
+            columns[role] = read(table, role).tolist()
     facts: dict[str, dict[str, Any]] = {}
     for i, path in enumerate(table.text("file").tolist()):
         name = re.split(r"[/\\]", path)[-1]

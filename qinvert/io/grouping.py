@@ -46,15 +46,12 @@ def group_traces(traces: Iterable[Trace]) -> list[tuple[list[Trace], str | None]
         for group in own:
             group.sort(key=lambda trace: trace.code)
             first = group[0]
-            marks = [
+            marks: list[tuple[Any, ...]] = [
                 (t.code, round(t.start, 3), t.count, t.event.origin or t.event.name) for t in group
             ]
             # Files cut from one start with no event of their own may still be different records.
-            marks = (
-                marks
-                if abs(first.start) > 1e6
-                else [(*m, t.digest or id(t)) for m, t in zip(marks, group, strict=True)]
-            )  # type: ignore[misc]
+            if abs(first.start) <= 1e6:
+                marks = [(*m, t.digest or id(t)) for m, t in zip(marks, group, strict=True)]
             earlier = seen.get(marks[0]) if all(mark in seen for mark in marks) else None
             seen |= {
                 mark: seen.get(mark, Path(first.file).name or "an earlier trace") for mark in marks

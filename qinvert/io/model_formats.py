@@ -153,7 +153,8 @@ def _nonlinloc(text: ModelText) -> Columns:
 
 
 def _velest(text: ModelText) -> Columns:
-    rows, blocks = [(n, words) for n, words in text.rows if n > 1], []
+    rows = [(n, words) for n, words in text.rows if n > 1]
+    blocks: list[Floats] = []
     while rows and len(blocks) < 2:
         number, words = rows[0]
         if not (words[0].isascii() and words[0].isdigit() and int(words[0][:9]) < len(rows)):

@@ -81,12 +81,13 @@ def _read(
     names: Sequence[str] | None,
     site: bool,
 ) -> VelocityModel:
+    values: dict[str, Any]
     is_text = isinstance(source, Source) and not source.content.startswith((b"PK\x03", b"\xd0\xcf"))
     if is_text and format not in ("tops", "nodes") and (format or not (columns or names)):
         text = ModelText(source.name, decode_lines(source)[0])
         if kind := format or detect(text):
             label, reader = READERS[kind]
-            values: dict[str, Any] = reader(text)
+            values = reader(text)
             notes = (f"{Path(source.name).name} is read as a {label} model.", *text.notes)
             read = VelocityModel(**values, name=source.name, notes=notes)
             return replace(read, name=Path(source.name).name, inputs=(source.fingerprint(),))

@@ -11,7 +11,7 @@ from ..spectra.bands import ceiling_hz
 from ..spectra.fourier import taper, transform
 from ..spectra.record import Facts, Rejected, aligned
 from .boreholes import load_records
-from .plans import Sources
+from .sources import Sources
 
 
 def read_record_spectrum(records: Any, sources: Sources) -> tuple[tuple[Floats, Floats], Facts]:

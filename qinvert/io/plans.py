@@ -5,28 +5,24 @@ from __future__ import annotations
 import os
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base import InputError, Progress, counted, listing, one_of
+from .._base import InputError, Progress
 from .._parallel import in_order
-from ..earth.velocity import VelocityModel
 from ..rays.first import trace as trace_rays
-from ..spectra.record import QUANTITIES, Channel, Facts, Record, Rejected, Response
-from .events import Catalogue, read_metadata
+from ..spectra.record import Channel, Facts, Record, Rejected, Response
 from .grouping import group_traces
 from .responses import Instruments
-from .stations import HIGHEST_KM, Stations, geodesic, read_stations
-from .strong_motion import GRAVITY_CM_S2
+from .sources import Sources, complete, record_files
+from .stations import geodesic
 from .traces import Event, Trace, from_obspy, iso
 from .waveforms import Unreadable, joined, read_traces
 
-UNITS = {"m": 100.0, "cm": 1.0, "nm": 1e-7, "g": GRAVITY_CM_S2}
 SLOWEST_KM_S = 3.0
 """An event belongs to a record if waves this fast or faster can reach the station within it."""
 EARLIEST_S = 120.0
@@ -34,7 +30,7 @@ EARLIEST_S = 120.0
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """``span`` limits a long recording to one event. A plan with a ``reason`` cannot be measured."""
+    """``span`` limits a long recording to one event. With a ``reason`` it cannot be measured."""
 
     facts: Facts
     traces: tuple[Trace, ...] = ()
@@ -93,70 +89,6 @@ def _corrected(trace: Trace, samples: Any) -> bool:
     return bool((some % 1).any() and (trace.labelled or np.abs(some).max() < 1))
 
 
-@dataclass(eq=False)
-class Sources:
-    """Everything that is known apart from the record files' own headers."""
-
-    stations: list[Stations] = field(default_factory=list)
-    catalogue: Catalogue = field(default_factory=Catalogue)
-    metadata: dict[str, dict[str, Any]] = field(default_factory=dict)
-    quantity: str | None = None
-    unit: str | None = None
-    model: VelocityModel | None = None
-    inputs: list[dict[str, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    given: set[str] = field(default_factory=set)
-
-
-def read_sources(
-    stations: Any = None,
-    stations_names: Sequence[str] | None = None,
-    events: Any = None,
-    picks: Any = None,
-    metadata: Any = None,
-    quantity: str | None = None,
-    unit: str | None = None,
-    model: VelocityModel | None = None,
-) -> Sources:
-    sources = Sources(quantity=quantity, unit=unit, model=model)
-    if quantity is not None:
-        one_of("quantity", quantity, QUANTITIES)
-    if unit is not None:
-        one_of("unit", unit, UNITS)
-    if stations is not None:
-        sources.stations.append(read_stations(stations, stations_names))
-    if events is not None:
-        sources.catalogue.add_events(events)
-    if picks is not None:
-        sources.catalogue.add_picks(picks)
-    if metadata is not None:
-        sources.metadata, sources.inputs = read_metadata(metadata)
-    paths = (p for p in (stations, events, picks, metadata) if isinstance(p, str | os.PathLike))
-    sources.given = {os.path.abspath(path) for path in paths}  # noqa: PTH100
-    return sources
-
-
-def _list_files(paths: Sequence[Any], skip: set[str]) -> list[str]:
-    files: dict[str, None] = {}
-    for path in paths:
-        # Absolute, since workers may start elsewhere.
-        top = os.path.abspath(Path(path).expanduser())  # noqa: PTH100
-        if Path(top).is_file():
-            files[top] = None
-        elif not Path(top).is_dir():
-            raise InputError(f"{path}: no such file or folder")
-        for folder, inner, names in os.walk(top):
-            if folder != top and "result.json" in names:  # one of our own outputs
-                inner.clear()
-                continue
-            inner[:] = sorted(name for name in inner if not name.startswith("."))
-            files |= dict.fromkeys(f"{folder}{os.sep}{n}" for n in sorted(names) if n[0] != ".")
-    if not (found := [file for file in files if file not in skip]):
-        raise InputError(f"There are no record files in {listing(paths)}")
-    return found
-
-
 def _scan(path: str) -> list[Trace] | str:
     try:
         return read_traces(path, False)
@@ -179,39 +111,17 @@ def make_plans(
         if not traces:
             raise InputError("The stream has no traces")
     else:
-        files = _list_files(
-            [records] if isinstance(records, str | os.PathLike) else records, sources.given
-        )
-        files = [
-            file
-            for file in files
-            if not (file.lower().endswith((".xml", ".qml")) and _adopt(file, sources))
-        ]
+        paths = [records] if isinstance(records, str | os.PathLike) else records
+        files = record_files(paths, sources)
         traces = []
         for file, found in zip(files, in_order(_scan, files, executor, progress, 200), strict=True):
             if isinstance(found, str):
-                plans.append(
-                    Plan(
-                        Facts(Path(file).name, "", ""), reason=f"unreadable: {found}", files=(file,)
-                    )
-                )
+                facts = Facts(Path(file).name, "", "")
+                plans.append(Plan(facts, reason=f"unreadable: {found}", files=(file,)))
             else:
                 traces += found
     instruments = Instruments([s.inventory for s in sources.stations if s.inventory is not None])
-    for trace in traces:
-        _complete(trace, sources, instruments)
-    if sources.metadata and (
-        unused := sources.metadata.keys() - {Path(t.file).name for t in traces}
-    ):
-        sources.warnings.append(
-            f"The metadata name files that were not read: {listing(sorted(unused))}."
-        )
-    if other := sum(sources.quantity not in (None, t.quantity) for t in traces):
-        sources.warnings.append(
-            f"The headers of {counted(other, 'trace')} give another quantity than "
-            f"{sources.quantity}, and are followed."
-        )
-    _borehole_depths(traces)
+    complete(traces, sources, instruments)
     events = sorted(
         set(sources.catalogue.events), key=lambda event: (event.origin or 0, event.name)
     )
@@ -226,88 +136,13 @@ def make_plans(
         for plan in plans
     ):
         raise InputError(
-            "The records do not say whether they hold acceleration, velocity or "
-            "displacement, and a "
-            "wrong guess shifts κ by about 0.02 s. Give --quantity, or responses with --stations"
+            "The records do not say whether they hold acceleration, velocity or displacement, "
+            "and a wrong guess shifts κ by about 0.02 s. Give --quantity, or responses with "
+            "--stations"
         )
-    for source in (*sources.stations, sources.catalogue):
-        sources.inputs += source.inputs
+    sources.inputs += [given for stations in sources.stations for given in stations.inputs]
+    sources.inputs += sources.catalogue.inputs
     return _with_model_times(_with_distinct_names(plans), sources)
-
-
-def _adopt(file: str, sources: Sources) -> bool:
-    """Use StationXML or QuakeML that lies among the records."""
-    try:
-        with Path(file).open("rb") as stream:
-            head = stream.read(4000).lower()
-        if b"fdsnstationxml" in head:
-            sources.stations.append(read_stations(file))
-        elif b"quakeml" in head and not sources.catalogue.inputs:
-            sources.catalogue.add_events(file)
-        else:
-            return b"quakeml" in head
-    except (InputError, OSError):
-        return False
-    sources.notes.append(
-        f"{Path(file).name} lies among the records, and is used for their metadata."
-    )
-    return True
-
-
-def _complete(trace: Trace, sources: Sources, instruments: Instruments) -> None:
-    """What the user gave outranks the file's header."""
-    given = sources.metadata.get(Path(trace.file).name, {}) if sources.metadata else {}
-    trace.station = given.get("station", trace.station)
-    for stations in sources.stations:
-        if stations.inventory is None and (
-            entry := stations.find(f"{trace.network}.{trace.station}")
-            or stations.find(trace.station)
-        ):
-            trace.latitude = entry.get("latitude", trace.latitude)
-            trace.longitude = entry.get("longitude", trace.longitude)
-            trace.elevation_km = entry.get("station_elevation_km", trace.elevation_km)
-            trace.depth_km = entry.get("receiver_depth_km", trace.depth_km)
-        elif stations.inventory is not None and trace.latitude is None:
-            entry = next(iter(stations.entries.get(f"{trace.network}.{trace.station}", [])), {})
-            trace.latitude, trace.longitude = entry.get("latitude"), entry.get("longitude")
-    if (channel := instruments.find(trace)) is not None:
-        trace.latitude, trace.longitude = float(channel.latitude), float(channel.longitude)
-        if abs(channel.depth) < 1000 * HIGHEST_KM:  # 123456 stands for unknown
-            trace.depth_km = float(channel.depth) / 1000
-        if abs(channel.elevation) < 1000 * HIGHEST_KM:
-            trace.elevation_km = float(channel.elevation) / 1000 + (trace.depth_km or 0)
-        if channel.dip is not None:
-            trace.vertical = abs(channel.dip) > 80
-        trace.azimuth_deg = trace.azimuth_deg if channel.azimuth is None else float(channel.azimuth)
-        if trace.cm_per_unit is None and trace.response is None:
-            trace.response = channel.response
-    trace.labelled = trace.quantity is not None
-    trace.quantity = trace.quantity or sources.quantity
-    if trace.cm_per_unit is None and sources.unit is not None:
-        trace.cm_per_unit = UNITS[sources.unit]
-    if given:
-        named = {"name": "event", "depth_km": "source_depth_km", "magnitude": "magnitude"}
-        trace.event = replace(
-            trace.event, **{key: given[role] for key, role in named.items() if role in given}
-        )
-        trace.distance_km = given.get("distance_km", trace.distance_km)
-        trace.depth_km = given.get("receiver_depth_km", trace.depth_km)
-        trace.p_pick = (
-            trace.start + given["p_arrival_s"] if "p_arrival_s" in given else trace.p_pick
-        )
-        trace.s_pick = (
-            trace.start + given["s_arrival_s"] if "s_arrival_s" in given else trace.s_pick
-        )
-
-
-def _borehole_depths(traces: list[Trace]) -> None:
-    """KiK-net gives each sensor's height, so the depth of one needs the other."""
-    ground = {t.station: t.elevation_km for t in traces if not t.downhole}
-    for trace in traces:
-        if trace.downhole and not trace.depth_km:
-            top, own = ground.get(trace.station), trace.elevation_km
-            trace.depth_km = None if top is None or own is None else round(top - own, 6)
-            trace.elevation_km = top
 
 
 def _range(event: Event, trace: Trace) -> tuple[float, float] | None:
@@ -347,14 +182,11 @@ def _plan(
 
     def arrives(event: Event) -> bool:
         distance = (_range(event, first) or (first.distance_km or 200,))[0]
-        return (event.origin or 0) + np.hypot(
-            distance, event.depth_km or 0
-        ) / SLOWEST_KM_S + 2 > first.start
+        travel = np.hypot(distance, event.depth_km or 0) / SLOWEST_KM_S
+        return (event.origin or 0) + travel + 2 > first.start
 
     events = [event for event in near if arrives(event)]
-    if (
-        len(events) > 1 and (own := first.event.origin) is not None
-    ):  # the file was cut for one of them
+    if len(events) > 1 and (own := first.event.origin) is not None:  # the file was cut for one
         events = [min(events, key=lambda event: abs((event.origin or 0) - own))]
     plans = []
     for i, event in enumerate(events or [first.event]):
@@ -411,9 +243,8 @@ def _plan(
             for t in group
         )
         files = tuple(dict.fromkeys(t.file for t in group if t.file))
-        plans.append(
-            Plan(facts, traces, tuple(table and table[0] for table in tables), span, reason, files)
-        )  # type: ignore[misc]
+        responses = tuple(table[0] if table else None for table in tables)
+        plans.append(Plan(facts, traces, responses, span, reason, files))
     return plans
 
 
@@ -432,20 +263,9 @@ def _with_distinct_names(plans: list[Plan]) -> list[Plan]:
             first, event = plan.traces[0], facts.event
             if len(origins[event]) > 1 and (origin := first.event.origin) is not None:
                 event += " " + iso(min(origins[event], key=lambda other: abs(other - origin)))
-            sensor = (
-                first.sensor
-                if len(first.sensor) <= 2
-                else first.sensor[:2]
-                if first.sensor[:2].isupper()
-                else ""
-            )
-            name = (
-                ".".join(
-                    part for part in (facts.network, facts.station, facts.location, sensor) if part
-                )
-                + " "
-                + event
-            )
+            coded = len(first.sensor) <= 2 or first.sensor[:2].isupper()
+            parts = facts.network, facts.station, facts.location, first.sensor[:2] if coded else ""
+            name = f"{'.'.join(filter(None, parts))} {event}"
             used[name] += 1
             facts = replace(
                 facts, event=event, record=name + (f" ({used[name]})" if used[name] > 1 else "")

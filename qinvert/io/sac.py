@@ -1,4 +1,4 @@
-"""Binary SAC, read directly. ObsPy takes ten times as long a file, and 0.3 s to load in a worker."""
+"""Binary SAC, read directly. ObsPy takes ten times as long, and 0.3 s to load in a worker."""
 
 from __future__ import annotations
 

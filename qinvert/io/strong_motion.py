@@ -171,7 +171,7 @@ def _esm(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
 
 
 def _block(lines: list[str], at: int, with_samples: bool = True) -> tuple[Any, int, int]:
-    """Values announced on line `at` by a count and a Fortran format: they, the count, the next line."""
+    """The values that line `at` announces, their stated count, and the next line."""
     count = int(_search(r"^\s*(\d+)", lines[at], "a count of values")[1])
     form = _search(r"\(\s*(\d*)[IFEG](\d+)[.\d]*\)\s*$", lines[at], "a Fortran format")
     end = at + 1 - (-count // int(form[1] or 1))
@@ -226,7 +226,7 @@ def _cosmos(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
                     origin and _clock(origin),
                     real[9],
                     real[10],
-                    real[11],  # type: ignore[arg-type]
+                    real[11],
                     next((m for m in real[12:16] if m is not None), None),
                 ),
                 latitude=real[0],
@@ -242,7 +242,7 @@ def _cosmos(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
 
 
 def _processed_limit(high_cut_hz: float | None, sensor_hz: float | None, raw: bool) -> float | None:
-    """An uncorrected record is flat to half its sensor's frequency, a corrected one to its filter."""
+    """A raw record is flat to half its sensor's frequency, a corrected one to its filter."""
     if raw:
         return sensor_hz / 2 if sensor_hz else None
     return butterworth_limit(high_cut_hz) or UNKNOWN_FILTER_HZ
@@ -296,7 +296,7 @@ def _csmip(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
         event = Event(
             "",
             origin and _clock(origin),
-            *_position(text.upper(), "HYPOCENTER"),  # type: ignore[arg-type]
+            *_position(text.upper(), "HYPOCENTER"),
             _maybe(r"H\s*=\s*(\d[\d.]*)\s*km", text),
             _maybe(r"\bM[WL]\s*[=:]\s*(\d\.\d+)", text),
         )
@@ -341,7 +341,7 @@ def _smc(lines: list[str], name: str, with_samples: bool) -> list[Trace]:
         epoch(whole[1], whole[2], *(v or 0 for v in whole[3:6])) if whole[1] and whole[2] else 0.0
     )
     site = re.sub(r"station\s*=|component\s*=.*", "", lines[5], flags=re.I).strip()
-    # The last letter of the code in line 3 is the component's in some files, so the number is safer.
+    # In some files the code in line 3 ends in the component's letter, so the number is safer.
     trace = Trace(
         str(whole[29] or lines[2].strip(" *") or site),
         "up" if vertical else str(whole[13]),

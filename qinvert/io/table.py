@@ -32,7 +32,7 @@ _SUMMARIES = ("total", "totals", "grand total", "average")
 
 @dataclass(eq=False)
 class Table:
-    """``lines`` is None for a table that was never a file. ``flag`` prefixes options in messages."""
+    """``lines`` is None for a table in memory. ``flag`` prefixes options in messages."""
 
     name: str
     header: list[str]

@@ -58,9 +58,8 @@ def decode_lines(source: Source, encoding: str | None = None) -> tuple[list[str]
         encoding, guessed = _encoding(source.content)
         if guessed:
             notes.append(
-                f"{source.name} is not valid UTF-8, and is read as {encoding}. "
-                "If names look wrong, "
-                "give --encoding."
+                f"{source.name} is not valid UTF-8, and is read as {encoding}. If names look "
+                "wrong, give --encoding."
             )
     try:
         text = source.content.decode(encoding, "replace" if notes else "strict")

@@ -57,9 +57,8 @@ def _cluster(address: str) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with `pip install distributed`, or `pip install "
-            '".[cluster]"` '
-            "in qinvert's folder"
+            "--scheduler needs Dask. Install it with `pip install distributed`, or "
+            '`pip install ".[cluster]"` in the folder of qinvert'
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:

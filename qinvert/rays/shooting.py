@@ -72,7 +72,7 @@ def turn(
     entry = stack.speed_at(knots[-1], layer)
     floor = np.maximum(pieces.fastest(), entry)
     widest = np.sqrt(np.maximum((foot - floor) * (foot + floor), 0))
-    weight = pieces.count * pieces.thickness * (pieces.v_top + pieces.v_foot)
+    weight = pieces.crossings * pieces.thickness * (pieces.v_top + pieces.v_foot)
     upper, lower, own = (
         np.maximum((floor - v) * (floor + v), 0) for v in (pieces.v_top, pieces.v_foot, entry)
     )

@@ -23,7 +23,7 @@ class Pieces(NamedTuple):
     """The parts of each ray that lie within one layer, as arrays of pieces by rays."""
 
     thickness: Floats
-    count: Floats
+    crossings: Floats
     v_top: Floats
     v_foot: Floats
     gradient: Floats | None  # None if every layer is constant

@@ -123,10 +123,9 @@ def _write_report(measurement: Measurement, manifest: dict[str, Any], folder: Pa
     ]
     cards = _cards(measurement)
     legend = (
-        "Left: the first component, with the signal window in blue and the noise window "
-        "in grey. Right: the "
-        "Fourier amplitude of acceleration in blue, the noise in grey, and the fit "
-        "over its band in orange."
+        "Left: the first component, with the signal window in blue and the noise window in grey. "
+        "Right: the Fourier amplitude of acceleration in blue, the noise in grey, and the fit over "
+        "its band in orange."
     )
     warnings, assumptions = remarks(manifest)
     files = [
@@ -240,10 +239,11 @@ def _spectrum_shapes(view: dict[str, Any]) -> Iterator[Shape]:
     for decade in np.arange(bottom, top + 1):
         yield "polyline", {"points": _points([480, 840], [y(decade)] * 2), "stroke": "#e6e6e6"}, ""
         yield _label(476, y(decade) + 3, f"1e{decade + 0.0:.0f}", "end")
+    band, line = view.get("fit", ([], []))
     for hertz, level, color, width in (
         (frequency, view["noise"], "#999", 1),
         (frequency, signal, BLUE, 1),
-        (*view.get("fit", ([], [])), ORANGE, 2),
+        (band, line, ORANGE, 2),
     ):
         if len(level):
             yield (

@@ -68,9 +68,8 @@ def findings(result: Result) -> list[str]:
 
 def headline(result: Result) -> str:
     return (
-        f"{result.count} rows of {Path(result.data.name).name}, "
-        f"{result.settings.phase} waves through "
-        f"{result.model.name}, by {RAY_WORDS[result.settings.rays]}."
+        f"{result.count} rows of {Path(result.data.name).name}, {result.settings.phase} waves "
+        f"through {result.model.name}, by {RAY_WORDS[result.settings.rays]}."
     )
 
 
@@ -86,7 +85,7 @@ def save_run(
     """Write a run folder, whole or not at all. `stations` is from `invert_each_station`."""
     with new_folder(path, "run", overwrite) as folder:
         write_tables(result, folder)
-        manifest = describe(result) | {"appraisal": {}}
+        manifest: dict[str, Any] = describe(result) | {"appraisal": {}}
         if stations:
             manifest["stations"] = _write_stations(stations, folder)
         if report:

@@ -94,15 +94,10 @@ def plot_q_model(result: Result | Mapping[str, Result], ax: Axes | None = None) 
         deepest = max(result.values(), key=lambda run: run.q_model.top_km[-1])
         cap = q_axis(ax, deepest, *(run.q_model.q_inverse[sampled(run)] for run in result.values()))
         for i, (name, run) in enumerate(result.items()):
-            style = (
-                {"color": PALETTE[(i - 1) % len(PALETTE)], "lw": 1.3}
-                if i
-                else {"color": "k", "lw": 2.2}
-            )
+            color, width = (PALETTE[(i - 1) % len(PALETTE)], 1.3) if i else ("k", 2.2)
             few = i == 0 or len(result) <= len(PALETTE) + 1
-            draw_q(
-                ax, run, cap, label=literal(name) if few else None, alpha=1 if few else 0.5, **style
-            )
+            label, alpha = (literal(name), 1.0) if few else (None, 0.5)
+            draw_q(ax, run, cap, label=label, alpha=alpha, color=color, lw=width)
     ax.legend(loc="best")
     return ax
 

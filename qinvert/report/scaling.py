@@ -109,8 +109,8 @@ def scaling_findings(scaling: Scaling) -> list[str]:
     sigma = table["sigma"][np.isfinite(table["sigma"])]
     sentences = [
         f"Fitted {len(table['sigma'])} frequencies over Mw {scaling.mw_range[0]:g} to "
-        f"{scaling.mw_range[1]:g} and "
-        f"{scaling.distance_range_km[0]:.0f} to {scaling.distance_range_km[1]:.0f} km"
+        f"{scaling.mw_range[1]:g} and {scaling.distance_range_km[0]:.0f} to "
+        f"{scaling.distance_range_km[1]:.0f} km"
         + (
             f", with a scatter of {sigma.min():.2g} to {sigma.max():.2g} in log10."
             if len(sigma)
@@ -130,10 +130,9 @@ def scaling_findings(scaling: Scaling) -> list[str]:
             f"{show(q0)} ({show(ends)})" for _, q0, *ends in zip(*refined.values(), strict=True)
         )
         sentences.append(
-            f"Against the {scaling.decay.q0:g} used, the residuals' slopes give Q0 = "
-            f"{plain}, as the paper "
-            f"refines it; fitted together with the other terms it is {joint}. Brackets are one "
-            "standard error."
+            f"Against the {scaling.decay.q0:g} used, the residuals' slopes give Q0 = {plain}, as "
+            f"the paper refines it; fitted together with the other terms it is {joint}. Brackets "
+            "are one standard error."
         )
     return sentences
 

@@ -57,10 +57,9 @@ def borehole_findings(found: Borehole) -> list[str]:
     count = len(found.tables["events"]["event"])
     sentences = [
         f"S takes {found.travel_time_s:.3g} s over the {1000 * found.depth_km:g} m between the "
-        "sensors: an interval "
-        f"velocity of {found.interval_velocity_km_s:.3g} km/s. Peak acceleration is "
-        f"{found.peak_amplification:.2g} "
-        f"times as large at the surface, over {count} event{'s' * (count > 1)}."
+        f"sensors: an interval velocity of {found.interval_velocity_km_s:.3g} km/s. Peak "
+        f"acceleration is {found.peak_amplification:.2g} times as large at the surface, over "
+        f"{count} event{'s' * (count > 1)}."
     ]
     if np.isfinite(found.orientation_deg):
         how = (
@@ -206,8 +205,8 @@ def _write_report(found: Borehole, manifest: dict[str, Any], folder: Path) -> No
     ]
     caption = (
         "SH (without a back-azimuth, the first horizontal), low-passed at "
-        f"{found.settings['low_pass_hz']:g} Hz with "
-        "zero phase. In cm/s² if the records are calibrated."
+        f"{found.settings['low_pass_hz']:g} Hz with zero phase. In cm/s² if the records are "
+        "calibrated."
     )
     traces = figure(
         "traces",
@@ -224,10 +223,8 @@ def _write_report(found: Borehole, manifest: dict[str, Any], folder: Path) -> No
             "Each event",
             [
                 "The SH orientation takes the strongest motion of the first second of S as "
-                "transverse, which holds only "
-                "near a maximum of SH radiation. Strain is peak velocity over the horizontal phase "
-                "velocity; vertical "
-                "strain is over Vs."
+                "transverse, which holds only near a maximum of SH radiation. Strain is peak "
+                "velocity over the horizontal phase velocity; vertical strain is over Vs."
             ],
             table={key: values[:200] for key, values in found.tables["events"].items()},
             links=[("events.csv", "events.csv")],

@@ -97,7 +97,7 @@ def save_figure(
     dpi: int = 170,
     **layout: Any,
 ) -> None:
-    """Draw on new axes and save, with no dates inside, so that the same input gives the same file."""
+    """Draw on new axes and save without dates, so that the same input gives the same file."""
     import matplotlib
     from matplotlib.figure import Figure
 

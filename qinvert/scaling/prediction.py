@@ -105,7 +105,8 @@ def predict_scaling(
     if not (len(mw) and len(distance)) or mw.max() > 10 or distance.max() > 20_000:
         raise InputError("Give magnitudes up to 10, and distances in km")
     decay, terms = scaling.decay, scaling.coefficients
-    hertz, level, site = terms["frequency_hz"], _reference_level(scaling, mw), 0.0
+    hertz, level = terms["frequency_hz"], _reference_level(scaling, mw)
+    site: Floats = np.zeros(len(hertz))
     if station is not None:
         if f"c_{station}" not in terms:
             known = [k[2:] for k in terms if k.startswith("c_") and not k.endswith("_error")]

@@ -144,7 +144,8 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
         (dummies @ np.arange(1, len(names) + 1)).astype(int),
     )
     labels = ["beta1", "beta2", "c0", *(f"c_{name}" for name in names)]
-    rows, trends, points, changes, unknown = [], [], [], [], {}
+    rows, trends, points, changes = [], [], [], []
+    unknown: dict[str, list[str]] = {}
     for hertz, fsa in zip(table.frequency_hz, table.fsa.T, strict=True):
         ok = np.isfinite(fsa)
         mw, distance = table.mw[ok], table.hypocentral_km[ok]
@@ -216,7 +217,7 @@ def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) 
 def _distance_trends(distance: Floats, residual: Floats) -> dict[str, float]:
     """The three regressions of the paper's Table 5."""
     one, log = np.ones(len(distance)), np.log10(distance)
-    row = {}
+    row: dict[str, float] = {}
     for name, columns in (
         ("slope_1_km", [one, distance]),
         ("log_slope", [one, log]),

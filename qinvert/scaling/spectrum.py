@@ -90,8 +90,7 @@ def fourier_spectrum(
         radiation = 1.0 if source.shape == "savage" else MEAN_RADIATION if phase == "S" else 0.52
     notes = [
         f"Spreading is 1/R at R = {slant:.4g} km, with a radiation factor of {radiation:.3g} and 2 "
-        "for the free "
-        f"surface. At the source, V{phase.lower()} is {speed:.3g} km/s and the "
+        f"for the free surface. At the source, V{phase.lower()} is {speed:.3g} km/s and the "
         f"density {rho:.3g} g/cm³."
     ]
     warnings: list[str] = []

@@ -40,7 +40,7 @@ class Pair:
     def spectra(
         self, samples: Floats, part: slice | None = None, size: int | None = None
     ) -> tuple[Floats, Array]:
-        """Under the paper's 10% cosine taper, scaled as if the part were as long as the signal's."""
+        """Under the paper's 10% cosine taper, scaled to the length of the signal's window."""
         cut, count = samples[..., part or self.signal], self.windows.end - self.windows.start
         ramp = cut.shape[-1] // 10
         rise = ramp if part else min(ramp, max(self.windows.arrival - self.windows.start, 2))

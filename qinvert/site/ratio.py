@@ -130,8 +130,7 @@ def fit_profile(
     if (misfit := float(np.sqrt(np.mean(best.fun**2)))) > 0.4:
         warnings.append(
             f"The fitted ratio is off by a factor of {np.exp(misfit):.2g} (rms), so Q may be "
-            "standing in for a "
-            "wrong profile. Try --fit-vs."
+            "standing in for a wrong profile. Try --fit-vs."
         )
     return built(best.x), rows_to_columns(rows), rows_to_columns(curves), warnings
 

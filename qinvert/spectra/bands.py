@@ -136,7 +136,7 @@ def choose_band(
         flags += ["band cut by noise"] if method.band_hz else []
 
     if corner is not None and method.band_hz is None:
-        # At 1.5 × the corner the source still bends the spectrum, so keep further off if there is room.
+        # At 1.5 × the corner the source still bends the spectrum, so keep further off if possible.
         if method.method == "acceleration":
             low = max(low, min(4 * corner, high - 1.5 * width), min(USUAL_F_E_HZ, high - width))
         elif method.method == "displacement":
@@ -156,7 +156,7 @@ def choose_band(
 def noise_floor(
     frequency: Floats, log_power: Floats, low_hz: float, high_hz: float
 ) -> Floats | None:
-    """ln of the noise power, where a falling spectrum levels off. For records with no noise window."""
+    """Without a noise window: ln of the power at which a falling spectrum levels off."""
     inside = np.flatnonzero((frequency >= low_hz) & (frequency <= high_hz))
     size = len(inside) // 24
     if size < 2:

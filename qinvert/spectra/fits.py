@@ -12,7 +12,7 @@ METHODS = ("acceleration", "displacement", "brune")
 END_SHIFTS = np.array([0.0, 0.075, 0.15])
 """Each end of the band moves inward by these shares of its width."""
 SCATTER_IN_SHIFTS = 0.41
-"""The share of the slope's variance that those shifts show on scatter alone, not to be counted twice."""
+"""The share of the slope's variance that those shifts show on scatter alone. It counts once."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Squared Fourier acceleration. ``power`` is the mean over ``parts``, which no rotation changes."""
+    """Squared Fourier acceleration. ``power``, the mean of ``parts``, survives any rotation."""
 
     frequency: Floats
     parts: Floats
@@ -113,7 +113,7 @@ def _measure(record: Record, method: Method, outcome: Outcome, view: bool) -> di
 
     clear = ratio >= method.min_snr**2
     low, high, flags = choose_band(frequency, clear, facts, method, nyquist, 3 / length)
-    inside = slice(
+    inside: slice = slice(
         max(np.searchsorted(frequency, low), 1), np.searchsorted(frequency, high, "right")
     )
     # The noise's share of the power is taken out, or it would flatten the end of the band.

@@ -42,7 +42,7 @@ class Points:
         distance, kappa = (
             np.bincount(index, self.weight * v) / total for v in (self.distance, self.kappa)
         )
-        return Points(distance, kappa, total, self.group[first])
+        return Points(distance, kappa, total.astype(float), self.group[first])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,13 @@ def _best(points: Points, hinge_km: float | str | None, curve: bool) -> _Fit | N
         count = len(points.kappa)
 
         def criterion(fit: _Fit) -> float:
-            """Twice the Bayesian penalty, since cross-validation follows clusters of like records."""
+            """Twice the Bayesian penalty: cross-validation follows clusters of like records."""
             return count * np.log(fit.squares + 1e-30) + 2 * (count - fit.spare) * np.log(count)
 
         return min(filter(None, fits), key=criterion, default=None)
     if hinge_km == "auto":
-        trials = np.linspace(*np.quantile(points.distance, [0.1, 0.9]), 101)
+        near, far = np.quantile(points.distance, [0.1, 0.9])
+        trials = np.linspace(near, far, 101)
         fits = [_solve(points, np.array([trial]), lost=1) for trial in trials]
         return min(filter(None, fits), key=lambda fit: fit.squares, default=None)
     return _solve(points, np.array([] if hinge_km is None else [hinge_km], dtype=float))

@@ -106,7 +106,7 @@ def find_windows(
 
 
 def _change_point(energy: Floats, low: int, high: int, margin: int) -> tuple[int, float]:
-    """Where the variance most likely steps up (Maeda's form of Akaike's criterion), and by how much."""
+    """Where the variance steps up (Maeda's form of Akaike's criterion), and by how much."""
     split = np.arange(low + margin, high - margin + 1)
     if not len(split):
         return low, 1.0
@@ -118,7 +118,7 @@ def _change_point(energy: Floats, low: int, high: int, margin: int) -> tuple[int
 
 
 def _tapered(energy: Floats) -> int:
-    """How many samples at the start were faded in by processing, and so are quieter than the noise."""
+    """How many first samples were faded in by processing, and so are quieter than the noise."""
     unit = len(energy) // 200
     faded = unit > 2 and energy[unit] < 0.02 * (energy[5 * unit] - energy[4 * unit])
     return 10 * unit if faded else 0

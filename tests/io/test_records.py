@@ -194,6 +194,10 @@ def test_responses_events_and_picks_from_xml(tmp_path):
     )
     catalog.write(str(tmp_path / "e.xml"), "QUAKEML")
 
+    # One QuakeML file an event is usual, and each must be read.
+    other = quakeml.Event(origins=[quakeml.Origin(time=start - 86400, latitude=9, longitude=9)])
+    obspy.Catalog([other]).write(str(tmp_path / "a.xml"), "QUAKEML")
+
     options = {"band_hz": (5, 25), "window_s": 10}
     row = qinvert.measure(tmp_path, **options).kappa
     expected = qinvert.measure(
