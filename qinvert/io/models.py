@@ -81,7 +81,7 @@ def _read(
     names: Sequence[str] | None,
     site: bool,
 ) -> VelocityModel:
-    values: dict[str, Any]
+    values: Any
     is_text = isinstance(source, Source) and not source.content.startswith((b"PK\x03", b"\xd0\xcf"))
     if is_text and format not in ("tops", "nodes") and (format or not (columns or names)):
         text = ModelText(source.name, decode_lines(source)[0])
