@@ -26,7 +26,9 @@ class Forward:
 
     def predict(self, q_inverse: Floats) -> Floats:
         linear = self.times @ q_inverse
-        return linear if self.window is None else linear + self.window.predict(q_inverse)[0]
+        if self.window is None:
+            return linear
+        return linear + self.window.predict(q_inverse, derivative=False)[0]
 
     def linearise(self, q_inverse: Floats) -> tuple[Floats, Floats | float]:
         """J and b such that κ ≈ J q + b near this model."""

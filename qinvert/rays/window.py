@@ -25,10 +25,10 @@ class WindowModel:
     f1: Floats
     f2: Floats
 
-    def predict(self, q_inverse: Floats) -> tuple[Floats, Floats]:
-        """κ of each row, and its derivative by each arrival's t*."""
+    def predict(self, q_inverse: Floats, derivative: bool = True) -> tuple[Floats, Floats]:
+        """κ of each row, and if asked its derivative by each arrival's t*."""
         t_star = self.times @ q_inverse
-        kappa, weights = np.empty(len(self.f1)), np.empty(len(t_star))
+        kappa, weights = np.empty(len(self.f1)), np.empty(len(t_star) * derivative)
         for rows in blocks(len(kappa), 1024):
             starts = self.starts[rows.start : rows.stop + 1]
             own, sizes = slice(starts[0], starts[-1]), np.diff(starts)
@@ -36,12 +36,16 @@ class WindowModel:
             half = (self.f2[rows] - self.f1[rows]) / 2
             frequency = self.f1[rows] + half * (1 + NODES[:, None])
             slope = 1.5 * (NODES * NODE_WEIGHTS)[:, None] / half
-            power = self.log_energy[own] - 2 * np.pi * np.repeat(frequency, sizes, 1) * t_star[own]
-            peak = np.maximum.reduceat(power, starts, axis=1)
-            power = np.exp(power - np.repeat(peak, sizes, 1))
-            total = np.add.reduceat(power, starts, axis=1)
-            kappa[rows] = -(slope * (peak + np.log(total))).sum(0) / (2 * np.pi)
-            weights[own] = (power * np.repeat(slope * frequency / total, sizes, 1)).sum(0)
+            # Loss beyond the row's least, so that one arrival at least cannot underflow.
+            least = np.minimum.reduceat(t_star[own], starts)
+            power = np.repeat(frequency, sizes, 1)
+            power *= 2 * np.pi * (np.repeat(least, sizes) - t_star[own])
+            power += self.log_energy[own]
+            total = np.add.reduceat(np.exp(power, out=power), starts, axis=1)
+            kappa[rows] = least - (slope * np.log(total)).sum(0) / (2 * np.pi)
+            if derivative:
+                shares = np.repeat(slope * frequency / total, sizes, 1)
+                weights[own] = np.einsum("ij,ij->j", power, shares)
         return kappa, weights
 
     def interference(self, q_inverse: Floats) -> Floats:
