@@ -18,7 +18,7 @@ from .reduced import Reduced, reduce
 from .result import Result
 from .settings import Settings
 from .survey import Survey, make_survey
-from .tradeoff import LEVEL, Tradeoff, best_constant, structure_p_value, sweep
+from .tradeoff import LEVEL, Tradeoff, best_constant, positivity_p_value, structure_p_value, sweep
 
 LEAST_ROWS = 3
 MAX_HUBER_ROWS = 200_000
@@ -282,6 +282,11 @@ def _remarks(
             f"Q is infinite in {np.count_nonzero(free == 0)} of {len(free)} cells: the data would "
             "rather have a negative 1/Q there. Read only means over depth ranges, and check the "
             "velocity model and the stations."
+        )
+    if positivity_p_value(reduced) < LEVEL:
+        warnings.append(
+            "No Q(z) with 1/Q ≥ 0 explains the data within their scatter, so do not rely on this "
+            "one. Look for κ that falls with distance, and at the stations and the kind of ray."
         )
     if reduced.count < 10:
         warnings.append(f"With only {counted(count, 'record')}, the noise level is poorly known.")

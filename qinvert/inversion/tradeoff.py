@@ -106,6 +106,15 @@ def structure_p_value(reduced: Reduced, penalty: Penalty) -> float:
     return float(min(1.0, 2 * anywhere, 2 * on_top))
 
 
+def positivity_p_value(reduced: Reduced) -> float:
+    """An upper limit on the chance that noise alone makes q ≥ 0 cost this much misfit."""
+    free, _, rank, _ = np.linalg.lstsq(reduced.matrix, reduced.data, rcond=1e-9)
+    if (spare := reduced.count - rank) < 1:
+        return 1.0
+    cost = max(reduced.squares(reduced.best()) / reduced.squares(free) - 1, 0)
+    return float(fdtrc(rank, spare, cost * spare / rank))
+
+
 def sweep(
     reduced: Reduced, penalty: Penalty, rows: int, structured: bool, given_sigma: float | None
 ) -> tuple[Tradeoff, dict[str, str]]:

@@ -229,6 +229,15 @@ def test_doubts_are_warned_of():
     assert "Flat layers" in warnings
 
 
+def test_data_that_no_q_explains_are_warned_of():
+    def warned(table):
+        return any("No Q(z)" in warning for warning in invert(table, MODEL).warnings)
+
+    table = kappa_table(0)
+    assert warned(table | {"kappa_s": table["kappa_s"] + 0.1 - 0.001 * table["distance_km"]})
+    assert not any(warned(kappa_table(seed, ([0, 5], [200, np.inf]))) for seed in range(20))
+
+
 def test_a_shallow_profile_is_held_and_the_crust_is_solved():
     profile = VelocityModel([0, 0.03], vs_km_s=[0.3, 3], qs=[10, 100])
     whole = VelocityModel([0, 0.03, 5.5, 16, 32], vs_km_s=[0.3, 3.18, 3.64, 3.87, 4.5])
