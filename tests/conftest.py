@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import runpy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,5 +62,18 @@ def cli(capsys, tmp_path, monkeypatch):
         capsys.readouterr()
         status = main([str(argument) for argument in arguments])
         return Output(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def script(capsys, tmp_path, monkeypatch):
+    """Run an example in a scratch folder, and give what it prints."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(name):
+        capsys.readouterr()
+        runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+        return capsys.readouterr().out
 
     return run

@@ -1,0 +1,37 @@
+"""Redraw docs/images. Run it from the top folder."""
+
+import runpy
+import shutil
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+from PIL import Image
+
+import qinvert
+
+IMAGES = Path(__file__).parent / "images"
+
+
+def shrink(source: str | Path, name: str, width: int = 900) -> None:
+    image = Image.open(source).convert("RGB")
+    image.thumbnail((width, 720), Image.Resampling.LANCZOS)
+    image.quantize(128).save(IMAGES / name, optimize=True)
+
+
+result = qinvert.invert("examples/san-fernando.csv", "northridge")
+qinvert.save_run(result, "runs/docs", appraisals=qinvert.appraise(result), overwrite=True)
+for name in "tradeoff", "bounds", "resolution", "bootstrap", "layers", "perturb":
+    shrink(f"runs/docs/figures/{name}.png", f"{name}.png", 560 if name == "tradeoff" else 900)
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
+qinvert.plot_fit(result, left)
+qinvert.plot_q_model(result, right)
+figure.savefig("runs/docs/both.png", dpi=200)
+shrink("runs/docs/both.png", "san-fernando.png")
+shutil.rmtree("runs/docs")
+
+runpy.run_path("examples/anza.py")
+for name in "force", "ratio", "seismicity":
+    shrink(f"runs/anza-s/figures/{name}.png", f"{name}.png")
+runpy.run_path("examples/full_wave.py")
+shrink("runs/full-wave.png", "full-wave.png")
