@@ -104,7 +104,7 @@ figure = click.option(
 phase = click.option(
     "--phase",
     type=Parsed("S|P", lambda text: "SP"[["S", "P"].index(text.upper())], "S or P"),
-    help="The phase. [default: the table's own, else S]",
+    help="The phase.  [default: S, unless a table or run says otherwise]",
 )
 output = together(
     click.option("--out", required=True, metavar="FOLDER", help="The folder to write."),
