@@ -108,5 +108,10 @@ def rows_to_columns(rows: Sequence[dict[str, Any]]) -> Columns:
     return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
 
 
+def joined_tables(tables: Sequence[Columns]) -> Columns:
+    """The rows of several tables with the same columns, one table after another."""
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
 def _is_finite(value: object) -> bool:
     return isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base import Floats, InputError, Ints, Progress, one_of, reciprocal
 from .._parallel import in_order
+from ..earth.velocity import layer_of
 from ..inversion.observations import factorize
 from ..inversion.problem import Problem, Solution
 from ..inversion.result import Result, cell_edges, default_ranges, range_shares, sampled
@@ -109,7 +110,7 @@ def q_ratio(
     h = np.diff(np.append(top, bottom))
     seen, models = np.ones(len(top), dtype=bool), {}
     for offset, (phase, run) in enumerate(sorted(runs.items())):
-        cell = np.searchsorted(run.q_model.top_km, top, side="right") - 1
+        cell = layer_of(run.q_model.top_km, top)
         drawn = bootstrap(run, members=members, seed=2 * seed + offset, progress=progress).table
         every = np.vstack([run.q_model.q_inverse, drawn["q_inverse"].reshape(members, -1)])
         seen, models[phase] = seen & sampled(run)[cell], every[:, cell]

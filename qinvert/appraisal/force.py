@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri
 
-from .._base import Columns, Floats, InputError, Progress, floats, reciprocal, rms
+from .._base import Columns, Floats, InputError, Progress, floats, joined_tables, reciprocal, rms
 from ..earth.attenuation import QModel
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
@@ -88,13 +88,10 @@ def force(
         verdict = "is not resolved" if least <= below <= most else "is resolved"
         summary += f" The contrast with the Q of {show_q(below)} below it {verdict}."
     summary += caveat(result) + unconverged([s.converged for s in solutions])
-    curves = [
-        {"forced_q": value, **binned(problem.distance, kappa)}
-        for value, kappa in zip(q, predictions, strict=True)
-    ]
-    long = {k: np.concatenate([c[k] + 0 * c["distance_km"] for c in curves]) for k in curves[0]}
+    curves = joined_tables([binned(problem.distance, kappa) for kappa in predictions])
+    curves = {"forced_q": np.repeat(q, len(curves["distance_km"]) // len(q))} | curves
     settings: dict[str, object] = {"top_km": top, "bottom_km": bottom}
-    return Appraisal("force", summary, {"force": table, "force_curves": long}, settings)
+    return Appraisal("force", summary, {"force": table, "force_curves": curves}, settings)
 
 
 class _Profile:

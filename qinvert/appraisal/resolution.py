@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base import Columns, Floats, Progress, positive, reciprocal, within
+from .._base import Columns, Floats, Progress, joined_tables, positive, reciprocal, within
 from ..inversion.invert import choose_weight
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, cell_edges, default_ranges, sampled
@@ -111,7 +111,7 @@ def _recovery(
     patterns["checkerboard"] = 0.5 * (-1.0) ** ((middle - top[0]) // size)
     # The run's own scatter sets the noise of the whole reduced problem.
     spare = max(reduced.count - len(reduced.data), 1)
-    columns: dict[str, list[Floats]] = {}
+    tables: list[Columns] = []
     shares = []
     for done, (name, pattern) in enumerate(patterns.items(), 1):
         truth, found = background * (1 + pattern), []
@@ -127,15 +127,16 @@ def _recovery(
         wanted = (pattern - np.average(pattern[seen], weights=h[seen])) * h * seen
         kept = wanted @ median / max(wanted @ truth, 1e-300)
         shares.append((name.removeprefix("spike "), max(float(kept), 0.0)))
-        for key, values in (
-            ("test", np.full(len(top), name)),
-            ("top_km", top),
-            ("q_inverse_true", truth),
-            ("q_inverse", median),
-            ("q_inverse_p10", low),
-            ("q_inverse_p90", high),
-        ):
-            columns.setdefault(key, []).append(values)
+        tables.append(
+            {
+                "test": np.full(len(top), name),
+                "top_km": top,
+                "q_inverse_true": truth,
+                "q_inverse": median,
+                "q_inverse_p10": low,
+                "q_inverse_p90": high,
+            }
+        )
         if progress:
             progress(done, len(patterns))
-    return {key: np.concatenate(parts) for key, parts in columns.items()}, shares
+    return joined_tables(tables), shares

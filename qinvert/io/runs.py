@@ -18,7 +18,7 @@ from ..inversion.tradeoff import Tradeoff
 from .folders import read_manifest
 from .table import read_own_table
 from .text import PathLike
-from .writing import save_csv
+from .writing import save_csv, table_rows
 
 NUMERIC = {
     "distance_km",
@@ -57,7 +57,6 @@ def range_table(result: Result) -> Columns:
 
 def describe(result: Result) -> dict[str, Any]:
     """The content of result.json."""
-    ranges = range_table(result)
     return {
         "settings": {"model": result.model.name, **asdict(result.settings)},
         "inputs": [*result.data.inputs, *result.model.inputs],
@@ -68,19 +67,22 @@ def describe(result: Result) -> dict[str, Any]:
         "structure_required": result.structure_required,
         **{name: getattr(result, name) for name in _PLAIN},
         "rule_weights": result.tradeoff.rules,
-        "ranges": [
-            dict(zip(ranges, row, strict=True)) for row in zip(*ranges.values(), strict=True)
-        ],
+        "ranges": table_rows(range_table(result)),
         "station_terms_s": result.station_terms,
         "assumptions": result.assumptions,
         "warnings": result.warnings,
     }
 
 
+def cell_table(result: Result) -> Columns:
+    names = "top_km", "bottom_km", "q_inverse", "q"
+    cells = {name: getattr(result.q_model, name) for name in names}
+    return cells | {"ray_time_s": result.ray_time_s}
+
+
 def write_tables(result: Result, folder: Path) -> None:
-    model, curve = result.q_model, result.tradeoff
-    cells = {name: getattr(model, name) for name in ("top_km", "bottom_km", "q_inverse", "q")}
-    save_csv(folder / "q_model.csv", cells | {"ray_time_s": result.ray_time_s})
+    curve = result.tradeoff
+    save_csv(folder / "q_model.csv", cell_table(result))
     save_csv(folder / "fit.csv", fit_table(result))
     save_csv(
         folder / "tradeoff.csv",

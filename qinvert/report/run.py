@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from .._base import joined_tables
 from ..appraisal.finding import Appraisal, show_q
 from ..appraisal.window_check import window_advice
 from ..inversion.result import Result
 from ..io.folders import added_files, new_folder, read_manifest, write_manifest
-from ..io.runs import describe, range_table, read_run, write_tables
+from ..io.runs import cell_table, describe, range_table, read_run, write_tables
 from ..io.text import PathLike
 from ..io.writing import file_names, plain, save_csv
 from . import run_figures
@@ -133,16 +134,11 @@ def _write_stations(stations: Mapping[str, Result], folder: Path) -> list[dict[s
             {"station": name, "folder": f"stations/{names[name]}"}
             | {k: getattr(run, k) for k in facts}
         )
-    models = [run.q_model for run in stations.values()]
-    table = {
-        "station": np.repeat(
-            np.array(list(stations), dtype=object), [len(m.top_km) for m in models]
-        )
-    }
-    for key in ("top_km", "bottom_km", "q_inverse", "q"):
-        table[key] = np.concatenate([getattr(model, key) for model in models])
-    table["ray_time_s"] = np.concatenate([run.ray_time_s for run in stations.values()])
-    save_csv(folder / "stations.csv", table)
+    tables = [
+        {"station": np.full(len(run.ray_time_s), name, dtype=object)} | cell_table(run)
+        for name, run in stations.items()
+    ]
+    save_csv(folder / "stations.csv", joined_tables(tables))
     return listed
 
 

@@ -12,6 +12,7 @@ from .._base import (
     Columns,
     Floats,
     InputError,
+    joined_tables,
     reciprocal,
     rows_to_columns,
 )
@@ -158,7 +159,7 @@ def analyse(
     if profile is not None and options.incidence_deg == 0:
         notes.append("The profile's response is for vertical incidence.")
     notes.append("The interval velocity is depth over delay, which oblique incidence raises.")
-    tables["traces"] = {key: np.concatenate([t[key] for t in traces]) for key in traces[0]}
+    tables["traces"] = joined_tables(traces)
     tables["correlation"] = {"lag_s": delays[0].lags, "correlation": delays[0].correlation}
     delta, error, used = delta_kappa(pairs, options.band_hz or (2.0, 20.0))
     if not delta > 2 * error:
