@@ -176,7 +176,7 @@ def _path_and_site(options: o.Options, notes: list[str]) -> None:
 
     from ..io.model_tables import read_q_model
     from ..io.models import read_velocity_model
-    from ..io.numbers import is_number
+    from ..io.numbers import is_number, to_number
     from ..io.runs import read_run
     from ..io.spectra import read_curve
 
@@ -193,7 +193,7 @@ def _path_and_site(options: o.Options, notes: list[str]) -> None:
     elif q is None:
         notes.append("No Q is given, so the path has no loss.")
     elif is_number(q) and "," not in q:
-        options["q"] = float(q.lower().replace("−", "-").replace("d", "e"))
+        options["q"] = to_number(q)
     elif Path(q).is_dir():
         run = read_run(q)
         if options["phase"] not in (None, run.settings.phase):

@@ -107,6 +107,12 @@ def test_the_moment_is_fitted_to_the_low_frequency_level(extra):
     assert found.source.moment == pytest.approx(3e17, rel=1e-6)
 
 
+@pytest.mark.parametrize(("typed", "plain"), [("∞", "inf"), ("1 000", "1000"), ("3D2", "300")])
+def test_q_may_be_spelt_as_in_a_table(cli, typed, plain):
+    command = "spectrum", "--mw", 6, "--distance", 40, "--q"
+    assert cli(*command, typed).rows == cli(*command, plain).rows
+
+
 def test_a_moment_in_dyne_cm_is_caught(cli):
     assert "dyne" in cli("spectrum", "--moment", "3.5e25", "--distance", 40).err
     assert cli(
