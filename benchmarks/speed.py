@@ -22,7 +22,7 @@ from scipy.optimize import nnls
 from threadpoolctl import threadpool_limits
 
 import qinvert
-from qinvert.io.writing import save_csv
+from qinvert.io.tables.writing import save_csv
 from tests.synthetic import ANZA, kappa_table, record, survey, write_sac
 
 ROOT = Path(__file__).parents[1]

@@ -1,33 +1,9 @@
 """Turn κ or t* against distance into attenuation with depth, Q(z), and say how far to trust it."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import lazy_loader
 
 from ._version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from ._public import *  # noqa: F403
-else:
-
-    def __getattr__(name: str) -> object:
-        if name == "__all__" or not (name.startswith("_") or name in _PACKAGES):
-            public = import_module("._public", __name__)
-            if name == "__all__" or name in public.__all__:
-                return getattr(public, name)
-        raise AttributeError(f"module 'qinvert' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__getattr__("__all__"), "__version__"]
-
-    _PACKAGES = (
-        "appraisal",
-        "cli",
-        "earth",
-        "inversion",
-        "io",
-        "rays",
-        "report",
-        "scaling",
-        "site",
-        "spectra",
-    )
+# The public API is listed in __init__.pyi. A name is imported when it is first used, so that
+# `qinvert --help` need not load NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

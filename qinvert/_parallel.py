@@ -5,13 +5,19 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from functools import cache
+from contextlib import AbstractContextManager
+from functools import cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from ._base import Progress
+from ._notes import on_command_line, worded_for
 
-IN_FLIGHT = 64
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+CHUNKS_IN_FLIGHT = 64
+"""Enough to keep a cluster busy, and few enough that waiting tasks take little memory."""
 
 
 @cache
@@ -22,44 +28,71 @@ def _thread_pools(with_scipy: bool) -> Any:
     return ThreadpoolController()
 
 
-def one_thread() -> Any:
-    """Workers would oversubscribe the cores, and sums would depend on the number of threads."""
+def one_thread() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread within a block.
+
+    Otherwise workers would compete for the cores, and sums would depend on the number of threads.
+    """
     return _thread_pools("scipy.linalg" in sys.modules).limit(limits=1)
 
 
-def _run(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    with one_thread():
-        return [function(item) for item in items]
-
-
 def as_finished(
-    function: Callable[[Any], Any],
-    items: Sequence[Any],
+    function: Callable[[Item], Outcome],
+    items: Sequence[Item],
     executor: Executor | None,
     progress: Progress | None,
     chunk: int,
-) -> Iterator[tuple[int, Any]]:
-    """Each item's index and result, in the order in which they finish."""
+) -> Iterator[tuple[int, Outcome]]:
+    """Each item's index and outcome, in the order in which they finish.
+
+    A worker gets `chunk` items at a time.
+    """
+    # A worker process does not inherit the wording of notes, so it travels with the task.
+    task = partial(_run_chunk, function, command_line=on_command_line())
     done = 0
-    for start, results in _chunks(function, items, executor, chunk):
-        yield from enumerate(results, start)
-        done += len(results)
+    for start, outcomes in _finished_chunks(task, items, executor, chunk):
+        yield from enumerate(outcomes, start)
+        done += len(outcomes)
         if progress:
             progress(done, len(items))
 
 
-def _chunks(
-    function: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None, chunk: int
-) -> Iterator[tuple[int, list[Any]]]:
+def in_order(
+    function: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    executor: Executor | None,
+    progress: Progress | None,
+    chunk: int,
+) -> list[Outcome]:
+    """The outcome of each item, in the order of the items."""
+    outcomes = dict(as_finished(function, items, executor, progress, chunk))
+    return [outcomes[index] for index in range(len(items))]
+
+
+def _run_chunk(
+    function: Callable[[Item], Outcome], items: Sequence[Item], *, command_line: bool
+) -> list[Outcome]:
+    with one_thread(), worded_for(command_line=command_line):
+        return [function(item) for item in items]
+
+
+def _finished_chunks(
+    task: Callable[[Sequence[Item]], list[Outcome]],
+    items: Sequence[Item],
+    executor: Executor | None,
+    chunk: int,
+) -> Iterator[tuple[int, list[Outcome]]]:
+    """The index at which each chunk starts, and its outcomes."""
     starts = iter(range(0, len(items), chunk))
     if executor is None:
-        yield from ((start, _run(function, items[start : start + chunk])) for start in starts)
+        for start in starts:
+            yield start, task(items[start : start + chunk])
         return
-    waiting: dict[Future[list[Any]], int] = {}
+    waiting: dict[Future[list[Outcome]], int] = {}
     try:
         while True:
-            for start in islice(starts, IN_FLIGHT - len(waiting)):
-                waiting[executor.submit(_run, function, items[start : start + chunk])] = start
+            for start in islice(starts, CHUNKS_IN_FLIGHT - len(waiting)):
+                waiting[executor.submit(task, items[start : start + chunk])] = start
             if not waiting:
                 return
             for future in wait(waiting, return_when=FIRST_COMPLETED).done:
@@ -67,14 +100,3 @@ def _chunks(
     finally:
         for future in waiting:
             future.cancel()
-
-
-def in_order(
-    function: Callable[[Any], Any],
-    items: Sequence[Any],
-    executor: Executor | None,
-    progress: Progress | None,
-    chunk: int,
-) -> list[Any]:
-    results = dict(as_finished(function, items, executor, progress, chunk))
-    return [results[i] for i in range(len(items))]

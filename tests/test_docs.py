@@ -12,7 +12,7 @@ import click
 import pytest
 
 from qinvert.cli import qinvert as top
-from qinvert.io.roles import OBSERVATIONS
+from qinvert.io.tables.roles import OBSERVATIONS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [

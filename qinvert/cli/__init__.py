@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import click
 
 from .._errors import InputError
+from .._notes import worded_for
 from .._version import __version__
 from . import appraise, forward, invert, measure, models, scaling, site, spectrum, trace, trend
 
@@ -48,7 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that staging is cleaned up
     try:
-        qinvert.main(arguments, "qinvert", standalone_mode=False)
+        with worded_for(command_line=True):
+            qinvert.main(arguments, "qinvert", standalone_mode=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)

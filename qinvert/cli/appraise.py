@@ -25,8 +25,8 @@ def on_run(example: str, *decorators: o.Decorator) -> Callable[[Any], click.Comm
         @wraps(test)
         def run_test(run: str, no_report: bool, as_json: bool, **options: Any) -> None:
             from .._parallel import one_thread
-            from ..io.runs import read_run
-            from ..io.writing import table_rows
+            from ..io.folders.runs import read_run
+            from ..io.tables.writing import table_rows
             from ..report.run import SHORT_TABLES, add_appraisal
 
             result = read_run(run)
@@ -114,7 +114,7 @@ def resolution(result: Result, **options: Any) -> Appraisal:
 def bootstrap(result: Result, jobs: int, scheduler: str | None, **options: Any) -> Appraisal:
     """The scatter of Q(z) when the data are resampled."""
     from ..appraisal.bootstrap import bootstrap
-    from ..io.workers import workers
+    from ..workflows.workers import workers
 
     with workers(jobs, scheduler) as executor:
         return bootstrap(result, executor=executor, **options)
@@ -136,7 +136,7 @@ def force(result: Result, q: str | None, **options: Any) -> Appraisal:
     """Force Q in a depth range and solve for the rest, or score a Q model."""
     from .._errors import InputError
     from ..appraisal.force import force, score
-    from ..io.model_tables import read_q_model
+    from ..io.models.tables import read_q_model
 
     if q is None:
         return force(result, **options)
@@ -194,7 +194,7 @@ def layers(result: Result, **options: Any) -> Appraisal:
 def perturb(result: Result, jobs: int, scheduler: str | None, **options: Any) -> Appraisal:
     """Invert again through randomly changed velocity models."""
     from ..appraisal.perturb import perturb
-    from ..io.workers import workers
+    from ..workflows.workers import workers
 
     with workers(jobs, scheduler) as executor:
         return perturb(result, executor=executor, **options)
@@ -211,7 +211,7 @@ def perturb(result: Result, jobs: int, scheduler: str | None, **options: Any) ->
 def seismicity(result: Result, events: str | None, progress: Any) -> Appraisal:
     """Q(z) beside the histogram of source depths."""
     from ..appraisal.seismicity import seismicity
-    from ..io.events import read_depths
+    from ..io.records.events import read_depths
 
     return seismicity(result, None if events is None else read_depths(events))
 
@@ -220,7 +220,7 @@ def seismicity(result: Result, events: str | None, progress: Any) -> Appraisal:
 def ratio(result: Result, other_run: str, **options: Any) -> Appraisal:
     """Q_S/Q_P against depth from an S run and a P run, added to the first."""
     from ..appraisal.bootstrap import q_ratio
-    from ..io.runs import read_run
+    from ..io.folders.runs import read_run
 
     return q_ratio(result, read_run(other_run), **options)
 

@@ -25,10 +25,10 @@ from . import output
 @o.as_json
 def forward(data: str, model: str, q: str, as_json: bool, **options: Any) -> None:
     """Print the κ that a Q model predicts for each row, as CSV."""
-    from .._api import predict
     from ..inversion.settings import Settings
     from ..inversion.survey import make_survey
-    from ..io.model_tables import read_q_model
+    from ..io.models.tables import read_q_model
+    from ..workflows.forward import predict
 
     velocity = o.load_model(model, options)
     rows = o.load_observations(data, options, require_kappa=False)

@@ -61,21 +61,21 @@ def invert(
     """Invert a table of κ or t* for Q(z), and write a run folder."""
     from dataclasses import replace
 
-    from .. import _api
     from .._base import listing
     from ..inversion.observations import sites
-    from ..io.folders import check_target, read_manifest
-    from ..io.runs import range_table
+    from ..io.folders.runs import range_table
+    from ..io.folders.staging import check_target, read_manifest
     from ..report.run import findings, headline, save_run
+    from ..workflows import invert as workflow
 
     check_target(out, "run", overwrite)
     velocity = o.load_model(model, options)
     rows = o.load_observations(data, options)
-    result = _api.invert(rows, velocity, **options)
+    result = workflow.invert(rows, velocity, **options)
     stations, appraisals = {}, []
     if each_station:
         with output.progress("stations") as progress:
-            stations = _api.invert_each_station(rows, velocity, progress=progress, **options)
+            stations = workflow.invert_each_station(rows, velocity, progress=progress, **options)
         if left := [name for name in sites(result.data)[0] if name not in stations]:
             warning = f"These stations have too few rows to be inverted alone: {listing(left)}."
             result = replace(result, warnings=(*result.warnings, warning))

@@ -57,10 +57,10 @@ def measure(
     """Measure κ on record files or folders. Run it again to resume after an interruption."""
     from pathlib import Path
 
-    from ..io import batch
-    from ..io.folders import check_target, read_manifest
-    from ..io.workers import workers
+    from ..io.folders.staging import check_target, read_manifest
     from ..report.measurement import save_measurement, tally
+    from ..workflows import measure as batch
+    from ..workflows.workers import workers
 
     check_target(out, "measurement", overwrite)
     velocity = o.load_optional_model(model, options)

@@ -14,7 +14,7 @@ from . import output
 @o.as_json
 def models(model: str | None, as_json: bool, **options: Any) -> None:
     """List the bundled velocity models, or print one as it is understood."""
-    from ..io.models import bundled_models
+    from ..io.models.reader import bundled_models
 
     if model is None:
         bundled = bundled_models()

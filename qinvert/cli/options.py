@@ -283,7 +283,7 @@ def table_arguments(options: Options) -> Options:
 
 def load_observations(path: str, options: Options, *, require_kappa: bool = True) -> Observations:
     """Read a table and choose its rows, taking the options that say how out of `options`."""
-    from ..io.observations import read_observations
+    from ..io.tables.observations import read_observations
 
     data = read_observations(
         path,
@@ -301,7 +301,7 @@ def load_observations(path: str, options: Options, *, require_kappa: bool = True
 
 
 def load_model(path: str, options: Options, *, site: bool = False) -> VelocityModel:
-    from ..io.models import read_velocity_model
+    from ..io.models.reader import read_velocity_model
 
     return read_velocity_model(
         path,

@@ -39,7 +39,7 @@ def remark(label: str, texts: Iterable[str]) -> None:
 
 
 def print_json(document: Any) -> None:
-    from ..io.writing import to_json
+    from ..io.tables.writing import to_json
 
     click.echo(to_json(document), nl=False)
 
@@ -52,7 +52,7 @@ def print_table(
     **facts: Any,
 ) -> None:
     """A table as CSV, or as JSON with its notes and further facts."""
-    from ..io.writing import table_rows, write_csv
+    from ..io.tables.writing import table_rows, write_csv
 
     notes, warnings = list(notes), list(warnings)
     remark("note", notes)
@@ -67,7 +67,7 @@ def print_table(
 
 def print_aligned(columns: Mapping[str, Any]) -> None:
     """A short table, rounded for reading."""
-    from ..report.page import heading, show
+    from ..report.sentences.quantities import heading, show
 
     cells = [[heading(name), *(_safe(show(v)) for v in values)] for name, values in columns.items()]
     for row in zip(*cells, strict=True):
@@ -103,7 +103,7 @@ def write_figure(
         return
     if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"The figure {path} must end in .png, .pdf or .svg")
-    from ..io.folders import new_file
+    from ..io.folders.staging import new_file
     from ..report.style import save_figure
 
     with new_file(path) as file:

@@ -55,10 +55,10 @@ def fit(
     **options: Any,
 ) -> None:
     """Regress a table of Fourier amplitudes on magnitude (Petukhin et al. 1999)."""
-    from ..io.folders import check_target, read_manifest
-    from ..io.spectra import fit_scaling
+    from ..io.folders.staging import check_target, read_manifest
     from ..report.scaling import save_scaling, scaling_findings
     from ..scaling.regression import Decay
+    from ..workflows.scaling import fit_scaling
 
     check_target(out, "scaling", overwrite)
     reading = o.table_arguments(options)
@@ -106,7 +106,7 @@ def predict(
     """Print ground-motion and source spectra as CSV, from a fit or as published."""
     from functools import partial
 
-    from ..io.spectra import read_scaling
+    from ..io.folders.scaling import read_scaling
     from ..report.scaling import draw_prediction
     from ..scaling.prediction import predict_scaling, published_scaling
 

@@ -45,8 +45,8 @@ def transfer(
 
     import numpy as np
 
-    from ..io.writing import table_rows
-    from ..report.page import show
+    from ..io.tables.writing import table_rows
+    from ..report.sentences.quantities import show
     from ..report.site import draw_response
     from ..site.response import site_response
 
@@ -159,9 +159,9 @@ def borehole(
     **options: Any,
 ) -> None:
     """Orientation, interval velocity, spectral ratio and shallow Q from a borehole pair."""
-    from ..io.boreholes import analyse_borehole
-    from ..io.folders import check_target, read_manifest
+    from ..io.folders.staging import check_target, read_manifest
     from ..report.site import borehole_findings, save_borehole
+    from ..workflows.borehole import analyse_borehole
 
     check_target(out, "borehole", overwrite)
     model = o.load_optional_model(profile, options, site=True)

@@ -145,14 +145,14 @@ def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None
     if not paths and reading["quantity"]:  # with no record to describe, it can only mean the output
         options["motion"] = reading["quantity"]
     if table:
-        from ..io.spectra import read_curve
+        from ..io.tables.amplitudes import read_curve
 
         options["observed"] = read_curve(table, "amplitude")
     elif paths:
-        from ..io.observed import read_record_spectrum
-        from ..io.sources import read_sources
+        from ..workflows.observed import read_record_spectrum
+        from ..workflows.records.metadata import read_record_metadata
 
-        sources = read_sources(**reading)
+        sources = read_record_metadata(**reading)
         options["observed"], facts = read_record_spectrum(paths, sources)
         notes.append(
             f"The observed spectrum is that of all of {facts.record}, as the rms of its "
@@ -174,11 +174,11 @@ def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None
 def _path_and_site(options: o.Options, notes: list[str]) -> None:
     from pathlib import Path
 
-    from ..io.model_tables import read_q_model
-    from ..io.models import read_velocity_model
-    from ..io.numbers import is_number, to_number
-    from ..io.runs import read_run
-    from ..io.spectra import read_curve
+    from ..io.folders.runs import read_run
+    from ..io.models.reader import read_velocity_model
+    from ..io.models.tables import read_q_model
+    from ..io.tables.amplitudes import read_curve
+    from ..io.tables.numbers import is_number, to_number
 
     q, q_table, profile, transfer = (
         options.pop(key) for key in ("q", "q_table", "profile", "transfer")

@@ -36,12 +36,12 @@ def trend(data: str, figure: str | None, as_json: bool, **options: Any) -> None:
     """Fit κ = κ0 + m R, and print it as CSV with the Q that the slope implies."""
     from functools import partial
 
-    from .. import _api
-    from ..io.writing import table_rows
+    from ..io.tables.writing import table_rows
     from ..report.trend_figures import plot_trend
+    from ..workflows import trend as workflow
 
     rows = o.load_observations(data, options)
-    found = _api.trend(rows, **options)
+    found = workflow.trend(rows, **options)
     output.write_figure(figure, partial(plot_trend, found), (5.6, 4))
     output.print_table(
         found.table, as_json, found.assumptions, found.warnings, curves=table_rows(found.curves)

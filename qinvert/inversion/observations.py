@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base import TEXT, Array, Columns, Floats, InputError, Ints, listing
+from .._notes import Note
 
 MOST_COMPONENTS = 3
 ESTIMATED_ERROR = "estimated_error_s"
@@ -106,7 +107,7 @@ def one_phase(data: Observations, phase: str | None) -> tuple[Observations, str]
     if phase is not None:
         return data.select(phase=phase), phase
     if "phase" not in data:
-        return replace(data, notes=(*data.notes, "The phase is not given, so S is assumed.")), "S"
+        return replace(data, notes=(*data.notes, Note("phase_assumed"))), "S"
     count = int((data["phase"] == "P").sum())
     if 0 < count < len(data):
         raise InputError(

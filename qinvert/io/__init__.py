@@ -1,1 +1,1 @@
-"""Everything that reads or writes a file."""
+"""File formats. Nothing here runs an analysis."""

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import codecs
 import hashlib
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from .._base import InputError
+from .inputs import PathLike
 
-PathLike = str | os.PathLike[str]
 MAX_BYTES = 1_000_000_000
 MAX_LINE = 100_000
 _MARKS = (
@@ -24,7 +23,7 @@ _MARKS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class InputFile:
     """A file's content, under the name that messages use."""
 
     name: str
@@ -34,7 +33,7 @@ class Source:
         return {"name": Path(self.name).name, "sha256": hashlib.sha256(self.content).hexdigest()}
 
 
-def open_source(path: PathLike, most_bytes: int = MAX_BYTES) -> Source:
+def open_input(path: PathLike, most_bytes: int = MAX_BYTES) -> InputFile:
     file = Path(path).expanduser()
     try:
         if file.is_dir():
@@ -43,7 +42,7 @@ def open_source(path: PathLike, most_bytes: int = MAX_BYTES) -> Source:
             with file.open("rb") as stream:
                 content = stream.read() if file.is_file() else stream.read(most_bytes + 1)
             if len(content) <= most_bytes:
-                return Source(str(path), content)
+                return InputFile(str(path), content)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path") from None
     except OSError as error:
@@ -51,7 +50,7 @@ def open_source(path: PathLike, most_bytes: int = MAX_BYTES) -> Source:
     raise InputError(f"{path} is larger than the limit of {most_bytes / 1e6:g} MB")
 
 
-def decode_lines(source: Source, encoding: str | None = None) -> tuple[list[str], list[str]]:
+def decode_lines(source: InputFile, encoding: str | None = None) -> tuple[list[str], list[str]]:
     """The file's lines, and a note if its encoding had to be guessed."""
     notes = []
     if encoding is None:

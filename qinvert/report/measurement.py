@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..io.batch import Measurement
-from ..io.folders import new_folder, write_manifest
-from ..io.text import PathLike
-from ..io.writing import save_csv
+from ..io.folders.staging import new_folder, write_manifest
+from ..io.inputs import PathLike
+from ..io.tables.writing import save_csv
+from ..workflows.measure import Measurement
 from .page import Section, provenance, remarks, write_page
 from .style import (
     BLUE,

@@ -8,26 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._version import __version__
-
-LABELS = {
-    "q_inverse": "1/Q",
-    "kappa": "κ",
-    "t_star": "t*",
-    "delta_chi2": "Δχ²",
-    "delta_bic": "ΔBIC",
-}
-UNITS = {
-    "_km_s": "km/s",
-    "_s_km": "s/km",
-    "_km": "km",
-    "_hz": "Hz",
-    "_s": "s",
-    "_deg": "°",
-    "_m": "m",
-}
+from .sentences.quantities import heading, show
 
 
 @dataclass
@@ -42,29 +24,6 @@ class Section:
     links: Sequence[tuple[str, str]] = ()
     alert: bool = False
     extra: dict[str, Any] = field(default_factory=dict)
-
-
-def show(value: Any) -> str:
-    """A value rounded for reading."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, float | np.floating):
-        if np.isnan(value):
-            return "–"
-        return f"{float(f'{value:.3g}'):g}".replace("inf", "∞")
-    if isinstance(value, list | tuple):
-        return " to ".join(map(show, value))
-    return "–" if value is None else str(value)
-
-
-def heading(column: str) -> str:
-    """A column's name for readers: ``top_km`` is "top (km)"."""
-    unit = next((suffix for suffix in UNITS if column.endswith(suffix)), "")
-    name = column.removesuffix(unit) if unit else column
-    for word, label in LABELS.items():
-        name = name.replace(word, label)
-    name = " ".join("Q" if word == "q" else word for word in name.split("_"))
-    return f"{name} ({UNITS[unit]})" if unit else name
 
 
 def _embedded(path: Path) -> str:

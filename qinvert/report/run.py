@@ -13,13 +13,14 @@ from .._base import joined_tables
 from ..appraisal.finding import Appraisal, show_q
 from ..appraisal.window_check import window_advice
 from ..inversion.result import Result
-from ..io.folders import added_files, new_folder, read_manifest, write_manifest
-from ..io.runs import cell_table, describe, range_table, read_run, write_tables
-from ..io.text import PathLike
-from ..io.writing import file_names, plain, save_csv
+from ..io.folders.runs import cell_table, describe, range_table, read_run, write_tables
+from ..io.folders.staging import added_files, new_folder, read_manifest, write_manifest
+from ..io.inputs import PathLike
+from ..io.tables.writing import file_names, plain, save_csv
 from . import run_figures
 from .appraisal_figures import FIGURES, plot_appraisal
-from .page import Section, provenance, remarks, show, write_page
+from .page import Section, provenance, remarks, write_page
+from .sentences.quantities import show
 from .style import both_formats, save_figure
 
 RAY_WORDS = {

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..io.folders import new_folder, write_manifest
-from ..io.text import PathLike
-from ..io.writing import save_csv
+from ..io.folders.staging import new_folder, write_manifest
+from ..io.inputs import PathLike
+from ..io.tables.writing import save_csv
 from ..scaling.prediction import Prediction
 from ..scaling.regression import Scaling
 from ..scaling.spectrum import Spectrum
-from .page import Section, provenance, remarks, show, write_page
+from .page import Section, provenance, remarks, write_page
+from .sentences.quantities import show
 from .style import (
     BLUE,
     FREQUENCY,

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..io.folders import new_folder, write_manifest
-from ..io.text import PathLike
-from ..io.writing import save_csv
+from ..io.folders.staging import new_folder, write_manifest
+from ..io.inputs import PathLike
+from ..io.tables.writing import save_csv
 from ..site.borehole import Borehole
 from ..site.response import SiteResponse
 from .page import Section, provenance, remarks, write_page

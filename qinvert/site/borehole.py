@@ -20,7 +20,7 @@ from ..earth.velocity import VelocityModel
 from ..spectra.record import Record, Rejected
 from .comparison import delta_kappa, event_ratio, ratio_table
 from .frames import common_orientation, in_surface_frame, orient_event, to_sh
-from .options import Options
+from .options import BoreholeSettings
 from .orientation import correlation_at, first_pulse
 from .pairs import Pair, make_pair
 from .propagator import Profile, as_profile, transfer
@@ -62,7 +62,7 @@ def shear_strain(peak_velocity_cm_s: Sequence[float], phase_velocity_km_s: float
 
 
 def analyse(
-    records: Sequence[tuple[Record, Record]], model: VelocityModel | None, options: Options
+    records: Sequence[tuple[Record, Record]], model: VelocityModel | None, options: BoreholeSettings
 ) -> Borehole:
     notes: list[str] = []
     warnings: list[str] = []
@@ -186,7 +186,11 @@ def analyse(
 
 
 def _strains(
-    peaks: Floats, pair: Pair, profile: Profile | None, options: Options, interval_speed: float
+    peaks: Floats,
+    pair: Pair,
+    profile: Profile | None,
+    options: BoreholeSettings,
+    interval_speed: float,
 ) -> dict[str, float]:
     """Equation 11 gives 0 at vertical incidence, so the upgoing wave's v/Vs is given too."""
     facts, sine = pair.facts, np.sin(np.radians(options.incidence_deg))
@@ -202,7 +206,9 @@ def _strains(
     }
 
 
-def _traces(pair: Pair, profile: Profile | None, options: Options, depth: float) -> Columns:
+def _traces(
+    pair: Pair, profile: Profile | None, options: BoreholeSettings, depth: float
+) -> Columns:
     """The low-passed records about the window, and the surface made from the downhole (eq. 12)."""
     from scipy.signal import butter, sosfiltfilt
 

@@ -9,7 +9,7 @@ from .._base import (
     Floats,
 )
 from ..spectra.fits import fit_log
-from .options import Options
+from .options import BoreholeSettings
 from .pairs import Pair, clear_of_noise
 from .propagator import Profile, transfer
 from .ratio import EventRatio, smoother, stacked
@@ -19,7 +19,7 @@ def _power(pair: Pair, samples: Floats, part: slice | None = None) -> Floats:
     return (np.abs(pair.spectra(samples, part)[1]) ** 2).sum(0) + 1e-300
 
 
-def event_ratio(pair: Pair, centres: Floats, options: Options) -> EventRatio:
+def event_ratio(pair: Pair, centres: Floats, options: BoreholeSettings) -> EventRatio:
     frequency = pair.spectra(pair.surface)[0]
     weights = smoother(frequency, centres, options.smoothing, options.smooth_decades)
     used = weights.any(axis=0)
@@ -39,7 +39,7 @@ def ratio_table(
     centres: Floats,
     ratios: list[EventRatio],
     profile: Profile | None,
-    options: Options,
+    options: BoreholeSettings,
     depth: float,
 ) -> Columns:
     logs = [ratio.observed() for ratio in ratios]

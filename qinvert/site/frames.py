@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .options import Options
+from .options import BoreholeSettings
 from .orientation import PULSE_S, first_pulse, strongest_direction, turn_to_surface
 from .pairs import Pair, rotated
 
 
-def _back_azimuth(pair: Pair, options: Options) -> float | None:
+def _back_azimuth(pair: Pair, options: BoreholeSettings) -> float | None:
     return (
         pair.facts.back_azimuth_deg
         if options.back_azimuth_deg is None
@@ -20,7 +20,7 @@ def _back_azimuth(pair: Pair, options: Options) -> float | None:
     )
 
 
-def orient_event(pair: Pair, depth: float, options: Options) -> dict[str, Any]:
+def orient_event(pair: Pair, depth: float, options: BoreholeSettings) -> dict[str, Any]:
     """One event's two estimates of the downhole sensor's azimuth."""
     frequency, spectra = (
         np.fft.rfftfreq(pair.surface.shape[1], pair.interval_s),
@@ -53,7 +53,7 @@ def orient_event(pair: Pair, depth: float, options: Options) -> dict[str, Any]:
 def common_orientation(
     rows: list[dict[str, Any]],
     pairs: list[Pair],
-    options: Options,
+    options: BoreholeSettings,
     notes: list[str],
     warnings: list[str],
 ) -> float:
@@ -88,7 +88,7 @@ def in_surface_frame(pair: Pair, orientation: float) -> Pair:
     )
 
 
-def to_sh(pair: Pair, options: Options) -> Pair:
+def to_sh(pair: Pair, options: BoreholeSettings) -> Pair:
     back = _back_azimuth(pair, options)
     if back is None or len(pair.surface) == 1:
         return pair

@@ -15,7 +15,7 @@ from .ratio import SMOOTHINGS
 
 
 @dataclass(frozen=True)
-class Options:
+class BoreholeSettings:
     """See `qinvert.analyse_borehole`."""
 
     depth_km: float | None = None

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_info
 
 import qinvert
 from qinvert._parallel import in_order
-from qinvert.io import batch
-from qinvert.io.workers import workers
+from qinvert.workflows import measure as batch
+from qinvert.workflows.workers import workers
 from tests.synthetic import kappa_table, record, write_sac
 
 
@@ -133,7 +133,7 @@ def test_a_killed_worker_loses_and_doubles_nothing(cluster, records, cli, tmp_pa
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, records, monkeypatch):
     pytest.importorskip("distributed", reason="the cluster extra is not installed")
-    monkeypatch.setattr("qinvert.io.workers.CONNECT_S", 1)
+    monkeypatch.setattr("qinvert.workflows.workers.CONNECT_S", 1)
     found = cli("measure", records, "--out", "out", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
     assert found.status == 2
     assert "Cannot reach a Dask scheduler" in found.err

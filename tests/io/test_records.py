@@ -11,7 +11,7 @@ from obspy.core import event as quakeml
 from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 
 import qinvert
-from qinvert.io.waveforms import read_traces
+from qinvert.io.records.waveforms import read_traces
 from tests.synthetic import record, shaking, write_sac
 
 VALUES = np.array([1.5, -2.25, 0.125, -4.0, 3.0, 0.5, -0.75, 2.0, 1.0, -1.0])

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import qinvert
 from qinvert import InputError, read_observations
-from qinvert.io import layout
-from qinvert.io.writing import save_csv
+from qinvert.io.tables import layout
+from qinvert.io.tables.writing import save_csv
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""The folders that qinvert writes, and reads again."""

@@ -1,0 +1,1 @@
+"""Seismograms, and the files that describe their instruments and earthquakes."""

@@ -1,0 +1,1 @@
+"""Tables in text files and workbooks: reading them as people save them, and writing ours."""

@@ -1,0 +1,75 @@
+"""Short displays of tables and results, for a prompt and for a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._display import Overview
+from .sentences.quantities import heading, rounded, show
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+ROWS_SHOWN = 12
+"""Few enough to leave the next cell of a notebook on the screen."""
+
+
+def short_repr(name: str, overview: Overview) -> str:
+    """One line, with the object's class and its main facts."""
+    facts = ", ".join(f"{key}={_fact(value)}" for key, value in overview.facts.items())
+    return f"{name}({facts})"
+
+
+def _fact(value: object) -> str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return rounded(value)
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_fact, value))})"
+    return repr(value)
+
+
+def html_display(name: str, overview: Overview) -> str:
+    """The main facts, the warnings and the first rows of the main table. All text is escaped."""
+    parts = [f"<p><code>{escape(short_repr(name, overview))}</code></p>"]
+    parts += [f"<p>{escape(text)}</p>" for text in overview.sentences]
+    parts += [f"<p><b>Warning:</b> {escape(text)}</p>" for text in overview.warnings]
+    if overview.table:
+        parts.append(_html_table(overview.table))
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _html_table(table: Mapping[str, Any]) -> str:
+    def row(tag: str, cells: Iterable[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    columns = list(table.values())
+    first_rows = zip(*(column[:ROWS_SHOWN] for column in columns), strict=True)
+    head = row("th", map(heading, table))
+    body = "".join(row("td", map(show, values)) for values in first_rows)
+    html = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+    if len(columns[0]) > ROWS_SHOWN:
+        html += f"<p>These are the first {ROWS_SHOWN} of {len(columns[0])} rows.</p>"
+    return html
+
+
+def data_frame(table: Mapping[str, Any]) -> DataFrame:
+    """A copy of a table, for pandas."""
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError(
+            "to_dataframe needs pandas. Install it with `pip install pandas`"
+        ) from None
+
+    def for_pandas(column: Any) -> Any:
+        values = np.asarray(column)
+        # pandas cannot group or sort NumPy's strings of variable width.
+        return values.astype(object) if values.dtype.kind == "T" else values
+
+    return pandas.DataFrame({name: for_pandas(column) for name, column in table.items()})

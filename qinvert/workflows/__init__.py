@@ -1,0 +1,1 @@
+"""Whole jobs: take paths or objects, check them, run the science, and collect the notes."""

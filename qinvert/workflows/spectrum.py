@@ -1,0 +1,3 @@
+"""Theoretical Fourier spectra."""
+
+from ..scaling.spectrum import fourier_spectrum as fourier_spectrum

@@ -1,0 +1,4 @@
+"""Trace rays through a velocity model."""
+
+from ..rays.first import trace as trace
+from ..rays.later import trace_arrivals as trace_arrivals
