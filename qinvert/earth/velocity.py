@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .._base import MAX_LAYERS, Columns, Floats, InputError, finite, floats, one_of, within
 
+Phase = Literal["S", "P"]
 PHASES = ("S", "P")
 COLUMNS = (
     "top_km",

@@ -70,6 +70,13 @@ def sped_up(rays: Rays, factor: float) -> Rays:
     return Rays(paths, scaled(model, factor), rays.phase)
 
 
+def depth_reached_km(rays: Rays) -> float:
+    """The depth that the cells must include, to hold all of every ray."""
+    paths = rays._paths
+    # A ray that only touches an interface needs no cell below it. One that runs along it does.
+    return float(max(paths.deepest.max() - 1e-9, paths.run_depth.max() + 1e-12))
+
+
 def check_size(rays: int, cells: int) -> None:
     if rays * cells > MAX_MATRIX:
         raise InputError(
