@@ -1,0 +1,88 @@
+"""Each command line and each call still gives the numbers that the release gave."""
+
+import os
+from fnmatch import fnmatchcase
+
+import pytest
+
+from .calls import CALLS
+from .commands import COMMANDS
+from .results import differences
+from .workspace import read_recorded
+
+RECORDED_COMMANDS, RECORDED_CALLS = read_recorded("commands"), read_recorded("calls")
+
+CORRECTED = {}
+"""Results of the release that were wrong, and are no longer held.
+
+An entry is ``"case": {"pattern": "why"}``, where the pattern matches the paths that the failure
+lists: ``"force-values": {"*/delta_chi2": "The release left out the station terms."}``. The rest
+of the case is still held. The corrected value needs a test of its own.
+"""
+
+EXACT = 1e-9
+IS_RECORDING_MACHINE = os.environ.get("QINVERT_EXACT") == "1"
+"""There the solvers repeat their steps bit for bit, so everything is held to `EXACT`."""
+
+LOOSER = {
+    # The interior-point solver stops at a gap of 1e-9 in its objective. Near a smooth minimum that
+    # fixes the solution only to about the root of the gap, 3e-5.
+    "*bounds*": 1e-4,
+    "*-appraise": 1e-4,
+    "*huber*": 1e-4,
+    "*-misfit": 1e-4,
+    "*blocky*": 1e-4,
+    # Borehole fits take derivatives by differences. Other BLAS kernels move them by over 1e-8.
+    "*borehole-fit*": 1e-5,
+    # pykonal is compiled on each machine, and its rays are followed in thousands of steps.
+    "*eikonal*": 1e-6,
+}
+
+UNSTEADY = {"invert-penalty-blocky": ["tradeoff.csv/model_size"]}
+"""Held only on the recording machine. At small weights the size of a blocky model is what the
+solver leaves of zero, and other BLAS kernels move it by more than any useful tolerance."""
+
+
+def tolerance_of(name):
+    if IS_RECORDING_MACHINE:
+        return EXACT
+    matching = [value for pattern, value in LOOSER.items() if fnmatchcase(name, pattern)]
+    return max(matching, default=EXACT)
+
+
+def skip_without_pykonal(name):
+    if "eikonal" in name:
+        pytest.importorskip("pykonal")
+
+
+def check(name, recorded, today):
+    excused = list(CORRECTED.get(name, {}))
+    if not IS_RECORDING_MACHINE:
+        excused += UNSTEADY.get(name, [])
+    changed = [
+        f"{path} {how}"
+        for path, how in differences(recorded, today, tolerance=tolerance_of(name))
+        if not any(fnmatchcase(path, pattern) for pattern in excused)
+    ]
+    if changed:
+        pytest.fail("\n".join([f"{name} differs from the release:", *changed]), pytrace=False)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_command(workspace, name):
+    skip_without_pykonal(name)
+    recorded = RECORDED_COMMANDS[name]
+    if recorded.get("result.json") == "as printed":
+        recorded = recorded | {"result.json": recorded["printed"]}
+    check(name, recorded, workspace.results(name))
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_call(workspace, name):
+    skip_without_pykonal(name)
+    check(f"python-{name}", RECORDED_CALLS[name], {"returned": workspace.returned(name)})
+
+
+def test_no_recorded_case_has_been_dropped():
+    assert list(RECORDED_COMMANDS) == list(COMMANDS)
+    assert list(RECORDED_CALLS) == list(CALLS)
