@@ -199,7 +199,7 @@ CALLS = {
 }
 
 # Three functions took `**options`, so their signatures do not say which keywords they accepted.
-# Each keyword is passed with a value that changes the numbers, to show that it still has effect.
+# Each keyword is passed with a value other than its default, so that it cannot just be ignored.
 
 EACH_STATION_KEYWORDS = {
     "phase": {"phase": "P"},
@@ -214,7 +214,7 @@ EACH_STATION_KEYWORDS = {
     "weight": {"weight": 5},
     "penalty": {"penalty": "difference", "weight": 5},
     "misfit": {"data": "outliers.csv", "misfit": "huber", "weight": 5},
-    "station_terms": {"station_terms": False},
+    "station_terms": {"station_terms": True},
     "smooth_km": {"smooth_km": 10},
 }
 BOREHOLE_KEYWORDS = {
@@ -256,6 +256,8 @@ def borehole_with(keywords):
     return {
         "settings": found.settings,
         "events": found.tables["events"],
+        "ratio": found.tables["ratio"],
+        "traces": found.tables["traces"],
         "delta_kappa_s": found.delta_kappa_s,
         "fit": found.tables.get("fit", {}),
     }
