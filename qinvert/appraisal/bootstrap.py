@@ -12,8 +12,9 @@ from .._base import Floats, InputError, Ints, Progress, one_of, reciprocal
 from .._parallel import in_order
 from ..earth.velocity import layer_of
 from ..inversion.observations import factorize
-from ..inversion.problem import Problem, Solution
-from ..inversion.result import Result, cell_edges, default_ranges, range_shares, sampled
+from ..inversion.problem import Problem
+from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
+from ..inversion.solver import Solution, solve
 from .finding import Appraisal, check_ensemble, member_table, show_q, show_range, unconverged
 
 LEAST_GROUPS = 5
@@ -37,11 +38,13 @@ def bootstrap(
     """
     check_ensemble(members, seed)
     by, group = _groups(result, by)
-    task = partial(_member, result._problem, group, result.weight, result.q_model.q_inverse, seed)
+    task = partial(
+        _member, rebuild_problem(result), group, result.weight, result.q_model.q_inverse, seed
+    )
     solutions = in_order(task, range(members), executor, progress, max(10, members // 32))
     q_inverse = np.array([solution.q_inverse for solution in solutions])
     ranges = default_ranges(result)
-    low, high = np.percentile(q_inverse @ range_shares(result, ranges).T, [5, 95], axis=0)
+    low, high = np.percentile(q_inverse @ mesh_of(result).averaging(ranges).T, [5, 95], axis=0)
     spans = "; ".join(
         f"{show_q(b)} to {show_q(a)} over {show_range(*where)}"
         for where, a, b in zip(ranges, low, high, strict=True)
@@ -64,13 +67,13 @@ def _groups(result: Result, by: str | None) -> tuple[str, Ints]:
             names, index = factorize(result.data[unit])
             if "" in names:  # rows without a name have nothing in common
                 unnamed = index == names.index("")
-                index = np.where(unnamed, len(names) + result._problem.record, index)
+                index = np.where(unnamed, len(names) + rebuild_problem(result).record, index)
                 index = np.unique(index, return_inverse=True)[1]
             if index.max() + 1 >= (2 if by else LEAST_GROUPS):
                 return unit, index
             if by:
                 raise InputError(f"The run has a single {unit}, so resample by something else")
-    return "row", result._problem.record
+    return "row", rebuild_problem(result).record
 
 
 def _member(
@@ -80,7 +83,7 @@ def _member(
     drawn = np.bincount(
         np.random.default_rng([seed, member]).integers(count, size=count), None, count
     )
-    return replace(problem, scale=problem.scale * np.sqrt(drawn[group])).solve(weight, start)
+    return solve(replace(problem, scale=problem.scale * np.sqrt(drawn[group])), weight, start)
 
 
 def q_ratio(
@@ -104,7 +107,7 @@ def q_ratio(
         raise InputError(
             "The two runs measure depth from different datums. Give both the same --datum"
         )
-    bottom = min(cell_edges(run)[-1] for run in runs.values())
+    bottom = min(mesh_of(run).edges_km[-1] for run in runs.values())
     top = np.union1d(s_result.q_model.top_km, p_result.q_model.top_km)
     top = top[(top < bottom) & (top >= max(run.q_model.top_km[0] for run in runs.values()))]
     h = np.diff(np.append(top, bottom))

@@ -11,7 +11,7 @@ from .._base import Floats, InputError, reciprocal, rows_to_columns, within
 from ..earth.attenuation import overlap_km
 from ..inversion.convex import SCALE, solve_convex
 from ..inversion.reduced import group_means, non_negative, reduce
-from ..inversion.result import Result, cell_edges, sampled
+from ..inversion.result import Result, mesh_of, rebuild_problem, sampled, survey_of
 from ..rays.first import trace
 from .finding import Appraisal, Ranges, caveat, depth_ranges, show_q, show_range
 
@@ -50,25 +50,23 @@ def bounds(
     if depths_km is None and len(ranges) > 2:  # often well bounded where its parts are not
         ranges.append((ranges[0][0], ranges[1][1]))
     region = _region(result, confidence, estimate_sigma)
-    problem, top_km = result._problem, result.q_model.top_km
-    free = problem.penalty.free & sampled(result)
-    held = np.nan_to_num(problem.held)
+    problem, top_km = rebuild_problem(result), result.q_model.top_km
+    free = problem.mesh.free & sampled(result)
+    held = np.nan_to_num(problem.mesh.held)
     extremes = _Extremes(region)
-    edges = cell_edges(result)
+    edges = mesh_of(result).edges_km
     reach = edges[0], edges[-1]
     if result.settings.max_depth_km is not None:  # the last cell then lumps all deeper rays
-        from ..inversion.forward import trace_survey
-
-        reach = edges[0], max(edges[-1], float(trace_survey(result._survey).deepest_km.max()))
+        reach = edges[0], max(edges[-1], float(survey_of(result).trace().deepest_km.max()))
     rows = []
     for top, bottom in ranges:
         upper, lower = np.clip([top, bottom], *reach)
         share = overlap_km(top_km, upper, lower) / (bottom - top)
         time = np.zeros(len(top_km))
         if lower > upper:
-            vertical = trace(result.model, 0.0, lower, upper, phase=result._survey.phase)
+            vertical = trace(result.model, 0.0, lower, upper, phase=survey_of(result).phase)
             time = vertical.layer_times(top_km)[0]
-        blind = share[problem.penalty.free & ~free].sum() + 1 - share.sum() > 1e-9
+        blind = share[problem.mesh.free & ~free].sum() + 1 - share.sum() > 1e-9
         row: dict[str, float] = {"top_km": top, "bottom_km": bottom}
         for name, unit, weights in (("q_inverse", "", share), ("t_star", "_s", time)):
             fixed = float(weights @ held)
@@ -97,7 +95,7 @@ def _in_words(row: dict[str, float]) -> str:
 
 
 def _region(result: Result, confidence: float, estimate_sigma: bool) -> Region:
-    problem = result._problem
+    problem = rebuild_problem(result)
     times, kappa = problem.linear_rows(result.q_model.q_inverse)
     record, site, scale = problem.record, problem.site, problem.scale
     if record.max() + 1 < len(record):
@@ -107,8 +105,8 @@ def _region(result: Result, confidence: float, estimate_sigma: bool) -> Region:
         )
         scale = 1 / sigma
         site = None if site is None else site[np.unique(record, return_index=True)[1]]
-    reduced = reduce(times, kappa, scale, site).holding(problem.held)
-    matrix = reduced.matrix[:, sampled(result)[problem.penalty.free]]
+    reduced = reduce(times, kappa, scale, site).holding(problem.mesh.held)
+    matrix = reduced.matrix[:, sampled(result)[problem.mesh.free]]
     left, singular, _ = np.linalg.svd(matrix, full_matrices=False)
     left = left[:, singular > 1e-9 * singular[0]]
     rank, spare = left.shape[1], reduced.count - left.shape[1]

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import Columns, InputError, one_of, positive, reciprocal, within
-from ..inversion.observations import Observations, factorize, one_phase, records, row_scale, sites
-from ..inversion.result import Result, default_ranges, range_shares
+from ..earth.velocity import Phase
+from ..inversion.groups import records, sites
+from ..inversion.observations import Observations, factorize, one_phase, row_scale
+from ..inversion.result import Result, default_ranges, mesh_of, survey_of
 from ..spectra.trend import Points, Trend, fit_c, fit_trend
 from .finding import Appraisal, show_q, show_range
 
@@ -23,7 +25,7 @@ def table_trend(
     hinge_km: float | str | None,
     common: str | None,
     velocity_km_s: float | None,
-    phase: str | None,
+    phase: Phase | None,
 ) -> Trend:
     data, phase = one_phase(data, phase)
     if common is not None:
@@ -110,7 +112,7 @@ def total_q(
     1/R spreading and a term for each event. `same_source` leaves the event terms out.
     """
     tables: dict[str, Columns] = {}
-    error, phase = None, result._survey.phase
+    error, phase = None, survey_of(result).phase
     if c is None:
         if "a0" not in result.data:
             raise InputError(
@@ -130,7 +132,7 @@ def total_q(
     else:
         summary = f"c = {within('c', c, 0):g} Hz is given."
     ranges = default_ranges(result)
-    intrinsic = range_shares(result, ranges) @ result.q_model.q_inverse
+    intrinsic = mesh_of(result).averaging(ranges) @ result.q_model.q_inverse
     scattering = max(c, 0) / FREQUENCIES_HZ
     top, bottom = np.repeat(ranges, len(FREQUENCIES_HZ), axis=0).T
     table = {

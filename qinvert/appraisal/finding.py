@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import Columns, Floats, InputError, reciprocal, within
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, default_ranges
+from ..inversion.result import Result, default_ranges, rebuild_problem
 
 Ranges = Sequence[tuple[float, float]]
 
@@ -48,8 +48,8 @@ def depth_ranges(result: Result, depths_km: Ranges | None) -> list[tuple[float, 
 
 def linear_problem(result: Result) -> Reduced:
     """The run's free cells, linearised at its solution."""
-    problem = result._problem
-    return problem.linearised(result.q_model.q_inverse).holding(problem.held)
+    problem = rebuild_problem(result)
+    return problem.linearised(result.q_model.q_inverse).holding(problem.mesh.held)
 
 
 def caveat(result: Result) -> str:

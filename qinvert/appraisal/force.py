@@ -13,7 +13,8 @@ from .._base import Columns, Floats, InputError, Progress, floats, joined_tables
 from ..earth.attenuation import QModel
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, cell_edges, default_ranges, problem_on
+from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem
+from ..inversion.solver import solve
 from .finding import (
     Appraisal,
     caveat,
@@ -42,15 +43,17 @@ def force(
     is the top range, from a quarter of its Q to infinity, and the Q of the range below.
     """
     top, bottom = depth_ranges(result, None if depths_km is None else [depths_km])[0]
-    model, edges = result.q_model, cell_edges(result)
+    model, edges = result.q_model, mesh_of(result).edges_km
     cuts = [z for z in (top, bottom) if edges[0] < z < edges[-1] and np.abs(edges - z).min() > 1e-9]
     cells = np.union1d(model.top_km, cuts)
     problem, start = (
-        problem_on(result, cells) if cuts else result._problem,
+        rebuild_problem(result).on(mesh_of(result).cut_at(cells))
+        if cuts
+        else rebuild_problem(result),
         model.q_inverse_at(cells),
     )
-    inside = (cells >= top - 1e-9) & (cells < bottom - 1e-9) & problem.penalty.free
-    if not problem.forward.ray_time(start)[inside].any():
+    inside = (cells >= top - 1e-9) & (cells < bottom - 1e-9) & problem.mesh.free
+    if not problem.operator.ray_time(start)[inside].any():
         raise InputError(f"No ray samples a free cell within {show_range(top, bottom)}")
     own = model.mean_q_inverse(top, bottom)
     next_bottom = next((b for _, b in default_ranges(result) if b > bottom), None)
@@ -65,8 +68,8 @@ def force(
 
     solutions, predictions = [], []
     for value in reciprocal(q):
-        forced = replace(problem, held=np.where(inside, value, problem.held))
-        solutions.append(forced.solve(result.weight, start))
+        forced = replace(problem, mesh=problem.mesh.holding(inside, value))
+        solutions.append(solve(forced, result.weight, start))
         predictions.append(forced.predict(solutions[-1].q_inverse)[0])
         if progress:
             progress(len(solutions), len(q))
@@ -88,7 +91,7 @@ def force(
         verdict = "is not resolved" if least <= below <= most else "is resolved"
         summary += f" The contrast with the Q of {show_q(below)} below it {verdict}."
     summary += caveat(result) + unconverged([s.converged for s in solutions])
-    curves = joined_tables([binned(problem.distance, kappa) for kappa in predictions])
+    curves = joined_tables([binned(result.data.distance_km, kappa) for kappa in predictions])
     curves = {"forced_q": np.repeat(q, len(curves["distance_km"]) // len(q))} | curves
     settings: dict[str, object] = {"top_km": top, "bottom_km": bottom}
     return Appraisal("force", summary, {"force": table, "force_curves": curves}, settings)
@@ -99,9 +102,9 @@ class _Profile:
 
     def __init__(self, problem: Problem, start: Floats, inside: np.ndarray) -> None:
         whole = problem.linearised(start)
-        others = problem.penalty.free & ~inside
+        others = problem.mesh.free & ~inside
         tied = np.column_stack([whole.matrix[:, inside].sum(1), whole.matrix[:, others]])
-        self.reduced: Reduced = replace(whole.holding(problem.held), matrix=tied)
+        self.reduced: Reduced = replace(whole.holding(problem.mesh.held), matrix=tied)
         best = self.reduced.best()
         self.best, self.floor = float(best[0]), self.reduced.squares(best)
         self.variance = self.reduced.noise() ** 2
@@ -136,7 +139,10 @@ def score(result: Result, q_model: QModel) -> Appraisal:
     """The misfit of a given Q model to the run's data, with the run's rays and station terms."""
     own = result.q_model.top_km
     cells = np.union1d(own, q_model.top_km[q_model.top_km > own[0]])
-    problem, given = problem_on(result, cells), q_model.q_inverse_at(cells)
+    problem, given = (
+        rebuild_problem(result).on(mesh_of(result).cut_at(cells)),
+        q_model.q_inverse_at(cells),
+    )
     predicted = problem.predict(given)[0]
     reduced = linear_problem(result)
     misfit = problem.linearised(given).squares(given)
@@ -158,6 +164,6 @@ def score(result: Result, q_model: QModel) -> Appraisal:
     tables: dict[str, Columns] = {
         "score": {key: np.array([value]) for key, value in table.items()},
         "score_model": {"top_km": q_model.top_km, "q_inverse": q_model.q_inverse},
-        "score_curve": binned(problem.distance, predicted),
+        "score_curve": binned(result.data.distance_km, predicted),
     }
     return Appraisal("score", summary, tables)

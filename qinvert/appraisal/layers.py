@@ -10,7 +10,7 @@ import numpy as np
 from .._base import Floats, Progress, reciprocal, rms, rows_to_columns, within
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, sampled
+from ..inversion.result import Result, rebuild_problem, sampled
 from .finding import Appraisal, caveat, linear_problem, show_q
 
 EXHAUSTIVE = 40
@@ -24,9 +24,9 @@ def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -
     each boundary is a parameter.
     """
     within("The number of layers", most, 1, 5)
-    problem, reduced = result._problem, linear_problem(result)
-    top = result.q_model.top_km[problem.penalty.free]
-    seen = np.flatnonzero(sampled(result)[problem.penalty.free])
+    problem, reduced = rebuild_problem(result), linear_problem(result)
+    top = result.q_model.top_km[problem.mesh.free]
+    seen = np.flatnonzero(sampled(result)[problem.mesh.free])
     candidates = seen[1:].tolist()
     count = int(min(most, len(seen), max(reduced.count // 2, 1)))
     rows: list[dict[str, float]] = []
@@ -81,14 +81,14 @@ def _best(
     A non-linear problem is linearised again at each model found, for as long as that helps.
     """
     found = []
-    for _ in range(1 if problem.forward.window is None else 8):
+    for _ in range(1 if problem.operator.is_linear else 8):
         fit = _Fit(reduced)
         breaks = fit.search(candidates, count, fewer)
         values = fit(breaks)[1]
         free = values[np.searchsorted(breaks, np.arange(reduced.matrix.shape[1]), side="right")]
-        if problem.forward.window is not None:
-            reduced = problem.linearised(problem.whole(free)).holding(problem.held)
-        found.append((reduced.squares(free), breaks, values, problem.whole(free), fit))
+        if not problem.operator.is_linear:
+            reduced = problem.linearised(problem.mesh.whole(free)).holding(problem.mesh.held)
+        found.append((reduced.squares(free), breaks, values, problem.mesh.whole(free), fit))
         if len(found) > 1 and abs(found[-1][0] / found[-2][0] - 1) < 1e-4:
             break
     return min(found, key=lambda item: item[0])

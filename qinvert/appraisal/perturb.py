@@ -24,11 +24,14 @@ from .._base import (
 from .._parallel import in_order
 from ..earth.perturbations import change_basis, draw_change, random_section, slabs
 from ..earth.velocity import scaled
-from ..inversion.forward import Forward, add_corrections, make_forward, one_ray_a_row, trace_survey
-from ..inversion.observations import factorize, sites
+from ..inversion.groups import sites
+from ..inversion.observations import factorize
 from ..inversion.problem import Problem
-from ..inversion.result import Result, cell_edges, range_shares
+from ..inversion.result import Result, mesh_of, rebuild_problem, survey_of
+from ..inversion.solver import solve
 from ..inversion.survey import Survey
+from ..operators.corrections import add_station_corrections
+from ..operators.protocol import LinearOperator, Operator
 from ..rays.eikonal import eikonal_times, require_pykonal
 from ..rays.first import Rays, sped_up
 from .finding import (
@@ -86,14 +89,12 @@ class _Ensemble:
         if self.lateral_km is None:
             change, percent, rays = self.fitting_change(survey, percent, random)
             survey, time = replace(survey, model=scaled(survey.model, 1 + change)), rays.time_s
-            forward = make_forward(
-                survey, self.top_km, None if survey.settings.rays == "window" else rays
-            )
+            forward = survey.operator(self.top_km, survey.trace(rays))
         else:
             change = np.zeros(0)
             forward, time = self.through_sections(survey, member, percent)
-        problem = replace(self.problem, forward=forward)
-        solution = problem.solve(self.weight, self.start)
+        problem = replace(self.problem, operator=forward)
+        solution = solve(problem, self.weight, self.start)
         misfit = rms(problem.kappa - problem.predict(solution.q_inverse)[0])
         moved = 100 * rms(time / self.time_s - 1)
         return Member(percent, solution.q_inverse, solution.converged, misfit, moved, change)
@@ -109,7 +110,7 @@ class _Ensemble:
         low, high = self.percent
         for _ in range(ATTEMPTS):
             change = draw_change(self.basis, self.thickness, percent, random)
-            rays = one_ray_a_row(replace(survey, model=scaled(survey.model, 1 + change)))
+            rays = replace(survey, model=scaled(survey.model, 1 + change)).leading_rays()
             factor = 1.0 if self.depth_error_km else float(np.mean(rays.time_s / self.time_s))
             centred = (1 + change) * factor - 1
             size = 100 * float(np.abs(centred) @ self.thickness / self.thickness.sum())
@@ -127,8 +128,8 @@ class _Ensemble:
 
     def through_sections(
         self, survey: Survey, member: int, percent: float
-    ) -> tuple[Forward, Floats]:
-        data, geometry, rays = survey.data, survey.geometry, trace_survey(survey)
+    ) -> tuple[Operator, Floats]:
+        data, geometry, rays = survey.data, survey.geometry, survey.trace()
         group = sites(data)[1] % SECTIONS if "station" in data else np.zeros(len(data), dtype=int)
         times = np.empty((len(data), len(self.top_km)))
         for i in np.unique(group):
@@ -150,8 +151,8 @@ class _Ensemble:
                 section,
             )
         total = times.sum(1)
-        add_corrections(times, survey, self.top_km, rays.deepest_km, rays)
-        return Forward(times), total
+        add_station_corrections(times, survey.acquisition, self.top_km, deepest_km=rays.deepest_km)
+        return LinearOperator(times), total
 
 
 def perturb(
@@ -181,7 +182,11 @@ def perturb(
     )
     within("The source depth error", depth_error_km, 0, 100)
     positive("The depth scale", scale_km)
-    ranges, survey, problem = depth_ranges(result, depths_km), result._survey, result._problem
+    ranges, survey, problem = (
+        depth_ranges(result, depths_km),
+        survey_of(result),
+        rebuild_problem(result),
+    )
     if lateral_km is not None:
         positive("The correlation length", lateral_km)
         if survey.settings.rays in ("window", "direct"):
@@ -191,15 +196,15 @@ def perturb(
             )
         require_pykonal()
         survey = replace(survey, settings=replace(survey.settings, grid_km=grid_km))
-    rays = one_ray_a_row(survey)
-    bottom = max(cell_edges(result)[-1], rays.deepest_km.max() + 1e-3)
+    rays = survey.leading_rays()
+    bottom = max(mesh_of(result).edges_km[-1], rays.deepest_km.max() + 1e-3)
     model, thickness = slabs(survey.model, bottom, scale_km)
     # Weighting each ray by 1/time keeps near and far rays equally well fitted.
     along = (1 / rays.time_s) @ rays.layer_times(model.top_km)
     data = survey.data
     ensemble = _Ensemble(
         replace(survey, model=model),
-        replace(problem, forward=Forward(np.zeros((0, 0)))),
+        replace(problem, operator=LinearOperator(np.zeros((0, 0)))),
         result.q_model.top_km,
         result.q_model.q_inverse,
         result.weight,
@@ -265,7 +270,7 @@ def perturb(
 
 def _features(result: Result, ranges: list[tuple[float, float]], members: Floats) -> Columns:
     """For each pair of neighbouring ranges, the share of members with either Q the lower."""
-    means = np.vstack([result.q_model.q_inverse, members]) @ range_shares(result, ranges).T
+    means = np.vstack([result.q_model.q_inverse, members]) @ mesh_of(result).averaging(ranges).T
     rows = []
     for i, j in pairwise(range(len(ranges))):
         names = ("intermediate low" if i else "shallow low", "deep low")

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import Columns, Floats, Progress, joined_tables, positive, reciprocal, within
-from ..inversion.invert import choose_weight
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, cell_edges, default_ranges, sampled
+from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
+from ..inversion.weight import choose_weight
 from .finding import Appraisal, caveat, linear_problem, show_range
 
 REALISATIONS = 9
@@ -29,9 +29,9 @@ def resolution(
     and choose their weight as the run did. `checker_km` is the thickness of spikes and squares.
     """
     within("The seed", seed, 0)
-    problem, reduced = result._problem, linear_problem(result)
-    free = problem.penalty.free
-    top, h = result.q_model.top_km[free], problem.thickness_km[free]
+    problem, reduced = rebuild_problem(result), linear_problem(result)
+    free = problem.mesh.free
+    top, h = result.q_model.top_km[free], problem.mesh.thickness_km[free]
     kernels, error, note = _kernels(result, reduced)
     middle = top + h / 2
     # 12 ∫ (z − z₀)² A² dz, which is the thickness itself for a perfectly resolved cell.
@@ -43,7 +43,7 @@ def resolution(
     recovery, shares = _recovery(
         result, reduced, top, h, positive("The checker size", checker_km), seed, progress
     )
-    edges = cell_edges(result)
+    edges = mesh_of(result).edges_km
     widths = [
         f"{float(f'{np.median(width[inside]):.2g}'):g} km at {show_range(a, b)}"
         for a, b in ranges
@@ -75,14 +75,14 @@ def resolution(
 
 
 def _kernels(result: Result, reduced: Reduced) -> tuple[Floats, Floats, str]:
-    problem, weight, note = result._problem, result.weight, ""
+    problem, weight, note = rebuild_problem(result), result.weight, ""
     if problem.penalty_kind == "blocky":
         problem = replace(problem, penalty_kind="difference")
-        weight = choose_weight(reduced, problem, "auto")[0]
+        weight = choose_weight(reduced, problem, "auto").weight
         note = " A blocky fit has no kernels; these are the first-difference penalty's."
     rows, fitted = reduced, 1.0
-    if problem.smooth_km:
-        times = problem.forward.linearise(result.q_model.q_inverse)[0][:, problem.penalty.free]
+    if result.settings.smooth_km:
+        times = problem.operator.linearise(result.q_model.q_inverse)[0][:, problem.mesh.free]
         design = problem.scale[:, None] * problem.smoothed(times)
         rows, fitted = replace(reduced, matrix=np.asarray(np.linalg.qr(design, mode="r"))), np.nan
     stacked = np.vstack([weight / 2 * rows.matrix, problem.penalty.matrix])
@@ -100,9 +100,9 @@ def _recovery(
     seed: int,
     progress: Progress | None,
 ) -> tuple[Columns, list[tuple[str, float]]]:
-    problem, random, noise = result._problem, np.random.default_rng(seed), reduced.noise()
+    problem, random, noise = rebuild_problem(result), np.random.default_rng(seed), reduced.noise()
     background = float(reciprocal(result.constant_q)) or 1e-3
-    seen, middle = sampled(result)[problem.penalty.free], top + h / 2
+    seen, middle = sampled(result)[problem.mesh.free], top + h / 2
     patterns = {}
     for a, b in default_ranges(result):
         first = top[np.abs(top - max(a, (a + b - size) / 2)).argmin()]
@@ -121,7 +121,7 @@ def _recovery(
             trial = Reduced(reduced.matrix, data, floor, len(data) + spare)
             weight = result.settings.weight
             if isinstance(weight, str):
-                weight = choose_weight(trial, problem, weight)[0]
+                weight = choose_weight(trial, problem, weight).weight
             found.append(problem.penalty.solver(trial)(weight))
         low, median, high = np.percentile(found, [10, 50, 90], axis=0)
         wanted = (pattern - np.average(pattern[seen], weights=h[seen])) * h * seen

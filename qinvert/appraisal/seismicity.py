@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base import InputError, floats
-from ..inversion.result import Result, cell_edges, sampled
+from ..inversion.result import Result, mesh_of, rebuild_problem, sampled
 from .finding import Appraisal, show_q
 
 
@@ -18,7 +18,7 @@ def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -
     """
     if source_depth_km is None:
         depth = result.data["source_depth_km"]
-        group = result._problem.record
+        group = rebuild_problem(result).record
         if "event" in result.data:
             group = np.unique(result.data["event"], return_inverse=True)[1]
         depth = depth[np.unique(group, return_index=True)[1]]
@@ -28,7 +28,7 @@ def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -
         depth = depth[np.isfinite(depth)]
     if not len(depth):
         raise InputError("The catalogue has no source depths")
-    model, edges = result.q_model, cell_edges(result)
+    model, edges = result.q_model, mesh_of(result).edges_km
     count = np.histogram(np.maximum(depth, edges[0]), edges)[0]
     top, bottom = np.percentile(depth, [10, 90])
     if bottom - top < 1e-6:

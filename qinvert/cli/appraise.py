@@ -142,7 +142,7 @@ def force(result: Result, q: str | None, **options: Any) -> Appraisal:
         return force(result, **options)
     if options["depths_km"] or options["q_values"]:
         raise InputError("--q scores a whole model, so it goes without --depths and --values")
-    return score(result, read_q_model(q, phase=result._survey.phase))
+    return score(result, read_q_model(q, phase=result.settings.phase or "S"))
 
 
 @on_run(

@@ -27,13 +27,12 @@ def forward(data: str, model: str, q: str, as_json: bool, **options: Any) -> Non
     """Print the κ that a Q model predicts for each row, as CSV."""
     from ..inversion.settings import Settings
     from ..inversion.survey import make_survey
-    from ..io.models.tables import read_q_model
     from ..workflows.forward import predict
 
     velocity = o.load_model(model, options)
     rows = o.load_observations(data, options, require_kappa=False)
     survey = make_survey(rows, velocity, Settings(**options))
-    kappa = predict(survey, read_q_model(q, phase=survey.phase))
+    kappa = predict(survey, q)
     # A run's fit.csv would otherwise keep residuals that belong to another prediction.
     columns = {name: values for name, values in survey.data.columns.items() if name != "residual_s"}
     notes = [*survey.data.notes, *velocity.notes]

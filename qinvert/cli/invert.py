@@ -59,11 +59,8 @@ def invert(
     **options: Any,
 ) -> None:
     """Invert a table of κ or t* for Q(z), and write a run folder."""
-    from dataclasses import replace
 
-    from .._base import listing
-    from ..inversion.observations import sites
-    from ..io.folders.runs import range_table
+    from ..inversion.result import range_table
     from ..io.folders.staging import check_target, read_manifest
     from ..report.run import findings, headline, save_run
     from ..workflows import invert as workflow
@@ -76,9 +73,7 @@ def invert(
     if each_station:
         with output.progress("stations") as progress:
             stations = workflow.invert_each_station(rows, velocity, progress=progress, **options)
-        if left := [name for name in sites(result.data)[0] if name not in stations]:
-            warning = f"These stations have too few rows to be inverted alone: {listing(left)}."
-            result = replace(result, warnings=(*result.warnings, warning))
+        result = workflow.noting_stations_left_out(result, stations)
     if appraise:
         from ..appraisal import suite
 
@@ -98,7 +93,5 @@ def invert(
         output.say(headline(result))
         table = range_table(result)
         output.print_aligned({key: table[key] for key in ("top_km", "bottom_km", "q")})
-    if manifest.get("window_check", {}).get("material"):
-        sentences.append(manifest["window_check"]["summary"])
     sentences += [f"[{found.name}] {found.summary}" for found in appraisals]
     output.finish(manifest, sentences, out, no_report, as_json)

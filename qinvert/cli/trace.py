@@ -25,7 +25,6 @@ def trace(
 
     from .._base import InputError, positive
     from ..earth.velocity import DENSITY_NOTE
-    from ..inversion.forward import trace_survey
     from ..inversion.settings import Settings
     from ..inversion.survey import make_survey
     from ..rays.later import arrivals_within
@@ -42,7 +41,7 @@ def trace(
         arrivals = arrivals_within(survey.model, survey.geometry, survey.phase, window)
         rows = rows.take(arrivals.row)
         notes += [DENSITY_NOTE] if velocity.density_g_cm3 is None else []
-    found = arrivals if all_arrivals else trace_survey(survey)
+    found = arrivals if all_arrivals else survey.trace()
     names = ["time_s", "ray_parameter_s_km", "arrival", "deepest_km"]
     added = {name: getattr(found, name) for name in names}
     if all_arrivals:

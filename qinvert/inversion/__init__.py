@@ -1,1 +1,1 @@
-"""From observations to Q(z)."""
+"""The inversion of κ for Q(z): its rows, its mesh, its penalties, its solver and its weight."""

@@ -3,26 +3,39 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
-from .._base import InputError
+import numpy as np
+
+from .._base import Floats, InputError
+from .._notes import Note
+
+if TYPE_CHECKING:
+    import cvxpy
 
 SCALE = 1000.0
-"""Brings 1/Q near 1 for the solver."""
+"""The solver's unknown is SCALE / Q, which is near 1 in the crust."""
+SCALED_ZERO = 1e-6
+"""An interior-point solution never quite reaches zero. This is a Q of 10⁹."""
+LARGEST_COST = 1e9
+"""A larger factor on the penalty changes nothing, but ruins the solver's precision."""
+ATTEMPTS = (
+    {"solver": "CLARABEL", "tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9},
+    {"solver": "CLARABEL", "tol_gap_abs": 1e-6, "tol_gap_rel": 1e-6, "tol_feas": 1e-6},
+    {"solver": "SCS", "eps": 1e-7, "max_iters": 200_000},
+)
+"""From the most precise to the most tolerant of a badly conditioned problem."""
 
 
-def solve_convex(problem: Any, what: str, *, allow: tuple[str, ...] = ()) -> str:
-    """Solve to full accuracy or fail. Returns ``optimal`` or one of the statuses allowed."""
+def solve_convex(problem: cvxpy.Problem, what: str, *, allow: tuple[str, ...] = ()) -> str:
+    """Solve to full accuracy or fail. Returns ``optimal``, or one of the statuses in `allow`."""
     import cvxpy
 
     status = "no answer"
-    for options in (
-        {"solver": cvxpy.CLARABEL, "tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9},
-        {"solver": cvxpy.CLARABEL, "tol_gap_abs": 1e-6, "tol_gap_rel": 1e-6, "tol_feas": 1e-6},
-        {"solver": cvxpy.SCS, "eps": 1e-7, "max_iters": 200_000},
-    ):
+    for options in ATTEMPTS:
         try:
             with warnings.catch_warnings():
+                # The status says the same, and is checked below.
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")
                 problem.solve(**options)
         except cvxpy.SolverError:
@@ -30,6 +43,9 @@ def solve_convex(problem: Any, what: str, *, allow: tuple[str, ...] = ()) -> str
         status = problem.status
         if status == "optimal" or status in allow:
             return status
-    raise InputError(
-        f"The solver could not finish {what} (status: {status}). Try a larger --layer-thickness"
-    )
+    raise InputError(Note("solver_failed", what=what, status=status))
+
+
+def unscaled(scaled_q: Floats) -> Floats:
+    """1/Q from the solver's unknown, with true zeros."""
+    return np.where(scaled_q > SCALED_ZERO, scaled_q, 0.0) / SCALE

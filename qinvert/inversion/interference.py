@@ -1,7 +1,7 @@
 """Errors for a window run whose table has none.
 
-The window model adds the arrivals' energies. Their phases make the true κ scatter about that,
-the more so the more evenly the arrivals share the energy.
+The window model adds the arrivals' energies. Their phases make the true κ scatter about that, and
+it scatters more where the arrivals share the energy more evenly.
 """
 
 from __future__ import annotations
@@ -9,20 +9,28 @@ from __future__ import annotations
 import numpy as np
 
 from .._base import Floats
-from .problem import Problem, Solution
+from .problem import Problem
 
-FLOORS = np.geomspace(0.1, 10, 21)
-"""Other noise, as a share of the interference. The least keeps any row from weighing too much."""
-SIGNIFICANT = 5.41
+OTHER_NOISE = np.geomspace(0.1, 10, 21)
+"""Trial sizes, relative to the interference. The least keeps any row from weighing too much."""
+SIGNIFICANT_GAIN = 5.41
 """Twice the log-likelihood ratio at the 1% level, for a variance that cannot be negative."""
+LEAST_VARIANCE_S2 = 1e-12
+"""Keeps the logarithm finite for noise-free data."""
 
 
-def interference_errors(problem: Problem, solution: Solution) -> Floats | None:
-    """The likeliest σ of each row, or None if the residuals do not show this pattern."""
-    if problem.forward.window is None or problem.huber_s is not None:
+def interference_errors(problem: Problem, q_inverse: Floats) -> Floats | None:
+    """The likeliest σ of each row in s, or None if the residuals do not show this pattern."""
+    if problem.huber_s is not None:
         return None
-    squares = (problem.kappa - problem.predict(solution.q_inverse)[0]) ** 2 + 1e-12
-    shapes = FLOORS[:, None] ** 2 + problem.forward.window.interference(solution.q_inverse)
+    interference = problem.operator.interference(q_inverse)
+    if interference is None:
+        return None
+    squares = problem.residual(q_inverse) ** 2 + LEAST_VARIANCE_S2
+    # One row of variances for each trial, each scaled to its own greatest likelihood.
+    shapes = OTHER_NOISE[:, None] ** 2 + interference
     variance = shapes * np.mean(squares / shapes, axis=1, keepdims=True)
-    gain = (problem.record.max() + 1) * (np.log(squares.mean()) - np.log(variance).mean(axis=1))
-    return np.sqrt(variance[gain.argmax()]) if gain.max() > SIGNIFICANT else None
+    gain = problem.record_count * (np.log(squares.mean()) - np.log(variance).mean(axis=1))
+    if gain.max() <= SIGNIFICANT_GAIN:
+        return None
+    return np.sqrt(variance[gain.argmax()])

@@ -2,26 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base import TEXT, Array, Columns, Floats, InputError, Ints, listing
+from .._display import Displayed, Overview, Table
 from .._notes import Note
+from ..earth.velocity import Phase
 
-MOST_COMPONENTS = 3
 ESTIMATED_ERROR = "estimated_error_s"
-"""The column in which a window run keeps errors of its own making."""
+"""The column in which a window run keeps the errors that it estimated itself."""
+NAMES_LISTED = 20
+"""How many columns or stations a message offers in place of a wrong one."""
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Measurements, one a row, as `read_observations` gives them.
+@dataclass(frozen=True, eq=False, repr=False)
+class Observations(Displayed):
+    """Measurements, one in each row, as `read_observations` gives them.
 
-    ``data["station"]`` is a column. ``notes`` are assumptions made in reading, and ``lines`` are
-    the rows' line numbers in the file.
+    ``data["station"]`` is a column, ``"station" in data`` asks for one, and ``len(data)`` is the
+    number of rows.
+
+    Parameters
+    ----------
+    columns : dict of str to numpy.ndarray
+        The columns under qinvert's own names and in its units, and any others as they were.
+    name : str, default "the table"
+        What messages call the table.
+    lines : numpy.ndarray, optional
+        Each row's line number in its file.
+    notes : tuple of str, default ()
+        What was assumed in reading.
+    warnings : tuple of str, default ()
+        What the user should check.
+    inputs : tuple of dict, default ()
+        The name and the SHA-256 of each file that was read.
+
+    Examples
+    --------
+    >>> data = qinvert.read_observations({"distance_km": [10, 50], "kappa_s": [0.031, 0.042]})
+    >>> data
+    Observations(name='The table', rows=2, columns='distance_km, kappa_s')
+    >>> data["kappa_s"]
+    array([0.031, 0.042])
     """
 
     columns: Columns
@@ -29,7 +55,10 @@ class Observations:
     lines: Array | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    inputs: tuple[dict[str, str], ...] = field(default=(), repr=False)
+    inputs: tuple[dict[str, str], ...] = field(default=())
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", Table(self.columns))
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -40,121 +69,153 @@ class Observations:
     def __getitem__(self, column: str) -> Array:
         if column not in self.columns:
             raise InputError(
-                f"{self.name} has no column {column!r}. Its columns: {listing(self.columns, 20)}"
+                f"{self.name} has no column {column!r}. "
+                f"Its columns are: {listing(self.columns, NAMES_LISTED)}"
             )
         return self.columns[column]
 
     @property
     def distance_km(self) -> Floats:
+        """The epicentral distance of each row, in km."""
         return self["distance_km"]
 
     @property
     def kappa_s(self) -> Floats:
+        """The κ or t* of each row, in s."""
         return self["kappa_s"]
 
-    def take(self, rows: Any) -> Observations:
-        """The rows picked by a mask or by indices."""
-        columns = {name: values[rows] for name, values in self.columns.items()}
-        return replace(
-            self, columns=columns, lines=None if self.lines is None else self.lines[rows]
-        )
+    def take(self, rows: ArrayLike | slice) -> Observations:
+        """Pick rows by their position.
+
+        Parameters
+        ----------
+        rows : array_like or slice
+            A mask, indices or a slice.
+
+        Returns
+        -------
+        Observations
+            Those rows, with the same notes.
+        """
+        picked = rows if isinstance(rows, slice) else np.asarray(rows)
+        if isinstance(picked, np.ndarray) and not picked.size:
+            picked = picked.astype(np.intp)  # NumPy takes an empty list for floats
+        columns = {name: values[picked] for name, values in self.columns.items()}
+        lines = None if self.lines is None else self.lines[picked]
+        return replace(self, columns=columns, lines=lines)
 
     def select(
         self,
         *,
-        station: str | Sequence[str] | None = None,
-        phase: str | None = None,
+        station: str | Iterable[str] | None = None,
+        phase: Phase | None = None,
         distance_km: tuple[float, float] | None = None,
         source_depth_km: tuple[float, float] | None = None,
     ) -> Observations:
-        """The rows of some stations, of one phase, or within ranges (ends included)."""
-        keep, reasons = np.ones(len(self), dtype=bool), []
-        if station:
-            wanted = [station] if isinstance(station, str) else list(station)
-            names, index = factorize(self["station"])
-            if missing := [name for name in wanted if name not in names]:
-                raise InputError(
-                    f"{self.name} has no station {missing[0]!r}. It has: {listing(names, 20)}"
-                )
-            keep &= np.isin(index, [names.index(name) for name in wanted])
-            reasons.append(f"station {listing(wanted)}")
+        """Pick the rows that meet every condition given.
+
+        Parameters
+        ----------
+        station : str or iterable of str, optional
+            A station's name, or several in a list, a set or an array.
+        phase : {"S", "P"}, optional
+            The phase. It is ignored if the table has no such column.
+        distance_km : tuple of float, optional
+            The least and the greatest distance in km, both included.
+        source_depth_km : tuple of float, optional
+            The least and the greatest source depth in km, both included.
+
+        Returns
+        -------
+        Observations
+            Those rows, with a note that says how they were chosen.
+
+        Raises
+        ------
+        InputError
+            If a station is not in the table, or no row is left.
+        """
+        keep = np.ones(len(self), dtype=bool)
+        conditions = []
+        stations = _station_names(station)
+        if stations:
+            keep &= self._rows_at(stations)
+            conditions.append(f"station {listing(stations)}")
         if phase and "phase" in self:
             keep &= self["phase"] == phase
-            reasons.append(f"phase {phase}")
+            conditions.append(f"phase {phase}")
         for column, ends in (("distance_km", distance_km), ("source_depth_km", source_depth_km)):
             if ends is not None:
                 keep &= (self[column] >= ends[0]) & (self[column] <= ends[1])
-                reasons.append(f"{column} from {ends[0]:g} to {ends[1]:g}")
+                conditions.append(f"{column} from {ends[0]:g} to {ends[1]:g}")
         if not keep.any():
-            raise InputError(f"{self.name} has no rows with {' and '.join(reasons)}")
+            raise InputError(f"{self.name} has no rows with {' and '.join(conditions)}")
         if keep.all():
             return self
-        note = f"Chose {keep.sum()} of {len(self)} rows: {', '.join(reasons)}."
-        return replace(self.take(keep), notes=(*self.notes, note))
+        note = Note("rows_chosen", count=int(keep.sum()), total=len(self), conditions=conditions)
+        return with_notes(self.take(keep), notes=[note])
+
+    def _rows_at(self, stations: list[str]) -> Array:
+        names, index = factorize(self["station"])
+        for station in stations:
+            if station not in names:
+                raise InputError(
+                    f"{self.name} has no station {station!r}. "
+                    f"Its stations are: {listing(names, NAMES_LISTED)}"
+                )
+        return np.isin(index, [names.index(station) for station in stations])
+
+    def _overview(self) -> Overview:
+        return Overview(
+            facts={"name": self.name, "rows": len(self), "columns": listing(self.columns)},
+            table=self.columns,
+            warnings=self.warnings,
+        )
 
 
-def factorize(values: Array) -> tuple[list[Any], Ints]:
-    """The distinct values in order of appearance, and each row's index among them."""
-    seen: dict[Any, int] = {}
-    index = np.fromiter(
-        (seen.setdefault(value, len(seen)) for value in values.astype(TEXT)), np.intp, len(values)
-    )
+def _station_names(station: str | Iterable[str] | None) -> list[str]:
+    if station is None or (isinstance(station, str) and not station):
+        return []
+    several = np.iterable(station) and not isinstance(station, str)
+    return [str(name) for name in station] if several else [str(station)]
+
+
+def with_notes(
+    data: Observations, *, notes: Iterable[str] = (), warnings: Iterable[str] = ()
+) -> Observations:
+    """The same rows with further notes and warnings."""
+    return replace(data, notes=(*data.notes, *notes), warnings=(*data.warnings, *warnings))
+
+
+def with_columns(data: Observations, **columns: Array) -> Observations:
+    """The same rows with columns added or replaced."""
+    return replace(data, columns=data.columns | columns)
+
+
+def factorize(values: Array) -> tuple[list[str], Ints]:
+    """The distinct values as text, in order of appearance, and each row's index among them."""
+    seen: dict[str, int] = {}
+    indices = (seen.setdefault(value, len(seen)) for value in values.astype(TEXT))
+    index = np.fromiter(indices, dtype=np.intp, count=len(values))
     return list(seen), index
 
 
-def one_phase(data: Observations, phase: str | None) -> tuple[Observations, str]:
+def one_phase(data: Observations, phase: Phase | None) -> tuple[Observations, Phase]:
     """Rows of a single phase, and that phase. P and S are never mixed."""
     if phase is not None:
         return data.select(phase=phase), phase
     if "phase" not in data:
-        return replace(data, notes=(*data.notes, Note("phase_assumed"))), "S"
-    count = int((data["phase"] == "P").sum())
-    if 0 < count < len(data):
+        return with_notes(data, notes=[Note("phase_assumed")]), "S"
+    p_rows = int((data["phase"] == "P").sum())
+    if 0 < p_rows < len(data):
         raise InputError(
-            f"{data.name} has {count} P rows and {len(data) - count} S rows. "
-            "Choose one with --phase P or --phase S"
+            Note("phases_mixed", table=data.name, p_rows=p_rows, s_rows=len(data) - p_rows)
         )
-    return data, "P" if count else "S"
-
-
-def sites(data: Observations) -> tuple[list[str], Ints]:
-    """Station names and each row's index among them. A borehole sensor is a site of its own."""
-    names, index = factorize(data["station"])
-    depth = data.columns.get("receiver_depth_km")
-    if depth is None or depth.min() == depth.max():
-        return names, index
-    pairs, index = np.unique([index, depth], axis=1, return_inverse=True)
-    station = pairs[0].astype(int)
-    shared = np.bincount(station)[station] > 1
-    labels = [
-        f"{names[s]} at {1000 * z:g} m" if several and z else names[s]
-        for s, z, several in zip(station, pairs[1], shared, strict=True)
-    ]
-    return labels, index.ravel()
-
-
-def records(data: Observations) -> Ints:
-    """Each row's record: components of one recording share one, and count as one datum.
-
-    They are rows with the same geometry, station and event. Where either name is lacking, a
-    group too large to be one record's components is taken to be separate records.
-    """
-    if len(np.unique(data.distance_km)) == len(data):
-        return np.arange(len(data))
-    keys = [data[c] for c in ("distance_km", "source_depth_km", "receiver_depth_km") if c in data]
-    labels = [factorize(data[c])[1] for c in ("station", "event") if c in data]
-    order = np.lexsort(keys + labels)
-    new = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys + labels], axis=0))
-    if len(labels) < 2:
-        group = np.cumsum(new) - 1
-        new |= np.bincount(group)[group] > MOST_COMPONENTS
-    index = np.empty(len(data), dtype=np.intp)
-    index[order] = np.cumsum(new) - 1
-    return index
+    return data, "P" if p_rows else "S"
 
 
 def row_scale(data: Observations) -> Floats:
-    """1/σ of each row, normalised to unit mean square."""
+    """1/σ of each row, normalised to unit mean square, so that the weight keeps its meaning."""
     errors = data.columns.get("kappa_error_s", data.columns.get(ESTIMATED_ERROR))
     if errors is None or errors.dtype.kind != "f":
         return np.ones(len(data))

@@ -5,50 +5,71 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import Bools, Floats
-from .convex import SCALE, solve_convex
+from .._base import Floats
+from .convex import LARGEST_COST, SCALE, solve_convex, unscaled
+from .mesh import Mesh
 from .reduced import Reduced, non_negative
+from .settings import PenaltyName
+
+if TYPE_CHECKING:
+    import cvxpy
+
+LEAST_RELATIVE_NOISE = 1e-4
+"""Stands in for the noise of exact data, as a share of their size."""
 
 
 @dataclass(frozen=True, eq=False)
 class Penalty:
-    """A penalty on the free cells. Cells that are held take no part in it."""
+    """A penalty on the free cells. Cells that are held take no part in it.
 
-    kind: str
-    thickness_km: Floats
-    free: Bools
+    With h the cells' thickness in km, the kinds are:
+
+    - ``mean``: Σ hᵢ (qᵢ − q̄)², equation 4 of Hough & Anderson (1988);
+    - ``difference``: Σ (qᵢ₊₁ − qᵢ)² / h, the integral of the squared gradient;
+    - ``blocky``: Σ |qᵢ₊₁ − qᵢ| / 1000, which favours a few sharp steps.
+    """
+
+    kind: PenaltyName
+    mesh: Mesh
 
     @cached_property
     def matrix(self) -> Floats:
-        h = self.thickness_km[self.free]
-        if self.kind == "mean":  # the unknown mean is solved out
-            return np.sqrt(h)[:, None] * (np.eye(len(h)) - h / max(h.sum(), 1e-300))
-        steps = np.diff(np.eye(len(h)), axis=0)
+        """L, such that the penalty is the squared norm of L q, or its 1-norm if blocky."""
+        thickness = self.mesh.thickness_km[self.mesh.free]
+        identity = np.eye(len(thickness))
+        if self.kind == "mean":
+            # The best q̄ is the thickness-weighted mean, so it need not be an unknown.
+            mean = thickness / max(thickness.sum(), 1e-300)
+            return np.sqrt(thickness)[:, None] * (identity - mean)
+        steps = np.diff(identity, axis=0)
         if self.kind == "difference":
-            steps /= np.sqrt((h[1:] + h[:-1]) / 2)[:, None]
-        return steps[np.diff(np.flatnonzero(self.free)) == 1]
+            steps /= np.sqrt((thickness[1:] + thickness[:-1]) / 2)[:, None]
+        adjoining = np.diff(np.flatnonzero(self.mesh.free)) == 1
+        return steps[adjoining]
 
-    def size(self, q_inverse: Floats) -> float:
-        """The square root of the penalty."""
-        terms = self.matrix @ q_inverse
+    def size(self, free_q: Floats) -> float:
+        """The model's size, which is the square root of the penalty."""
+        terms = self.matrix @ free_q
         if self.kind == "blocky":
             return float(np.sqrt(np.abs(terms).sum() / SCALE))
         return float(np.linalg.norm(terms))
 
-    def expression(self, scaled_q: Any) -> Any:
+    def expression(self, scaled_q: cvxpy.Variable) -> cvxpy.Expression | float:
         """The penalty × SCALE², for CVXPY."""
         import cvxpy
 
         if not len(self.matrix):
             return 0
-        return (cvxpy.norm1 if self.kind == "blocky" else cvxpy.sum_squares)(self.matrix @ scaled_q)
+        if self.kind == "blocky":
+            return cvxpy.norm1(self.matrix @ scaled_q)
+        return cvxpy.sum_squares(self.matrix @ scaled_q)
 
     def solver(self, reduced: Reduced) -> Callable[[float], Floats]:
-        """A function from the weight to the best q ≥ 0."""
+        """A function from the weight w to the q ≥ 0 that minimises (w/2)² misfit + penalty."""
         if self.kind == "blocky" and len(self.matrix):
             return self._blocky_solver(reduced)
         zeros = np.zeros(len(self.matrix))
@@ -62,27 +83,28 @@ class Penalty:
     def _blocky_solver(self, reduced: Reduced) -> Callable[[float], Floats]:
         import cvxpy
 
-        # An explicit residual of unit size keeps the solver's tolerances meaningful.
-        unit = SCALE * np.sqrt(reduced.between / max(reduced.count, 1))
-        unit = max(unit, 1e-4 * SCALE * float(np.linalg.norm(reduced.data)))
-        q = cvxpy.Variable(self.matrix.shape[1], nonneg=True)
-        cost = cvxpy.Parameter(nonneg=True)
-        misfit = cvxpy.sum_squares((reduced.matrix @ q - SCALE * reduced.data) / unit)
-        problem = cvxpy.Problem(cvxpy.Minimize(misfit + cost * self.expression(q)))
-        flat = non_negative(reduced.matrix.sum(1, keepdims=True), reduced.data)[0]
-        pull = 2 * SCALE * reduced.matrix.T @ (reduced.data - flat * reduced.matrix.sum(1))
-        connected = len(self.matrix) == len(pull) - 1
+        # Residuals in units of the noise keep the solver's tolerances meaningful.
+        noise = SCALE * np.sqrt(reduced.between / max(reduced.count, 1))
+        noise = max(noise, LEAST_RELATIVE_NOISE * SCALE * float(np.linalg.norm(reduced.data)))
+        cells = self.matrix.shape[1]
+        scaled_q = cvxpy.Variable(cells, nonneg=True)
+        cost = cvxpy.Parameter(nonneg=True)  # so that one compiled problem serves every weight
+        misfit = cvxpy.sum_squares((reduced.matrix @ scaled_q - SCALE * reduced.data) / noise)
+        problem = cvxpy.Problem(cvxpy.Minimize(misfit + cost * self.expression(scaled_q)))
+
+        # At the best constant, a step at some depth lowers the misfit by the gradient summed over
+        # the cells above it. Where no step can pay its penalty, the constant is the exact answer.
+        constant = reduced.best_constant()
+        residual = reduced.data - constant * reduced.matrix.sum(axis=1)
+        gradient = 2 * SCALE * reduced.matrix.T @ residual
+        largest_gain = np.abs(np.cumsum(gradient)).max()
+        all_adjoin = len(self.matrix) == cells - 1
 
         def solve(weight: float) -> Floats:
-            if connected and (2 / weight) ** 2 >= 2 * np.abs(np.cumsum(pull)).max():
-                return np.full(len(pull), flat)  # no step can pay for itself
-            cost.value = min((2 / weight / unit) ** 2, 1e9)
+            if all_adjoin and (2 / weight) ** 2 >= 2 * largest_gain:
+                return np.full(cells, constant)
+            cost.value = min((2 / weight / noise) ** 2, LARGEST_COST)
             solve_convex(problem, "the blocky fit")
-            return tidy(q.value)
+            return unscaled(scaled_q.value)
 
         return solve
-
-
-def tidy(scaled_q: Floats) -> Floats:
-    """1/Q from an interior-point solution, which never quite reaches zero."""
-    return np.where(scaled_q > 1e-6, scaled_q, 0.0) / SCALE

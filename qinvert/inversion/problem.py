@@ -1,78 +1,88 @@
-"""One inverse problem, and its solution at a given weight."""
+"""One inverse problem: rows, cells, the operator between them, and how misfit is counted."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from .._base import Floats, Ints
-from .convex import SCALE, solve_convex
-from .forward import Forward
-from .observations import records, row_scale, sites
-from .penalties import Penalty, tidy
+from ..operators.protocol import Operator
+from ..rays.first import Rays
+from .groups import records, sites
+from .mesh import Mesh
+from .observations import row_scale
+from .penalties import Penalty
 from .reduced import Reduced, reduce, site_terms
+from .settings import PenaltyName
 from .survey import Survey
 
-MAX_STEPS = 60
-TOLERANCE = 1e-3
-"""A Gauss-Newton step smaller than this share of the model ends the iteration."""
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    q_inverse: Floats
-    steps: int = 1
-    converged: bool = True
+MOST_REWEIGHTINGS = 100
+SETTLED_TERM_S = 1e-10
+LEAST_INLIER_SHARE = 0.5
+"""Huber's correction divides by the share of rows within the threshold, so that is limited."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """``held`` is NaN for a free cell, else its 1/Q. At ``huber_s`` the misfit turns linear."""
+    """What the inversion solves, and what every appraisal is handed.
 
-    forward: Forward
-    kappa: Floats
+    ``scale`` multiplies each row's residual. ``record`` is each row's record, and ``site`` its
+    site if station terms are solved for. Beyond ``huber_s`` the misfit of a scaled residual is
+    linear. Use `dataclasses.replace` for a variant, and `on` for other cells.
+    """
+
+    survey: Survey
+    mesh: Mesh
+    operator: Operator
     scale: Floats
     record: Ints
     site: Ints | None
-    thickness_km: Floats
-    held: Floats
-    penalty_kind: str
-    distance: Floats
-    smooth_km: float | None
+    penalty_kind: PenaltyName
     huber_s: float | None = None
+
+    @property
+    def kappa(self) -> Floats:
+        return self.survey.data.kappa_s
+
+    @property
+    def record_count(self) -> int:
+        return int(self.record.max()) + 1
 
     @cached_property
     def penalty(self) -> Penalty:
-        return Penalty(self.penalty_kind, self.thickness_km, np.isnan(self.held))
+        return Penalty(self.penalty_kind, self.mesh)
 
     @property
-    def linear(self) -> bool:
-        return self.forward.window is None and self.huber_s is None
+    def is_least_squares(self) -> bool:
+        """Whether `linearised` is the problem itself, and the same at every model."""
+        return self.operator.is_linear and self.huber_s is None
 
-    def whole(self, free_q: Floats | float) -> Floats:
-        """All cells, from the values of the free ones."""
-        q_inverse = self.held.copy()
-        q_inverse[self.penalty.free] = free_q
-        return q_inverse
+    def on(self, mesh: Mesh) -> Problem:
+        """The same rows on other cells. This traces the rays again."""
+        return replace(self, mesh=mesh, operator=self.survey.operator(mesh.top_km))
 
     def predict(self, q_inverse: Floats) -> tuple[Floats, Floats]:
-        """κ of each row, and the station term within it."""
-        kappa = self.forward.predict(q_inverse)
+        """The κ of each row, and the station term within it, both in s."""
+        kappa = self.operator.predict(q_inverse)
         terms: Floats = np.zeros(len(kappa))
         if self.site is None:
             return kappa, terms
-        for _ in range(1 if self.huber_s is None else 100):
-            scale = self.scale * np.sqrt(self.trust(self.kappa - kappa - terms))
+        # Huber's weights depend on the terms, so the two are found in turn.
+        for _ in range(1 if self.huber_s is None else MOST_REWEIGHTINGS):
+            scale = self.scale * np.sqrt(self.huber_weights(self.kappa - kappa - terms))
             before, terms = terms, site_terms(self.kappa - kappa, scale, self.site)[self.site]
-            if np.abs(terms - before).max() < 1e-10:
+            if np.abs(terms - before).max() < SETTLED_TERM_S:
                 break
         return kappa + terms, terms
 
-    def trust(self, residual: Floats) -> Floats:
-        """The share of each residual that the misfit counts: below 1 for Huber's outliers."""
+    def residual(self, q_inverse: Floats) -> Floats:
+        """Observed less predicted κ, in s."""
+        return self.kappa - self.predict(q_inverse)[0]
+
+    def huber_weights(self, residual: Floats) -> Floats:
+        """The share of each residual that the misfit counts, which is below 1 for outliers."""
         if self.huber_s is None:
             return np.ones(len(residual))
         return self.huber_s / np.maximum(np.abs(self.scale * residual), self.huber_s)
@@ -82,102 +92,64 @@ class Problem:
 
         Outliers become Huber's pseudo-observations, which have the robust fit's variance.
         """
-        times, offset = self.forward.linearise(q_inverse)
+        times, offset = self.operator.linearise(q_inverse)
         kappa = self.kappa
         if self.huber_s is not None:
             predicted = self.predict(q_inverse)[0]
-            trust = self.trust(kappa - predicted)
-            kappa = predicted + (kappa - predicted) * trust / max(np.mean(trust == 1), 0.5)
+            weights = self.huber_weights(kappa - predicted)
+            inlier_share = max(np.mean(weights == 1), LEAST_INLIER_SHARE)
+            kappa = predicted + (kappa - predicted) * weights / inlier_share
         return times, kappa - offset
 
     def linearised(self, q_inverse: Floats) -> Reduced:
-        """All cells and unsmoothed rows: what statistics are drawn from."""
-        return reduce(*self.linear_rows(q_inverse), self.scale, self.site, self.record)
+        """The least-squares problem near a model, on all cells and with the rows unsmoothed."""
+        times, kappa = self.linear_rows(q_inverse)
+        return reduce(times, kappa, self.scale, site=self.site, record=self.record)
+
+    def linearised_free(self, q_inverse: Floats) -> Reduced:
+        """The same on the free cells alone. The weight and the statistics are drawn from this."""
+        return self.linearised(q_inverse).holding(self.mesh.held)
 
     def smoothed(self, values: Floats) -> Floats:
-        """The running mean of rows over ± the smoothing distance."""
-        if not self.smooth_km:
+        """The running mean of a value (or a row of values) for each row, if the run smooths."""
+        half_width_km = self.survey.settings.smooth_km
+        if not half_width_km:
             return values
-        order = np.argsort(self.distance, kind="stable")
-        low = np.searchsorted(self.distance[order], self.distance - self.smooth_km, "left")
-        high = np.searchsorted(self.distance[order], self.distance + self.smooth_km, "right")
-        weight = (self.scale**2)[order].reshape(-1, *[1] * (values.ndim - 1))
-        sums, total = (
-            np.insert(np.cumsum(a, 0), 0, 0, 0) for a in (weight * values[order], weight)
-        )
-        return (sums[high] - sums[low]) / np.maximum(total[high] - total[low], 1e-300)
+        return running_mean(values, self.survey.data.distance_km, half_width_km, self.scale**2)
 
     def objective(self, q_inverse: Floats, weight: float) -> float:
-        residual = self.smoothed(self.kappa - self.predict(q_inverse)[0])
-        trust = self.trust(residual)
-        misfit = np.sum((self.scale * residual) ** 2 * trust * (2 - trust))
-        return (weight / 2) ** 2 * misfit + self.penalty.size(q_inverse[self.penalty.free]) ** 2
-
-    def step(self, q_inverse: Floats, weight: float) -> Floats:
-        """The exact minimum of the problem linearised at a model."""
-        if not self.penalty.free.any():
-            return self.held
-        times, offset = self.forward.linearise(q_inverse)
-        times, kappa = self.smoothed(times), self.smoothed(self.kappa - offset)
-        if self.huber_s is not None:
-            return self.whole(self._huber_step(times, kappa, weight, self.huber_s))
-        reduced = reduce(times, kappa, self.scale, self.site).holding(self.held)
-        return self.whole(self.penalty.solver(reduced)(weight))
-
-    def _huber_step(self, times: Floats, kappa: Floats, weight: float, knee: float) -> Floats:
-        import cvxpy
-
-        free = self.penalty.free
-        q = cvxpy.Variable(free.sum(), nonneg=True)
-        residual = csr_array(times[:, free]) @ q / SCALE - (kappa - times @ self.whole(0.0))
-        constraints = []
-        if self.site is not None:
-            terms = cvxpy.Variable(self.site.max() + 1)
-            residual = residual + knee * terms[self.site]
-            present = np.bincount(self.site, self.scale) > 0
-            constraints = [cvxpy.sum(terms[present]) == 0]
-        misfit = cvxpy.sum(cvxpy.huber(cvxpy.multiply(self.scale / knee, residual), 1))
-        cost = min((2 / (weight * knee * SCALE)) ** 2, 1e9)
-        objective = cvxpy.Minimize(misfit + cost * self.penalty.expression(q))
-        solve_convex(cvxpy.Problem(objective, constraints), "the Huber fit")
-        return tidy(q.value)
-
-    def solve(self, weight: float, start: Floats) -> Solution:
-        """The best model at one weight: exact if κ is linear, else by damped Gauss-Newton."""
-        q_inverse = self.whole(start[self.penalty.free])
-        if self.forward.window is None:
-            return Solution(self.step(q_inverse, weight))
-        value = self.objective(q_inverse, weight)
-        for count in range(1, MAX_STEPS + 1):
-            change = self.step(q_inverse, weight) - q_inverse
-            small = TOLERANCE * np.linalg.norm(q_inverse + change)
-            if np.linalg.norm(change) <= small:
-                return Solution(q_inverse + change, count)
-            before, best = value, q_inverse
-            # Halve the step for as long as that helps, since full steps tend to zigzag.
-            for damping in 0.5 ** np.arange(14):
-                trial = q_inverse + damping * change
-                if (tried := self.objective(trial, weight)) < value:
-                    value, best = tried, trial
-                elif best is not q_inverse:
-                    break
-            q_inverse = best
-            if before - value <= 1e-7 * before:
-                return Solution(q_inverse, count)
-        return Solution(q_inverse, MAX_STEPS, converged=False)
+        """(w/2)² misfit + penalty, which the solution minimises."""
+        residual = self.smoothed(self.residual(q_inverse))
+        weights = self.huber_weights(residual)
+        # With u = k / |r| beyond the threshold k, r² u (2 − u) is Huber's 2 k |r| − k².
+        misfit = np.sum((self.scale * residual) ** 2 * weights * (2 - weights))
+        return (weight / 2) ** 2 * misfit + self.penalty.size(q_inverse[self.mesh.free]) ** 2
 
 
-def make_problem(survey: Survey, forward: Forward, top_km: Floats, held: Floats) -> Problem:
-    data, settings = survey.data, survey.settings
+def make_problem(survey: Survey, mesh: Mesh, rays: Rays | None = None) -> Problem:
+    """The problem that a survey's settings ask for. `rays` are the survey's, if at hand."""
+    data = survey.data
     return Problem(
-        forward,
-        data.kappa_s,
-        row_scale(data),
-        records(data),
-        sites(data)[1] if settings.station_terms else None,
-        np.append(np.diff(top_km), settings.layer_thickness_km),
-        held,
-        settings.penalty,
-        data.distance_km,
-        settings.smooth_km,
+        survey=survey,
+        mesh=mesh,
+        operator=survey.operator(mesh.top_km, rays),
+        scale=row_scale(data),
+        record=records(data),
+        site=sites(data)[1] if survey.settings.station_terms else None,
+        penalty_kind=survey.settings.penalty,
     )
+
+
+def running_mean(values: Floats, position: Floats, half_width: float, weight: Floats) -> Floats:
+    """For each row, the weighted mean of the values of all rows within ± `half_width` of it."""
+    order = np.argsort(position, kind="stable")
+    low = np.searchsorted(position[order], position - half_width, side="left")
+    high = np.searchsorted(position[order], position + half_width, side="right")
+    sorted_weight = weight[order].reshape(-1, *[1] * (values.ndim - 1))
+
+    def window_sums(terms: Floats) -> Floats:
+        cumulative = np.insert(np.cumsum(terms, axis=0), 0, 0, axis=0)
+        return cumulative[high] - cumulative[low]
+
+    total_weight = np.maximum(window_sums(sorted_weight), 1e-300)
+    return window_sums(sorted_weight * values[order]) / total_weight

@@ -11,14 +11,19 @@ from scipy.sparse import csr_array
 
 from .._base import Floats, Ints, blocks
 
+LEAST_BLOCK_ROWS = 1024
+BLOCK_ROWS_PER_CELL = 8
+"""Each block repeats the work on the triangle above it, so it must be much taller than that."""
+LAPACK_BLOCK_SIZE = 64
+
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
     """The weighted misfit as ‖matrix q − data‖² + floor, with station terms solved out.
 
     ``count`` is the number of independent data less the station terms. ``within`` is the part
-    of ``floor`` that lies between components of one record, and ``repeats`` the number of rows
-    beyond one a record.
+    of ``floor`` that lies between components of one record, and ``repeats`` is the number of rows
+    beyond one for each record.
     """
 
     matrix: Floats
@@ -32,15 +37,16 @@ class Reduced:
         """The same problem with every row as a datum."""
         return replace(self, count=self.count + self.repeats, within=0.0, repeats=0)
 
-    def squares(self, q_inverse: Floats) -> float:
-        """The misfit between records."""
-        residual = self.matrix @ q_inverse - self.data
-        return float(residual @ residual + self.between)
-
     @property
     def between(self) -> float:
-        # Noise-free data still have rounding, which keeps ratios of misfits finite.
+        """The sum of squares between records that no model can fit."""
+        # Noise-free data still have rounding errors, which keeps ratios of misfits finite.
         return max(self.floor - self.within, 1e-16 * float(self.data @ self.data), 1e-30)
+
+    def squares(self, q_inverse: Floats) -> float:
+        """The sum of squared residuals between records."""
+        residual = self.matrix @ q_inverse - self.data
+        return float(residual @ residual + self.between)
 
     def holding(self, held: Floats) -> Reduced:
         """The problem of the free cells alone. `held` is NaN for those, and 1/Q for the rest."""
@@ -52,17 +58,24 @@ class Reduced:
         """The best q ≥ 0 with no penalty."""
         return non_negative(self.matrix, self.data)
 
+    def best_constant(self) -> float:
+        """The best 1/Q ≥ 0 that is the same in all cells."""
+        return float(non_negative(self.matrix.sum(axis=1, keepdims=True), self.data)[0])
+
     def noise(self) -> float:
-        """σ of a row of unit weight, from the best fit and its effective degrees of freedom."""
+        """σ of a row of unit weight, from the best fit. A cell at zero costs no freedom."""
         best = self.best()
-        freedom = max(self.count - int(np.count_nonzero(best)), 1)
-        return float(np.sqrt(self.squares(best) / freedom))
+        degrees_of_freedom = max(self.count - int(np.count_nonzero(best)), 1)
+        return float(np.sqrt(self.squares(best) / degrees_of_freedom))
 
 
 def non_negative(matrix: Floats, data: Floats) -> Floats:
-    if not matrix.shape[1]:
+    """The x ≥ 0 that minimises ‖matrix x − data‖."""
+    unknowns = matrix.shape[1]
+    if not unknowns:
         return np.zeros(0)
-    return nnls(matrix, data, maxiter=50 * matrix.shape[1] + 100)[0]
+    # SciPy's own limit, three steps for each unknown, is too low for nearly parallel columns.
+    return nnls(matrix, data, maxiter=50 * unknowns + 100)[0]
 
 
 def group_means(values: Floats, weight: Floats, group: Ints) -> tuple[Floats, Floats]:
@@ -75,9 +88,13 @@ def group_means(values: Floats, weight: Floats, group: Ints) -> tuple[Floats, Fl
 def reduce(
     times: Floats, kappa: Floats, scale: Floats, site: Ints | None, record: Ints | None = None
 ) -> Reduced:
-    """One QR factorisation of the scaled [T κ], accumulated in blocks."""
-    cells = times.shape[1]
-    upper = np.zeros((cells + 1, cells + 1))
+    """One QR factorisation of [T κ], with each row multiplied by its `scale`.
+
+    With `site`, each site also has a term, and the terms sum to zero. With `record`, rows of one
+    record count as one datum. The factorisation is accumulated in blocks, to keep memory small.
+    """
+    width = times.shape[1] + 1
+    triangle = np.zeros((width, width))
     count, within, repeats = len(kappa), 0.0, 0
     if record is not None and record.max() + 1 < count:
         count = int(record.max()) + 1
@@ -87,25 +104,33 @@ def reduce(
     if site is not None:
         # Free terms remove each site's mean. Their zero sum then costs a single row.
         site_times, total = group_means(times, scale**2, site)
-        means = np.column_stack([site_times, group_means(kappa, scale**2, site)[0]])
-        upper[0] = means.sum(0) / np.sqrt(np.sum(1 / total[total > 0]))
+        site_means = np.column_stack([site_times, group_means(kappa, scale**2, site)[0]])
+        triangle[0] = site_means.sum(axis=0) / np.sqrt(np.sum(1 / total[total > 0]))
         count -= int(np.count_nonzero(total)) - 1
-    for rows in blocks(len(kappa), max(1024, 8 * cells)):
-        stacked = np.empty((cells + 1 + rows.stop - rows.start, cells + 1), order="F")
-        stacked[: cells + 1] = upper
-        block = stacked[cells + 1 :]
+    for rows in blocks(len(kappa), max(LEAST_BLOCK_ROWS, BLOCK_ROWS_PER_CELL * times.shape[1])):
+        # Fortran order lets LAPACK work in place.
+        stacked = np.empty((width + rows.stop - rows.start, width), order="F")
+        stacked[:width] = triangle
+        block = stacked[width:]
         block[:, :-1], block[:, -1] = times[rows], kappa[rows]
         if site is not None:
-            block -= means[site[rows]]
+            block -= site_means[site[rows]]
         block *= scale[rows, None]
-        factored = lapack.dgeqrf(stacked, lwork=64 * (cells + 1), overwrite_a=True)[0]
-        upper = np.triu(factored[: cells + 1])
-    floor = float(upper[-1, -1] ** 2)
-    return Reduced(upper[:-1, :-1], upper[:-1, -1], floor, count, within, repeats)
+        factored = lapack.dgeqrf(stacked, lwork=LAPACK_BLOCK_SIZE * width, overwrite_a=True)[0]
+        triangle = np.triu(factored[:width])
+    return Reduced(
+        matrix=triangle[:-1, :-1],
+        data=triangle[:-1, -1],
+        floor=float(triangle[-1, -1] ** 2),
+        count=count,
+        within=within,
+        repeats=repeats,
+    )
 
 
 def site_terms(residual: Floats, scale: Floats, site: Ints) -> Floats:
     """The offsets, with zero mean over sites, that best explain the residuals."""
     means, total = group_means(residual, scale**2, site)
-    looseness = np.divide(1, total, out=np.zeros_like(total), where=total > 0)
-    return means - means.sum() * looseness / looseness.sum()
+    # The sum is brought to zero mostly by the sites whose means are least certain.
+    variance = np.divide(1, total, out=np.zeros_like(total), where=total > 0)
+    return means - means.sum() * variance / variance.sum()

@@ -2,31 +2,82 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Literal, get_args
 
 from .._base import InputError, band, one_of, positive, within
-from ..earth.velocity import PHASES
+from .._display import Displayed, Overview
+from .._notes import Note
+from ..earth.velocity import PHASES, Phase
+from ..operators import RAY_MODULES, RayName
 
-RULES = ("auto", "lcurve", "gcv", "discrepancy")
+Datum = Literal["surface", "sea-level"]
+WeightRule = Literal["auto", "lcurve", "gcv", "discrepancy"]
+PenaltyName = Literal["mean", "difference", "blocky"]
+MisfitName = Literal["squares", "huber"]
+
 DEFAULT_SOURCE_DEPTH_KM = 12.0
+"""A usual depth for earthquakes in continental crust."""
+SOURCE_DEPTHS_KM = (-9, 800)
+"""From the highest mountain to below the deepest earthquake."""
+WEIGHTS = (1e-12, 1e12)
+"""Beyond these, either the misfit or the penalty is lost in rounding."""
 
 
-@dataclass(frozen=True)
-class Settings:
-    """See `qinvert.invert` for each field."""
+@dataclass(frozen=True, repr=False)
+class Settings(Displayed):
+    """The choices that a run was made with. `invert` describes each more fully.
 
-    phase: str | None = None
+    Parameters
+    ----------
+    phase : {"S", "P"}, optional
+        The phase.
+    source_depth_km : float, optional
+        The depth in km of sources for which the table has none.
+    datum : {"surface", "sea-level"}, optional
+        What depth is measured from.
+    rays : {"first", "direct", "window", "eikonal"}, default "first"
+        The kind of ray.
+    band_hz : tuple of float, optional
+        The band in Hz of rows for which the table has none.
+    window_s : float, optional
+        The window's length in s, for rows for which the table has none.
+    grid_km : float, default 0.1
+        The grid step of eikonal rays, in km.
+    layer_thickness_km : float, default 1
+        The thickness of the cells, in km.
+    max_depth_km : float, optional
+        The depth in km at which the cells end.
+    weight : float or {"auto", "lcurve", "gcv", "discrepancy"}, default "auto"
+        The weight on the misfit, or the rule that chooses it.
+    penalty : {"mean", "difference", "blocky"}, default "mean"
+        What counts as a rough model.
+    misfit : {"squares", "huber"}, default "squares"
+        How residuals are counted.
+    station_terms : bool, default False
+        Whether each station has a κ offset.
+    smooth_km : float, optional
+        The half-width in km of the running mean of κ that is fitted.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 9, 16], "kappa_s": [0.012, 0.015, 0.020]}
+    >>> qinvert.invert(table, "cus", rays="direct").settings
+    Settings(phase='S', datum='surface', rays='direct')
+    """
+
+    phase: Phase | None = None
     source_depth_km: float | None = None
-    datum: str | None = None
-    rays: str = "first"
+    datum: Datum | None = None
+    rays: RayName = "first"
     band_hz: tuple[float, float] | None = None
     window_s: float | None = None
     grid_km: float = 0.1
     layer_thickness_km: float = 1.0
     max_depth_km: float | None = None
-    weight: float | str = "auto"
-    penalty: str = "mean"
-    misfit: str = "squares"
+    weight: float | WeightRule = "auto"
+    penalty: PenaltyName = "mean"
+    misfit: MisfitName = "squares"
     station_terms: bool = False
     smooth_km: float | None = None
 
@@ -34,16 +85,17 @@ class Settings:
         if self.phase is not None:
             one_of("phase", self.phase, PHASES)
         if self.datum is not None:
-            one_of("datum", self.datum, ("surface", "sea-level"))
-        one_of("rays", self.rays, ("first", "direct", "window", "eikonal"))
-        one_of("penalty", self.penalty, ("mean", "difference", "blocky"))
-        one_of("misfit", self.misfit, ("squares", "huber"))
+            one_of("datum", self.datum, get_args(Datum))
+        one_of("rays", self.rays, tuple(RAY_MODULES))
+        one_of("penalty", self.penalty, get_args(PenaltyName))
+        one_of("misfit", self.misfit, get_args(MisfitName))
         if isinstance(self.weight, str):
-            one_of("The weight, if not a number,", self.weight, RULES)
+            one_of("The weight, if not a number,", self.weight, get_args(WeightRule))
         else:
-            within("The weight", positive("The weight", self.weight), 1e-12, 1e12)
+            positive("The weight", self.weight)
+            within("The weight", self.weight, *WEIGHTS)
         if self.source_depth_km is not None:
-            within("The source depth in km", self.source_depth_km, -9, 800)
+            within("The source depth in km", self.source_depth_km, *SOURCE_DEPTHS_KM)
         if self.band_hz is not None:
             object.__setattr__(self, "band_hz", band("The band", self.band_hz))
         for name, value in (
@@ -56,7 +108,11 @@ class Settings:
             if value is not None:
                 positive(name, value)
         if self.smooth_km and (self.station_terms or self.misfit == "huber"):
-            raise InputError(
-                "Smoothing mixes the rows, which hides stations and outliers. "
-                "Use --smooth without --station-terms and --misfit huber"
-            )
+            raise InputError(Note("smoothing_hides_rows"))
+
+    def _overview(self) -> Overview:
+        chosen, defaults = asdict(self), asdict(Settings())
+        return Overview(
+            facts={name: value for name, value in chosen.items() if value != defaults[name]},
+            table={"setting": list(chosen), "value": [str(value) for value in chosen.values()]},
+        )

@@ -6,15 +6,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import InputError, counted
-from ..earth.velocity import VelocityModel, on_tops
+from .._base import Floats, InputError
+from .._notes import Note
+from ..earth.velocity import Phase, VelocityModel, on_tops
+from ..operators import ray_kind
+from ..operators.acquisition import Acquisition
+from ..operators.protocol import Operator, RayKind
+from ..rays.first import Rays
 from ..rays.geometry import Geometry
-from .observations import Observations, one_phase
-from .settings import DEFAULT_SOURCE_DEPTH_KM, Settings
+from .observations import Observations, one_phase, with_columns, with_notes
+from .settings import DEFAULT_SOURCE_DEPTH_KM, Datum, Settings
 
 FLAT_DISTANCE_KM = 300.0
 FLAT_DEPTH_KM = 100.0
+"""Beyond these, the Earth's curvature changes travel times by more than about half a percent."""
 FARTHEST_KM = 3000.0
+"""A larger distance is far more likely to be in metres than to be meant."""
+LIKE_DEGREES_KM = 3.0
+"""Regional distances in degrees stay below this, and below a third of the sources' depth."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +35,12 @@ class Survey:
     settings: Settings
 
     @property
-    def phase(self) -> str:
+    def phase(self) -> Phase:
         return self.settings.phase or "S"
+
+    @property
+    def kind(self) -> RayKind:
+        return ray_kind(self.settings.rays)
 
     @property
     def geometry(self) -> Geometry:
@@ -35,89 +48,121 @@ class Survey:
         ground = np.zeros(len(data))
         if self.settings.datum == "sea-level" and "station_elevation_km" in data:
             ground -= data["station_elevation_km"]
-        receiver = ground + data.columns.get("receiver_depth_km", 0.0)
-        source = np.maximum(data["source_depth_km"], self.model.top_km[0])
-        return Geometry(data.distance_km, source, receiver, ground, data.lines)
+        return Geometry(
+            distance=data.distance_km,
+            source=np.maximum(data["source_depth_km"], self.model.top_km[0]),
+            receiver=ground + data.columns.get("receiver_depth_km", 0.0),
+            ground=ground,
+            lines=data.lines,
+        )
+
+    @property
+    def acquisition(self) -> Acquisition:
+        return Acquisition(
+            model=self.model,
+            geometry=self.geometry,
+            phase=self.phase,
+            columns=self.data.columns,
+            grid_km=self.settings.grid_km,
+        )
+
+    def leading_rays(self) -> Rays:
+        """One exact ray for each row, whatever the kind of ray."""
+        return self.kind.leading_rays(self.acquisition)
+
+    def trace(self, leading: Rays | None = None) -> Rays:
+        """All the rays of this survey's kind. `leading` spares tracing those a second time."""
+        return self.kind.trace(self.acquisition, leading)
+
+    def operator(self, top_km: Floats, rays: Rays | None = None) -> Operator:
+        """The forward operator on some cells. `rays` are those of `trace`, if they are at hand."""
+        return self.kind.operator(self.acquisition, self.trace() if rays is None else rays, top_km)
 
 
 def make_survey(data: Observations, model: VelocityModel, settings: Settings) -> Survey:
+    """Settle the phase, the datum, and every value that the rows lack."""
     data, phase = one_phase(data, settings.phase)
-    model.profile(phase)
-    notes: list[str] = []
-    warnings: list[str] = []
-    columns = dict(data.columns)
-
-    def fill(column: str, given: float | None, default: float | None, what: str, unit: str) -> None:
-        values = columns.get(column, np.full(len(data), np.nan))
-        gaps = np.isnan(values)
-        value = default if given is None else given
-        if not gaps.any():
-            if given is not None:
-                warnings.append(f"Every row has its own {what}, so {given:g} {unit} is not used.")
-        elif value is None:
-            raise InputError(
-                f"The window model needs each row's {what}, and {data.name} lacks {column} in "
-                f"{counted(gaps.sum(), 'row')}. Add it, or give --band F1:F2 and --window SECONDS"
-            )
-        else:
-            columns[column] = np.where(gaps, value, values)
-            which = "all rows" if gaps.all() else f"{counted(gaps.sum(), 'row')} without one"
-            notes.append(f"The {what} is assumed to be {value:g} {unit} for {which}.")
-
-    fill("source_depth_km", settings.source_depth_km, DEFAULT_SOURCE_DEPTH_KM, "source depth", "km")
-    if settings.rays == "window":
-        low, high = settings.band_hz or (None, None)
-        fill("f1_hz", low, None, "lower band edge", "Hz")
-        fill("f2_hz", high, None, "upper band edge", "Hz")
-        fill("window_s", settings.window_s, None, "window length", "s")
-        if (columns["f2_hz"] <= columns["f1_hz"]).any() or (columns["window_s"] <= 0).any():
-            raise InputError(f"{data.name}: each row needs f2_hz above f1_hz, and window_s above 0")
-
-    top = model.top_km[0]
-    datum = settings.datum or ("sea-level" if top < 0 else "surface")
-    if datum == "sea-level":
-        notes.append("Depths are below sea level, and receivers stand at their elevation.")
-        fill("station_elevation_km", None, 0.0, "station elevation", "km")
-    else:
-        if "station_elevation_km" in data:
-            notes.append("The model's top is the ground at each station: elevations are not used.")
-        if top < 0:
-            model = replace(model, top_km=np.round(model.top_km - top, 9))
-            notes.append(f"The model is moved down {-top:g} km, so that its top is the ground.")
-    if top > 0 and datum == "surface":
-        model = on_tops(model, np.append(0.0, model.top_km))
-        warnings.append(f"The model starts at {top:g} km. Its top layer is continued up to 0 km.")
-    if high_up := int((columns["source_depth_km"] < model.top_km[0]).sum()):
-        warnings.append(
-            f"{counted(high_up, 'source')} above the model's top put at the top "
-            f"({model.top_km[0]:g} km)."
-        )
-    warnings += _doubts(data, columns["source_depth_km"].max(), model, phase)
-    data = replace(
-        data, columns=columns, notes=(*data.notes, *notes), warnings=(*data.warnings, *warnings)
-    )
+    model.profile(phase)  # refuses a model that lacks this phase
+    data = _filled(data, "source_depth_km", settings.source_depth_km, DEFAULT_SOURCE_DEPTH_KM)
+    if ray_kind(settings.rays).fills_window:
+        data = with_windows(data, settings.band_hz, settings.window_s)
+    datum = settings.datum or ("sea-level" if model.top_km[0] < 0 else "surface")
+    data, model = _on_datum(data, model, datum)
+    data = with_notes(data, warnings=_geometry_warnings(data, model, phase))
     return Survey(data, model, replace(settings, phase=phase, datum=datum))
 
 
-def _doubts(data: Observations, deepest: float, model: VelocityModel, phase: str) -> list[str]:
-    doubts, farthest = [], data.distance_km.max()
-    if farthest > FARTHEST_KM:
-        raise InputError(
-            f"{data.name} has a distance of {farthest:g} km, far beyond flat layers. If distances "
-            "are in metres, give --column distance_m=HEADER; else use --distance-range"
+def with_windows(
+    data: Observations, band_hz: tuple[float, float] | None, window_s: float | None
+) -> Observations:
+    """The rows, each with the band and the window that the window model needs."""
+    low_hz, high_hz = band_hz or (None, None)
+    for column, given in (("f1_hz", low_hz), ("f2_hz", high_hz), ("window_s", window_s)):
+        data = _filled(data, column, given)
+    if (data["f2_hz"] <= data["f1_hz"]).any() or (data["window_s"] <= 0).any():
+        raise InputError(f"{data.name}: each row needs f2_hz above f1_hz, and window_s above 0")
+    return data
+
+
+def _filled(
+    data: Observations, column: str, given: float | None, default: float | None = None
+) -> Observations:
+    """Fill the gaps in a column with the user's value, or else with the default."""
+    values = data.columns.get(column, np.full(len(data), np.nan))
+    gaps = np.isnan(values)
+    if not gaps.any():
+        if given is None:
+            return data
+        return with_notes(data, warnings=[Note("value_not_needed", column=column, value=given)])
+    value = default if given is None else given
+    rows = int(gaps.sum())
+    if value is None:
+        raise InputError(Note("window_unknown", table=data.name, column=column, rows=rows))
+    note = Note("value_assumed", column=column, value=value, rows=rows, total=len(data))
+    return with_notes(with_columns(data, **{column: np.where(gaps, value, values)}), notes=[note])
+
+
+def _on_datum(
+    data: Observations, model: VelocityModel, datum: Datum
+) -> tuple[Observations, VelocityModel]:
+    """Bring the rows and the model to one zero of depth."""
+    if datum == "sea-level":
+        data = with_notes(data, notes=[Note("datum_is_sea_level")])
+        return _filled(data, "station_elevation_km", given=None, default=0.0), model
+    top_km = float(model.top_km[0])
+    if "station_elevation_km" in data:
+        data = with_notes(data, notes=[Note("elevations_not_used")])
+    if top_km < 0:
+        model = replace(model, top_km=np.round(model.top_km - top_km, 9))
+        data = with_notes(data, notes=[Note("model_moved_down", by_km=-top_km)])
+    elif top_km > 0:
+        model = on_tops(model, np.append(0.0, model.top_km))
+        data = with_notes(data, warnings=[Note("model_continued_up", top_km=top_km)])
+    return data, model
+
+
+def _geometry_warnings(data: Observations, model: VelocityModel, phase: Phase) -> list[Note]:
+    farthest_km = float(data.distance_km.max())
+    deepest_km = float(data["source_depth_km"].max())
+    if farthest_km > FARTHEST_KM:
+        raise InputError(Note("distance_too_far", table=data.name, distance_km=farthest_km))
+    warnings = []
+    above_model = int((data["source_depth_km"] < model.top_km[0]).sum())
+    if above_model:
+        warnings.append(Note("sources_above_model", rows=above_model, top_km=model.top_km[0]))
+    if farthest_km > FLAT_DISTANCE_KM or deepest_km > FLAT_DEPTH_KM:
+        warnings.append(
+            Note(
+                "beyond_flat_layers",
+                distance_km=farthest_km,
+                depth_km=deepest_km,
+                flat_distance_km=FLAT_DISTANCE_KM,
+                flat_depth_km=FLAT_DEPTH_KM,
+            )
         )
-    if farthest > FLAT_DISTANCE_KM or deepest > FLAT_DEPTH_KM:
-        doubts.append(
-            f"Flat layers describe the Earth well to about {FLAT_DISTANCE_KM:g} km in distance "
-            f"and {FLAT_DEPTH_KM:g} km in depth, but the rows reach {farthest:.0f} km and "
-            f"{deepest:.0f} km. Choose rows with --distance-range and --depth-range."
-        )
-    if len(data) > 2 and 0 < farthest < min(3, deepest / 3):
-        doubts.append(
-            f"No distance exceeds {farthest:g} km. If they are in degrees, give "
-            "--column distance_deg=HEADER."
-        )
-    fluid = model.top_km[(model.profile(phase)[0] == 0) & (model.top_km > deepest)]
-    if len(fluid) and fluid[0] < deepest + farthest:
-        doubts.append(f"Vs is 0 at {fluid[0]:g} km, so S rays are kept above that depth.")
-    return doubts
+    if len(data) > 2 and 0 < farthest_km < min(LIKE_DEGREES_KM, deepest_km / 3):
+        warnings.append(Note("distances_like_degrees", distance_km=farthest_km))
+    fluid_km = model.top_km[(model.profile(phase)[0] == 0) & (model.top_km > deepest_km)]
+    if len(fluid_km) and fluid_km[0] < deepest_km + farthest_km:
+        warnings.append(Note("rays_kept_above_fluid", depth_km=fluid_km[0]))
+    return warnings

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import Floats, reciprocal
 from ..appraisal.finding import Appraisal
-from ..inversion.result import Result, cell_edges, sampled
+from ..inversion.result import Result, mesh_of, sampled, survey_of
 from .run_figures import draw_observed, draw_q, draw_velocity, q_axis
 from .style import BLUE, GREY, ORANGE, PALETTE, axes_or_new, depth_axis, plain_log, stairs
 
@@ -43,7 +43,7 @@ def _bounds(axes: Any, result: Result, found: Appraisal) -> None:
             left.plot(floor * 1.1, middle, "<", color=BLUE, ms=6)
         most = min(table["t_star_high_s"][i], widest)
         right.fill_betweenx([top, bottom], table["t_star_low_s"][i], most, **style)
-    edges = cell_edges(result)
+    edges = mesh_of(result).edges_km
     for ax in axes:
         depth_axis(
             ax, [min(edges[0], table["top_km"].min()), max(edges[-1], table["bottom_km"].max())]
@@ -55,7 +55,7 @@ def _bounds(axes: Any, result: Result, found: Appraisal) -> None:
 def _band(ax: Any, result: Result, members: Floats) -> None:
     """The middle 50% and 90% of the members in each cell."""
     levels = np.percentile(members, [5, 25, 75, 95], axis=0)
-    cap, edges = q_axis(ax, result, levels[1:, sampled(result)]), cell_edges(result)
+    cap, edges = q_axis(ax, result, levels[1:, sampled(result)]), mesh_of(result).edges_km
     q = np.where(sampled(result), np.minimum(reciprocal(levels), cap), np.nan)
     for low, high, alpha, label in ((q[3], q[0], 0.2, "90% of members"), (q[2], q[1], 0.4, "50%")):
         x, depth = stairs(low, edges)
@@ -73,7 +73,7 @@ def _bootstrap(ax: Any, result: Result, found: Appraisal) -> None:
 
 def _perturb(axes: Any, result: Result, found: Appraisal) -> None:
     left, right = axes
-    edges, phase = cell_edges(result), result._survey.phase
+    edges, phase = mesh_of(result).edges_km, survey_of(result).phase
     if models := found.tables.get("perturb_models"):
         for member in np.unique(models["member"])[:30]:
             own = [
@@ -203,7 +203,7 @@ def _force(axes: Any, result: Result, found: Appraisal) -> None:
 def _score(axes: Any, result: Result, found: Appraisal) -> None:
     left, right = axes
     given, curve = found.tables["score_model"], found.tables["score_curve"]
-    cap, edges = q_axis(left, result, given["q_inverse"]), cell_edges(result)
+    cap, edges = q_axis(left, result, given["q_inverse"]), mesh_of(result).edges_km
     own = np.concatenate([[edges[0]], given["top_km"][1:], [max(edges[-1], given["top_km"][-1])]])
     left.plot(
         *stairs(np.minimum(reciprocal(given["q_inverse"]), cap), own),
@@ -222,7 +222,7 @@ def _score(axes: Any, result: Result, found: Appraisal) -> None:
 def _layers(axes: Any, result: Result, found: Appraisal) -> None:
     left, right = axes
     table = found.table
-    cap, bottom = q_axis(left, result, table["q_inverse"]), cell_edges(result)[-1]
+    cap, bottom = q_axis(left, result, table["q_inverse"]), mesh_of(result).edges_km[-1]
     counts, first = np.unique(table["layers"], return_index=True)
     for n, row in zip(counts, first, strict=True):
         own, best = table["layers"] == n, table["supported"][row]
@@ -243,7 +243,7 @@ def _layers(axes: Any, result: Result, found: Appraisal) -> None:
 def _seismicity(axes: Any, result: Result, found: Appraisal) -> None:
     left, right = axes
     _run_on_top(left, result, q_axis(left, result))
-    edges = cell_edges(result)
+    edges = mesh_of(result).edges_km
     right.stairs(
         found.table["count"], edges, orientation="horizontal", fill=True, color=BLUE, alpha=0.6
     )

@@ -11,24 +11,18 @@ import numpy as np
 
 from .._base import joined_tables
 from ..appraisal.finding import Appraisal, show_q
-from ..appraisal.window_check import window_advice
-from ..inversion.result import Result
-from ..io.folders.runs import cell_table, describe, range_table, read_run, write_tables
+from ..inversion.result import Result, cell_table, range_table
+from ..io.folders.runs import describe, read_run, write_tables
 from ..io.folders.staging import added_files, new_folder, read_manifest, write_manifest
 from ..io.inputs import PathLike
 from ..io.tables.writing import file_names, plain, save_csv
+from ..operators import ray_kind
 from . import run_figures
 from .appraisal_figures import FIGURES, plot_appraisal
 from .page import Section, provenance, remarks, write_page
 from .sentences.quantities import show
 from .style import both_formats, save_figure
 
-RAY_WORDS = {
-    "first": "first arrivals",
-    "direct": "direct rays",
-    "window": "the window model",
-    "eikonal": "eikonal first arrivals",
-}
 CAPTIONS = {
     "q_model": "Q against depth. An arrow marks an infinite Q; hatched cells have no rays.",
     "fit": "κ against distance, observed and predicted.",
@@ -71,7 +65,7 @@ def findings(result: Result) -> list[str]:
 def headline(result: Result) -> str:
     return (
         f"{result.count} rows of {Path(result.data.name).name}, {result.settings.phase} waves "
-        f"through {result.model.name}, by {RAY_WORDS[result.settings.rays]}."
+        f"through {result.model.name}, by {ray_kind(result.settings.rays).description}."
     )
 
 
@@ -88,6 +82,9 @@ def save_run(
     with new_folder(path, "run", overwrite) as folder:
         write_tables(result, folder)
         manifest: dict[str, Any] = describe(result) | {"appraisal": {}}
+        if check := result.window_check:
+            material = check.values.get("material", False)
+            manifest["window_check"] = {"material": material, "summary": check}
         if stations:
             manifest["stations"] = _write_stations(stations, folder)
         if report:
@@ -157,9 +154,6 @@ def _draw_run(result: Result, folder: Path, manifest: dict[str, Any]) -> None:
     save_figure(
         rays, both_formats(folder, "rays"), (8.4, 3.6), (1, 2), width_ratios=[1, 4], sharey=True
     )
-    if result.settings.rays != "window":
-        material, text = window_advice(result)
-        manifest["window_check"] = {"material": material, "summary": text}
 
 
 def _write_appraisal(

@@ -10,7 +10,7 @@ import numpy as np
 from .._base import Floats, reciprocal
 from ..earth.velocity import on_tops
 from ..inversion.observations import row_scale
-from ..inversion.result import Result, cell_edges, sampled
+from ..inversion.result import Result, mesh_of, rebuild_problem, sampled, survey_of
 from ..rays.first import trace_geometry
 from ..rays.outline import outline
 from .style import (
@@ -44,7 +44,7 @@ def q_axis(ax: Axes, result: Result, *others: Floats) -> float:
     q = q[(q > 0) & (q < HIGHEST_Q)]
     q = q if len(q) else np.array([1e3])
     low, high = min(q.min() / 1.6, q.max() / 4), max(q.max() * 2, q.min() * 4)
-    edges = cell_edges(result)
+    edges = mesh_of(result).edges_km
     ax.set(xscale="log", xlim=(low, high * 1.25), xlabel=f"$Q_{result.settings.phase}$")
     depth_axis(ax, edges)
     plain_log(ax.xaxis)
@@ -62,7 +62,7 @@ def draw_q(
 ) -> None:
     """A profile in the sampled cells. A Q beyond the axis, such as infinity, is an arrow."""
     q = reciprocal(result.q_model.q_inverse if q_inverse is None else q_inverse)
-    edges, seen = cell_edges(result), sampled(result)
+    edges, seen = mesh_of(result).edges_km, sampled(result)
     ax.plot(*stairs(np.where(seen, np.minimum(q, cap), np.nan), edges), **style)
     if q_inverse is None and (beyond := seen & (q > cap)).any():
         middle = ((edges[1:] + edges[:-1]) / 2)[beyond][:: max(len(q) // 40, 1)]
@@ -132,10 +132,10 @@ def plot_fit(result: Result, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     rows = draw_observed(ax, result)
     rows = rows[np.argsort(result.data.distance_km[rows])]
-    distance, geometry = result.data.distance_km[rows], result._survey.geometry
+    distance, geometry = result.data.distance_km[rows], survey_of(result).geometry
     predicted = (result.predicted_kappa_s - result.station_term_s)[rows]
     if result.settings.smooth_km:
-        smooth = result._problem.smoothed(result.data.kappa_s)[rows]
+        smooth = rebuild_problem(result).smoothed(result.data.kappa_s)[rows]
         ax.plot(
             distance,
             smooth,
@@ -239,11 +239,11 @@ def draw_velocity(
 def plot_rays(result: Result, axes: Any = None) -> Any:
     """The velocity model, and beside it a sample of the rays (for a window run, the first)."""
     left, right = axes = axes_or_new(axes, 2)
-    survey, order = result._survey, np.argsort(result.data.distance_km)
+    survey, order = survey_of(result), np.argsort(result.data.distance_km)
     rows = survey.geometry.take(order[np.unique(np.linspace(0, len(order) - 1, 70).astype(int))])
     kind = "direct" if result.settings.rays == "direct" else "first"
     rays = trace_geometry(survey.model, rows, survey.phase, kind)
-    top = cell_edges(result)[0]
+    top = mesh_of(result).edges_km[0]
     bottom = top + 1.12 * (max(rays.deepest_km.max(), top + 0.01) - top)
     model = on_tops(survey.model, np.union1d(survey.model.top_km, top))
     draw_velocity(left, model.top_km, *model.profile(survey.phase), bottom, color="k", lw=1.4)

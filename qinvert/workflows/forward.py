@@ -2,42 +2,82 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from .._base import Floats
-from ..earth.attenuation import QModel
-from ..inversion.forward import make_forward
-from ..inversion.settings import Settings
+from ..earth.velocity import Phase
+from ..inversion.settings import Datum, Settings
 from ..inversion.survey import Survey, make_survey
+from ..io.inputs import ModelLike, ObservationsLike, QModelLike
 from ..io.models.reader import read_velocity_model
 from ..io.models.tables import read_q_model
+from ..operators import RayName
 from .observations import as_observations
 
 
-def predict(survey: Survey, q_model: QModel) -> Floats:
-    return make_forward(survey, q_model.top_km).predict(q_model.q_inverse)
-
-
 def forward(
-    data: Any,
-    model: Any,
-    q_model: Any,
+    data: ObservationsLike,
+    model: ModelLike,
+    q_model: QModelLike,
     *,
-    phase: str | None = None,
+    phase: Phase | None = None,
     source_depth_km: float | None = None,
-    rays: str = "first",
-    datum: str | None = None,
+    rays: RayName = "first",
+    datum: Datum | None = None,
     band_hz: tuple[float, float] | None = None,
     window_s: float | None = None,
     grid_km: float = 0.1,
 ) -> Floats:
-    """The κ in s that a Q model predicts for each row. The options are those of `invert`.
+    """Predict the κ of each row from a Q model.
 
+    Parameters
+    ----------
+    data : Observations, path, DataFrame or dict
+        The rows, each with a distance. They need no κ. See `read_observations`.
+    model : VelocityModel, str, path, DataFrame or dict
+        The velocity model, or the name of a bundled one. See `read_velocity_model`.
+    q_model : QModel, path, DataFrame or dict
+        The Q model, or a run's folder. See `read_q_model`.
+    phase : {"S", "P"}, optional
+        The phase to use. The default is the table's own, or S if it has none.
+    source_depth_km : float, optional
+        The source depth in km of rows that have none. The default is 12 km.
+    rays : {"first", "direct", "window", "eikonal"}, default "first"
+        What stands for a row: its first arrival, its direct ray, all arrivals in its window, or
+        its first arrival on a grid, which needs pykonal.
+    datum : {"surface", "sea-level"}, optional
+        What depth is measured from. The default is sea level if the model starts above zero.
+    band_hz : tuple of float, optional
+        For window rays, the band in Hz of rows that lack ``f1_hz`` or ``f2_hz``.
+    window_s : float, optional
+        For window rays, the window's length in s after the first arrival, for rows that lack one.
+    grid_km : float, default 0.1
+        The grid step of eikonal rays, in km.
+
+    Returns
+    -------
+    numpy.ndarray
+        The κ of each row of the phase, in s.
+
+    Examples
+    --------
     >>> table = {"distance_km": [4], "source_depth_km": [3]}
-    >>> forward(table, {"top_km": [0], "vs_km_s": [2.5]}, QModel.from_q([0], [100]))
+    >>> model = qinvert.VelocityModel([0], vs_km_s=[2.5])
+    >>> qinvert.forward(table, model, qinvert.QModel.from_q([0], [100]))
     array([0.02])
     """
-    settings = Settings(phase, source_depth_km, datum, rays, band_hz, window_s, grid_km)
-    data = as_observations(data, require_kappa=False)
-    survey = make_survey(data, read_velocity_model(model), settings)
-    return predict(survey, read_q_model(q_model, phase=survey.phase))
+    settings = Settings(
+        phase=phase,
+        source_depth_km=source_depth_km,
+        rays=rays,
+        datum=datum,
+        band_hz=band_hz,
+        window_s=window_s,
+        grid_km=grid_km,
+    )
+    rows = as_observations(data, require_kappa=False)
+    return predict(make_survey(rows, read_velocity_model(model), settings), q_model)
+
+
+def predict(survey: Survey, q_model: QModelLike) -> Floats:
+    """The κ in s of each row of a survey."""
+    cells = read_q_model(q_model, phase=survey.phase)
+    return survey.operator(cells.top_km).predict(cells.q_inverse)

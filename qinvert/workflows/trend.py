@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..appraisal.distance import table_trend
+from ..earth.velocity import Phase
 from ..spectra.trend import Trend
 from .observations import as_observations
 
@@ -17,7 +18,7 @@ def trend(
     hinge_km: float | str | None = None,
     common: str | None = None,
     velocity_km_s: float | None = None,
-    phase: str | None = None,
+    phase: Phase | None = None,
 ) -> Trend:
     """Fit κ = κ0 + m R, for all rows or for each value of the column `by`.
 

@@ -264,7 +264,7 @@ def test_phases_are_never_mixed_silently():
         ({"max_depth_km": 1e12}, "limit"),
         ({"weight": -1}, "positive"),
         ({"weight": "best"}, "auto, lcurve"),
-        ({"rays": "window"}, "--band"),
+        ({"rays": "window"}, "band_hz="),
         ({"station_terms": True}, "no column 'station'"),
     ],
 )

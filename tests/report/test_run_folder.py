@@ -164,4 +164,6 @@ def test_the_window_model_is_suggested_where_it_matters(examples, tmp_path):
         ("near", data.select(distance_km=(0, 16)), False),
     ):
         qinvert.save_run(qinvert.invert(rows, examples / "full-wave/model.csv"), tmp_path / name)
-        assert ("--rays window" in (tmp_path / name / "report.html").read_text("utf-8")) == material
+        assert (
+            "rays=&#34;window" in (tmp_path / name / "report.html").read_text("utf-8")
+        ) == material

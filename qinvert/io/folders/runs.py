@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import Columns, InputError, reciprocal
+from ..._base import InputError
 from ...earth.attenuation import QModel
 from ...earth.velocity import VelocityModel
 from ...inversion.observations import ESTIMATED_ERROR, Observations
-from ...inversion.result import FITTED, Result, default_ranges, fit_table, range_shares
+from ...inversion.result import FITTED, Result, cell_table, fit_table, range_table
 from ...inversion.settings import Settings
 from ...inversion.tradeoff import Tradeoff
 from ..inputs import PathLike
@@ -48,13 +48,6 @@ _PLAIN = (
 )
 
 
-def range_table(result: Result) -> Columns:
-    ranges = default_ranges(result)
-    mean = range_shares(result, ranges) @ result.q_model.q_inverse
-    top, bottom = np.transpose(ranges)
-    return {"top_km": top, "bottom_km": bottom, "q_inverse": mean, "q": reciprocal(mean)}
-
-
 def describe(result: Result) -> dict[str, Any]:
     """The content of result.json."""
     return {
@@ -72,12 +65,6 @@ def describe(result: Result) -> dict[str, Any]:
         "assumptions": result.assumptions,
         "warnings": result.warnings,
     }
-
-
-def cell_table(result: Result) -> Columns:
-    names = "top_km", "bottom_km", "q_inverse", "q"
-    cells = {name: getattr(result.q_model, name) for name in names}
-    return cells | {"ray_time_s": result.ray_time_s}
 
 
 def write_tables(result: Result, folder: Path) -> None:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._base import TEXT, Floats, InputError, counted
-from ...inversion.observations import Observations, sites
+from ...inversion.groups import sites
+from ...inversion.observations import Observations
 from ...scaling.regression import SpectralTable
 from ..records.events import magnitudes
 from . import roles

@@ -1,0 +1,119 @@
+"""The rules that pick a weight on the trade-off curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base import Floats
+from .._notes import Note
+from .diagonalised import diagonalise
+from .problem import Problem
+from .reduced import Reduced
+from .settings import WeightRule
+from .significance import SIGNIFICANCE_LEVEL, structure_p_value
+from .tradeoff import Sweep, Tradeoff, corner, sweep
+
+CAUTION = 0.8
+"""A factor on the likeliest weight. The likelihood is flat there, and too rough is worse."""
+LEAST_STEP = 1e-4
+"""A smaller step in a blocky model, relative to its largest 1/Q, is the solver's rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class WeightChoice:
+    """A weight, why it was chosen, the curve that it lies on, and the p-value of a constant Q."""
+
+    weight: float
+    reason: Note
+    tradeoff: Tradeoff
+    structure_p_value: float
+
+
+def choose_weight(
+    reduced: Reduced, problem: Problem, rule: float | WeightRule, given_error_s: float | None = None
+) -> WeightChoice:
+    """Sweep the weight, find what every rule picks, and follow the one that is asked for.
+
+    `reduced` holds the problem's free cells. `given_error_s` is the error of a row of unit weight,
+    if the table has errors.
+    """
+    penalty = problem.penalty
+    p_value = structure_p_value(reduced, penalty)
+    reduced = reduced.by_rows()
+    diagonal = diagonalise(reduced, penalty)
+    curve = sweep(reduced, penalty, diagonal)
+    count = reduced.count
+
+    if penalty.kind == "blocky":
+        parameters = 1 + np.array([_count_steps(model) for model in curve.models])
+        information_criterion = count * np.log(curve.squares) + parameters * np.log(count)
+        likeliest = curve.weight[np.argmin(information_criterion)]
+    else:
+        parameters = diagonal.effective_parameters(curve.weight)
+        # The minimum is that with q ≥ 0, or the rule would chase detail that needs a negative 1/Q.
+        least_objective = curve.squares + (2 * curve.size / curve.weight) ** 2
+        deviance = diagonal.deviance(curve.weight, least_objective)
+        likeliest = CAUTION * _weight_of_least(curve.weight, deviance)
+    cross_validation = curve.squares / np.maximum(count - parameters, 1e-6) ** 2
+
+    noise_s = reduced.noise()
+    at_noise = _weight_reaching(curve, count * noise_s**2)
+    discrepancy, errors_fit = at_noise, None
+    if given_error_s is not None:
+        errors_fit = bool(count * given_error_s**2 >= curve.squares[-1])
+        if errors_fit:
+            discrepancy = _weight_reaching(curve, count * given_error_s**2)
+
+    auto = float(max(likeliest, at_noise))
+    rules = {
+        "auto": auto,
+        "lcurve": corner(curve) if p_value < SIGNIFICANCE_LEVEL else None,
+        "gcv": float(curve.weight[np.argmin(cross_validation)]),
+        "discrepancy": discrepancy,
+    }
+    tradeoff = Tradeoff(
+        weight=curve.weight,
+        rms_s=np.sqrt(curve.squares / len(problem.kappa)),
+        model_size=curve.size,
+        rules=rules,
+    )
+    if not isinstance(rule, str):
+        return WeightChoice(float(rule), Note("weight_given"), tradeoff, p_value)
+    picked = rules[rule]
+    if rule == "auto" or picked is None:
+        reason = Note(
+            "weight_by_auto",
+            caution=None if penalty.kind == "blocky" else CAUTION,
+            raised_to_noise=bool(likeliest < at_noise),
+            for_lack_of_corner=picked is None,
+        )
+    elif rule == "discrepancy":
+        reason = Note("weight_by_discrepancy", noise_s=noise_s, errors_fit=errors_fit)
+    elif rule == "gcv":
+        reason = Note("weight_by_gcv")
+    else:
+        reason = Note("weight_by_corner")
+    return WeightChoice(auto if picked is None else picked, reason, tradeoff, p_value)
+
+
+def _count_steps(q_inverse: Floats) -> int:
+    return int(np.sum(np.abs(np.diff(q_inverse)) > LEAST_STEP * q_inverse.max()))
+
+
+def _weight_of_least(weight: Floats, score: Floats) -> float:
+    """The weight of least score, placed between the sweep's steps by a parabola."""
+    best = int(score.argmin())
+    if best in (0, len(score) - 1):
+        return float(weight[best])
+    before, at, after = score[best - 1 : best + 2]
+    shift = (before - after) / max(2 * (before - 2 * at + after), 1e-300)
+    return float(weight[best] * (weight[best + 1] / weight[best]) ** shift)
+
+
+def _weight_reaching(curve: Sweep, target_squares: float) -> float:
+    """The least weight whose misfit is down to the target."""
+    falling = np.minimum.accumulate(curve.squares)
+    # np.interp needs rising abscissae, hence the minus signs.
+    return float(np.exp(np.interp(-target_squares, -falling, np.log(curve.weight))))
