@@ -11,6 +11,7 @@ import numpy as np
 from .._base import Floats, InputError, Ints, Progress, one_of, reciprocal
 from .._parallel import in_order
 from ..earth.velocity import layer_of
+from ..inversion.fingerprint import fingerprint
 from ..inversion.observations import factorize
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
@@ -56,7 +57,9 @@ def bootstrap(
     )
     table = member_table(result.q_model.top_km, q_inverse)
     settings: dict[str, object] = {"members": members, "seed": seed, "by": by}
-    return Appraisal("bootstrap", summary, {"bootstrap": table}, settings)
+    return Appraisal(
+        "bootstrap", summary, {"bootstrap": table}, settings, run_fingerprint=fingerprint(result)
+    )
 
 
 def _groups(result: Result, by: str | None) -> tuple[str, Ints]:
@@ -148,4 +151,10 @@ def q_ratio(
         "ratio_p95": high,
     }
     summary = f"Q_S/Q_P is {'; '.join(parts)}. Brackets hold 90% of the bootstrap scatter."
-    return Appraisal("ratio", summary, {"ratio": table}, {"members": members, "seed": seed})
+    return Appraisal(
+        "ratio",
+        summary,
+        {"ratio": table},
+        {"members": members, "seed": seed},
+        fingerprint(s_result),
+    )

@@ -10,6 +10,7 @@ from scipy.special import chdtrc, chdtri, fdtri
 from .._base import Floats, InputError, reciprocal, rows_to_columns, within
 from ..earth.attenuation import overlap_km
 from ..inversion.convex import SCALE, solve_convex
+from ..inversion.fingerprint import fingerprint
 from ..inversion.reduced import group_means, non_negative, reduce
 from ..inversion.result import Result, mesh_of, rebuild_problem, sampled, survey_of
 from ..rays.first import trace
@@ -81,7 +82,13 @@ def bounds(
         + f". {region.basis}{caveat(result)}"
     )
     settings: dict[str, object] = {"confidence": confidence, "estimate_sigma": estimate_sigma}
-    return Appraisal("bounds", summary, {"bounds": rows_to_columns(rows)}, settings)
+    return Appraisal(
+        "bounds",
+        summary,
+        {"bounds": rows_to_columns(rows)},
+        settings,
+        run_fingerprint=fingerprint(result),
+    )
 
 
 def _in_words(row: dict[str, float]) -> str:

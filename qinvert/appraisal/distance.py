@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import Columns, InputError, one_of, positive, reciprocal, within
 from ..earth.velocity import Phase
+from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import records, sites
 from ..inversion.observations import Observations, factorize, one_phase, row_scale
 from ..inversion.result import Result, default_ranges, mesh_of, survey_of
@@ -152,5 +153,9 @@ def total_q(
         "assumption for the shallow crust."
     )
     return Appraisal(
-        "total_q", summary, {"total_q": table} | tables, {"c_hz": c, "c_error_hz": error}
+        "total_q",
+        summary,
+        {"total_q": table} | tables,
+        {"c_hz": c, "c_error_hz": error},
+        fingerprint(result),
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base import Columns, Floats, InputError, reciprocal, within
+from ..inversion.fingerprint import fingerprint
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, default_ranges, rebuild_problem
 
@@ -22,6 +23,11 @@ class Appraisal:
     summary: str
     tables: dict[str, Columns] = field(repr=False)
     settings: dict[str, object] = field(default_factory=dict)
+    run_fingerprint: str | None = field(default=None, repr=False)
+
+    def belongs_to(self, result: Result) -> bool:
+        """Whether this was made from that result. One with no fingerprint belongs to any."""
+        return self.run_fingerprint in (None, fingerprint(result))
 
     @property
     def table(self) -> Columns:

@@ -11,6 +11,7 @@ from scipy.special import fdtri
 
 from .._base import Columns, Floats, InputError, Progress, floats, joined_tables, reciprocal, rms
 from ..earth.attenuation import QModel
+from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem
@@ -94,7 +95,13 @@ def force(
     curves = joined_tables([binned(result.data.distance_km, kappa) for kappa in predictions])
     curves = {"forced_q": np.repeat(q, len(curves["distance_km"]) // len(q))} | curves
     settings: dict[str, object] = {"top_km": top, "bottom_km": bottom}
-    return Appraisal("force", summary, {"force": table, "force_curves": curves}, settings)
+    return Appraisal(
+        "force",
+        summary,
+        {"force": table, "force_curves": curves},
+        settings,
+        run_fingerprint=fingerprint(result),
+    )
 
 
 class _Profile:
@@ -166,4 +173,4 @@ def score(result: Result, q_model: QModel) -> Appraisal:
         "score_model": {"top_km": q_model.top_km, "q_inverse": q_model.q_inverse},
         "score_curve": binned(result.data.distance_km, predicted),
     }
-    return Appraisal("score", summary, tables)
+    return Appraisal("score", summary, tables, run_fingerprint=fingerprint(result))

@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from .._base import Floats, Progress, reciprocal, rms, rows_to_columns, within
+from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, rebuild_problem, sampled
@@ -70,7 +71,9 @@ def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -
         + (f" A model of {' or '.join(rivals)} is about as likely." if rivals else "")
         + caveat(result).replace("at the run's Q(z)", "at each layered model")
     )
-    return Appraisal("layers", summary, {"layers": table}, {"most": most})
+    return Appraisal(
+        "layers", summary, {"layers": table}, {"most": most}, run_fingerprint=fingerprint(result)
+    )
 
 
 def _best(

@@ -24,6 +24,7 @@ from .._base import (
 from .._parallel import in_order
 from ..earth.perturbations import change_basis, draw_change, random_section, slabs
 from ..earth.velocity import scaled
+from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import sites
 from ..inversion.observations import factorize
 from ..inversion.problem import Problem
@@ -265,7 +266,7 @@ def perturb(
         "lateral_km": lateral_km,
         "grid_km": grid_km if lateral_km else None,
     }
-    return Appraisal("perturb", summary, tables, settings)
+    return Appraisal("perturb", summary, tables, settings, run_fingerprint=fingerprint(result))
 
 
 def _features(result: Result, ranges: list[tuple[float, float]], members: Floats) -> Columns:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import Columns, Floats, Progress, joined_tables, positive, reciprocal, within
+from ..inversion.fingerprint import fingerprint
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
 from ..inversion.weight import choose_weight
@@ -71,7 +72,13 @@ def resolution(
         },
         "resolution_recovery": recovery,
     }
-    return Appraisal("resolution", summary, tables, {"checker_km": checker_km, "seed": seed})
+    return Appraisal(
+        "resolution",
+        summary,
+        tables,
+        {"checker_km": checker_km, "seed": seed},
+        run_fingerprint=fingerprint(result),
+    )
 
 
 def _kernels(result: Result, reduced: Reduced) -> tuple[Floats, Floats, str]:

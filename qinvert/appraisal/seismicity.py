@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base import InputError, floats
+from ..inversion.fingerprint import fingerprint
 from ..inversion.result import Result, mesh_of, rebuild_problem, sampled
 from .finding import Appraisal, show_q
 
@@ -52,4 +53,6 @@ def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -
         )
         summary += f" Q is {means}." if means else ""
     table = {"top_km": edges[:-1], "bottom_km": edges[1:], "count": count, "q": model.q}
-    return Appraisal("seismicity", summary, {"seismicity": table})
+    return Appraisal(
+        "seismicity", summary, {"seismicity": table}, run_fingerprint=fingerprint(result)
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._base import InputError, Progress
 from .._parallel import one_thread
+from ..inversion.fingerprint import fingerprint
 from ..inversion.result import Result
 from .bootstrap import bootstrap
 from .bounds import bounds
@@ -46,7 +47,11 @@ def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None)
             with one_thread():
                 found.append(test(result))
         except InputError as error:
-            found.append(Appraisal(name, f"Not available. {str(error).rstrip('.')}.", {}))
+            found.append(
+                Appraisal(
+                    name, f"Not available. {str(error).rstrip('.')}.", {}, {}, fingerprint(result)
+                )
+            )
         if progress:
             progress(len(found), len(tests))
     return found
