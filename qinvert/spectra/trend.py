@@ -2,110 +2,74 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from .._base import Columns, Floats, InputError, Ints, reciprocal, rows_to_columns
+from .._base import Floats, InputError, Ints, reciprocal, rows_to_columns, within
+from .._display import Displayed, Overview, Table
+from .._notes import Note
+from .level_decay import fit_c as fit_c
+from .segments import Points as Points
+from .segments import SegmentFit, fit_best_hinge, fit_segments, fit_smooth_curve, segment_lengths
 
-CURVE_KNOTS = 8
+Hinge = float | Literal["auto"]
+CommonShape = Literal["slope", "curve"]
+
+USUAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
+"""Of the middle crust, in which regional rays travel most of their way."""
+VELOCITIES_KM_S = (0.05, 20)
+"""From the softest soil to beyond any rock. A value in m/s falls outside."""
+SLOPE_COLUMNS = ("slope_s_km", "slope_error_s_km", "q", "q_error")
 
 
-@dataclass(frozen=True, eq=False)
-class Trend:
-    """``table`` has a row for each group. ``points`` were fitted, and ``curves`` are the fits."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Trend(Displayed):
+    """The trend of κ with distance in each group of rows, as `trend` gives it.
 
-    table: Columns
-    points: Columns = field(repr=False)
-    curves: Columns = field(repr=False)
+    Parameters
+    ----------
+    table : Table
+        A row for each group, with ``group``, ``count``, ``kappa0_s``, ``slope_s_km``, ``q`` and the
+        standard error of each value. A hinged line adds ``hinge_km``, and ``far_slope_s_km`` and
+        ``far_q`` for the part beyond it. A group with too few distances has NaN.
+    points : Table
+        The records or bins that were fitted: ``group``, ``distance_km`` and ``kappa_s``.
+    curves : Table
+        The corners of each fitted line, in the same columns.
+    assumptions : tuple of str, default ()
+        What was assumed. Each is a `Note`, with a code and values.
+    warnings : tuple of str, default ()
+        What should be checked before the result is used.
+    velocity_km_s : float, optional
+        The wave speed in km/s with which each slope was turned into a Q.
+
+    Examples
+    --------
+    >>> qinvert.trend({"distance_km": [0, 50, 100], "kappa_s": [0.03, 0.04, 0.05]})
+    Trend(groups=1, kappa0_s=0.03, slope_s_km=0.0002, q=1430)
+    """
+
+    table: Table
+    points: Table
+    curves: Table
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    velocity_km_s: float | None = None
+
+    def _overview(self) -> Overview:
+        facts: dict[str, object] = {"groups": len(self.table["group"])}
+        if facts["groups"] == 1:
+            facts |= {name: self.table[name][0] for name in ("kappa0_s", "slope_s_km", "q")}
+        return Overview(facts=facts, table=self.table, warnings=self.warnings)
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    distance: Floats
-    kappa: Floats
-    weight: Floats
-    group: Ints
-
-    def take(self, rows: Any) -> Points:
-        return Points(self.distance[rows], self.kappa[rows], self.weight[rows], self.group[rows])
-
-    def merged(self, key: Any) -> Points:
-        """Weighted means of the points that share a group and a key."""
-        _, first, index = np.unique(
-            np.unique(key, return_inverse=True)[1] * (self.group.max() + 1) + self.group, True, True
-        )
-        total = np.bincount(index, self.weight)
-        distance, kappa = (
-            np.bincount(index, self.weight * v) / total for v in (self.distance, self.kappa)
-        )
-        return Points(distance, kappa, total.astype(float), self.group[first])
-
-
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    """κ = level[group] + basis(R) @ terms."""
-
-    knots: Floats
-    level: Floats
-    level_error: Floats
-    terms: Floats
-    covariance: Floats
-    squares: float
-    spare: float
-
-
-def _basis(distance: Floats, knots: Floats) -> Floats:
-    """Distance run within each segment, so that the terms are the segments' slopes."""
-    return np.diff(np.minimum(distance[:, None], np.concatenate([[0], knots, [np.inf]])))
-
-
-def _solve(points: Points, knots: Floats, stiffness: float = 0.0, lost: int = 0) -> _Fit | None:
-    group = np.unique(points.group, return_inverse=True)[1]
-    weight, total = points.weight, np.bincount(group, points.weight)
-    values = np.column_stack([_basis(points.distance, knots), points.kappa])
-    means = np.column_stack([np.bincount(group, weight * v) / total for v in values.T])
-    centred = (values - means[group]) * np.sqrt(weight)[:, None]
-    design, data = centred[:, :-1], centred[:, -1]
-    normal = design.T @ design
-    bends = np.diff(np.eye(len(normal)), axis=0)
-    stiff = normal + stiffness * np.trace(normal) * bends.T @ bends
-    if np.linalg.eigvalsh(stiff)[
-        0
-    ] <= 1e-18 * weight.sum() * points.distance.max() ** 2 + 1e-13 * np.trace(stiff):
-        return None
-    inverse = np.linalg.inv(stiff)
-    terms = inverse @ design.T @ data
-    squares = float(np.sum((data - design @ terms) ** 2))
-    spare = len(data) - len(total) - float(np.trace(inverse @ normal)) - lost
-    variance = squares / spare if spare > 0.5 else np.nan
-    covariance = variance * inverse
-    error = np.sqrt(variance / total + np.sum(means[:, :-1] @ covariance * means[:, :-1], axis=1))
-    return _Fit(
-        knots, means[:, -1] - means[:, :-1] @ terms, error, terms, covariance, squares, spare
-    )
-
-
-def _best(points: Points, hinge_km: float | str | None, curve: bool) -> _Fit | None:
-    if curve:
-        knots = np.linspace(points.distance.min(), points.distance.max(), CURVE_KNOTS + 2)[1:-1]
-        fits = [_solve(points, knots, stiffness) for stiffness in np.logspace(-3, 3, 25)]
-        count = len(points.kappa)
-
-        def criterion(fit: _Fit) -> float:
-            """Twice the Bayesian penalty: cross-validation follows clusters of like records."""
-            return count * np.log(fit.squares + 1e-30) + 2 * (count - fit.spare) * np.log(count)
-
-        return min(filter(None, fits), key=criterion, default=None)
-    if hinge_km == "auto":
-        near, far = np.quantile(points.distance, [0.1, 0.9])
-        trials = np.linspace(near, far, 101)
-        fits = [_solve(points, np.array([trial]), lost=1) for trial in trials]
-        return min(filter(None, fits), key=lambda fit: fit.squares, default=None)
-    return _solve(points, np.array([] if hinge_km is None else [hinge_km], dtype=float))
+def path_velocity(given_km_s: float | None, phase: str) -> float:
+    """The wave speed in km/s that turns a decay with distance into a Q."""
+    if given_km_s is None:
+        return USUAL_VELOCITY_KM_S[phase]
+    return within("The velocity in km/s", given_km_s, *VELOCITIES_KM_S)
 
 
 def fit_trend(
@@ -114,117 +78,129 @@ def fit_trend(
     names: list[str],
     *,
     bin_km: float | None,
-    hinge_km: float | str | None,
-    common: str | None,
+    hinge_km: Hinge | None,
+    common: CommonShape | None,
     velocity_km_s: float,
 ) -> Trend:
-    """Errors come from the scatter between records, or between bins, which all weigh the same."""
-    points = rows.merged(record if bin_km is None else rows.distance // bin_km)
-    if bin_km is not None:
-        points = Points(points.distance, points.kappa, np.ones(len(points.kappa)), points.group)
-    shared = _best(points, hinge_km, common == "curve") if common else None
-    if common and shared is None:
-        raise InputError("A common trend needs groups that each have rows at several distances")
-    table, curves, blank = [], [], []
-    counts = np.bincount(rows.group)
-    for i, name in enumerate(names):
-        own = points.take(points.group == i)
-        fit, at = (shared, i) if common else (_best(own, hinge_km, False), 0)
-        row: dict[str, Any] = {"group": name, "count": counts[i]}
-        table.append(row | _describe(fit, at, hinge_km is not None, points.distance, velocity_km_s))
-        if fit is None:
-            blank.append(name)
-            continue
-        far = (points if common else own).distance.max()
-        distance = np.concatenate([[0], fit.knots[fit.knots < far], [far]])
-        kappa = fit.level[at] + _basis(distance, fit.knots) @ fit.terms
-        curves += [
-            {"group": name, "distance_km": r, "kappa_s": k}
-            for r, k in zip(distance, kappa, strict=True)
-        ]
-    if len(blank) == len(names):
+    """Fit each of the named groups. Errors come from the scatter between records, or bins."""
+    points = _records_or_bins(rows, record, bin_km)
+    lines = _common_lines(points, hinge_km, common) if common else _separate_lines(points, hinge_km)
+    blank_count = lines.count(None)
+    if blank_count == len(names):
         raise InputError(
-            "No group has rows at enough distances (on both sides of any hinge) to fit a trend"
+            "No trend can be fitted, because no group has rows at enough distances. A hinged line "
+            "needs them on both sides of the hinge"
         )
-    used = {
-        "group": np.array(names)[points.group],
-        "distance_km": points.distance,
-        "kappa_s": points.kappa,
-    }
-    warnings = [
-        f"{len(blank)} of {len(names)} groups have too few distances for a "
-        "trend, and are left blank."
-    ]
-    notes = (f"Q is 1 / (slope × {velocity_km_s:g} km/s).",)
+
+    distance_range_km = np.array([points.distance.min(), points.distance.max()])
+    table, curves = [], []
+    for name, count, line in zip(names, np.bincount(rows.group), lines, strict=True):
+        row = {"group": name, "count": count} | _blank_values(hinged=hinge_km is not None)
+        if line is not None:
+            row |= line.intercept()
+            if hinge_km is None:
+                row |= line.mean_slope(distance_range_km, velocity_km_s)
+            else:
+                row |= line.hinged_slopes(velocity_km_s)
+            curves += line.corners(name)
+        table.append(row)
+
+    warnings = []
+    if blank_count:
+        warnings.append(Note("trend_groups_blank", blank=blank_count, groups=len(names)))
     return Trend(
-        rows_to_columns(table),
-        used,
-        rows_to_columns(curves),
-        notes,
-        tuple(warnings) if blank else (),
+        table=Table(rows_to_columns(table)),
+        points=Table(
+            group=np.array(names)[points.group], distance_km=points.distance, kappa_s=points.kappa
+        ),
+        curves=Table(rows_to_columns(curves)),
+        assumptions=(Note("trend_q_from_slope", velocity_km_s=velocity_km_s),),
+        warnings=tuple(warnings),
+        velocity_km_s=velocity_km_s,
     )
 
 
-def _describe(
-    fit: _Fit | None, at: int, hinged: bool, distance: Floats, velocity: float
-) -> dict[str, float]:
-    def slope(prefix: str, mix: Floats | None) -> dict[str, float]:
-        value = error = q = np.nan
-        if fit is not None and mix is not None:
-            value, error = float(mix @ fit.terms), float(np.sqrt(mix @ fit.covariance @ mix))
-            q = float(reciprocal(max(value, 0) * velocity))
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """One group's part of a fit. ``index`` is the group's place among those of the fit."""
+
+    fit: SegmentFit
+    index: int
+    farthest_km: float
+
+    def intercept(self) -> dict[str, float]:
         return {
-            f"{prefix}slope_s_km": value,
-            f"{prefix}slope_error_s_km": error,
-            f"{prefix}q": q,
-            f"{prefix}q_error": q * error / value if value > 0 else np.nan,
+            "kappa0_s": self.fit.kappa0_s[self.index],
+            "kappa0_error_s": self.fit.kappa0_error_s[self.index],
         }
 
-    row = {
-        "kappa0_s": np.nan if fit is None else fit.level[at],
-        "kappa0_error_s": np.nan if fit is None else fit.level_error[at],
-    }
+    def mean_slope(self, distance_range_km: Floats, velocity_km_s: float) -> dict[str, float]:
+        """The slope of a line, or that of a curve averaged over the distances that have data."""
+        lengths_km = np.diff(segment_lengths(distance_range_km, self.fit.knots_km), axis=0)[0]
+        return self._slope(lengths_km / np.ptp(distance_range_km), velocity_km_s)
+
+    def hinged_slopes(self, velocity_km_s: float) -> dict[str, float]:
+        near, far = (self._slope(shares, velocity_km_s) for shares in np.eye(2))
+        far = {f"far_{column}": value for column, value in far.items()}
+        return near | {"hinge_km": self.fit.knots_km[0]} | far
+
+    def corners(self, group: str) -> list[dict[str, object]]:
+        """The points between which the line is straight, as rows of a table."""
+        knots_km = self.fit.knots_km
+        distances = np.concatenate([[0], knots_km[knots_km < self.farthest_km], [self.farthest_km]])
+        rise = segment_lengths(distances, knots_km) @ self.fit.slopes_s_km
+        return [
+            {"group": group, "distance_km": distance, "kappa_s": kappa}
+            for distance, kappa in zip(distances, self.fit.kappa0_s[self.index] + rise, strict=True)
+        ]
+
+    def _slope(self, shares: Floats, velocity_km_s: float) -> dict[str, float]:
+        """A weighted mean m of the segments' slopes, and Q = 1 / (m v), with their errors."""
+        slope = float(shares @ self.fit.slopes_s_km)
+        error = float(np.sqrt(shares @ self.fit.covariance @ shares))
+        q = float(reciprocal(max(slope, 0) * velocity_km_s))
+        q_error = q * error / slope if slope > 0 else np.nan
+        return dict(zip(SLOPE_COLUMNS, (slope, error, q, q_error), strict=True))
+
+
+def _blank_values(*, hinged: bool) -> dict[str, float]:
+    columns = ["kappa0_s", "kappa0_error_s", *SLOPE_COLUMNS]
     if hinged:
-        near, far = np.eye(2)
-        return (
-            row
-            | slope("", near)
-            | {"hinge_km": np.nan if fit is None else fit.knots[0]}
-            | slope("far_", far)
-        )
-    # A curve's slope is its mean over the distances that have data.
-    ends = np.array([distance.min(), distance.max()])
-    return row | slope(
-        "", None if fit is None else np.diff(_basis(ends, fit.knots), axis=0)[0] / np.ptp(ends)
-    )
+        columns += ["hinge_km", *(f"far_{column}" for column in SLOPE_COLUMNS)]
+    return dict.fromkeys(columns, np.nan)
 
 
-def fit_c(
-    a0: Floats, hypocentral_km: Floats, record: Ints, terms: list[Ints], velocity_km_s: float
-) -> tuple[float, float, Columns]:
-    """c in 1/Q_d = c/f and its error, from ln(A0 R) = terms − π c R / v. Also the points fitted."""
-    first = np.unique(record, return_index=True)[1]
-    level = np.bincount(record, np.log(a0 * hypocentral_km)) / np.bincount(record)
-    distance = hypocentral_km[first]
-    groups = [np.unique(term[first], return_inverse=True)[1] for term in terms] or [0 * first]
-    values = np.array([distance, level])
-    for _ in range(5000):  # alternate between the sets of terms until none has a mean left
-        before = values.copy()
-        for group in groups:
-            values -= np.array([np.bincount(group, v) / np.bincount(group) for v in values])[
-                :, group
-            ]
-        if np.abs(values - before).max() < 1e-11:
-            break
-    x, y = values
-    spare = len(x) - 2 - sum(group.max() for group in groups)
-    if x @ x < 1e-8 * np.sum(distance**2) or spare < 1:
-        raise InputError(
-            "c cannot be had: A0 scales with the source, and no event is recorded at enough "
-            "distances to tell that from attenuation. If the sources are alike, give --same-source"
-        )
-    slope = x @ y / (x @ x)
-    error = np.sqrt(np.sum((y - slope * x) ** 2) / spare / (x @ x))
-    fitted = slope * (distance - distance.mean())
-    points = {"hypocentral_km": distance, "log_a0_r": y - slope * x + fitted, "fitted": fitted}
-    return float(-slope * velocity_km_s / np.pi), float(error * velocity_km_s / np.pi), points
+def _records_or_bins(rows: Points, record: Ints, bin_km: float | None) -> Points:
+    if bin_km is None:
+        return rows.merged(record)
+    bins = rows.merged(rows.distance // bin_km)
+    # All bins weigh the same, so that a crowded distance does not decide the slope.
+    return replace(bins, weight=np.ones(len(bins.kappa)))
+
+
+def _common_lines(points: Points, hinge_km: Hinge | None, shape: CommonShape) -> list[_Line | None]:
+    fit = fit_smooth_curve(points) if shape == "curve" else _fit_line(points, hinge_km)
+    if fit is None:
+        raise InputError("A common trend needs groups that each have rows at several distances")
+    farthest_km = points.distance.max()
+    return [_Line(fit, index, farthest_km) for index in range(len(fit.kappa0_s))]
+
+
+def _separate_lines(points: Points, hinge_km: Hinge | None) -> list[_Line | None]:
+    """The line of each group, or None for one with too few distances."""
+    by_group = np.argsort(points.group, kind="stable")
+    group_starts = np.cumsum(np.bincount(points.group))[:-1]
+    lines: list[_Line | None] = []
+    for rows in np.split(by_group, group_starts):
+        own = points.take(rows)
+        # A table with blank names has many groups of one point, and those need no solving.
+        fit = _fit_line(own, hinge_km) if len(rows) > 1 else None
+        lines.append(None if fit is None else _Line(fit, 0, own.distance.max()))
+    return lines
+
+
+def _fit_line(points: Points, hinge_km: Hinge | None) -> SegmentFit | None:
+    if hinge_km == "auto":
+        return fit_best_hinge(points)
+    knots_km = [] if hinge_km is None else [hinge_km]
+    return fit_segments(points, np.array(knots_km, dtype=float))

@@ -2,32 +2,125 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from typing import get_args
 
-from ..appraisal.distance import table_trend
+import numpy as np
+
+from .._base import InputError, Ints, one_of, positive
+from .._notes import Note
 from ..earth.velocity import Phase
-from ..spectra.trend import Trend
+from ..inversion.groups import events, notes_on_blank_names, records, sites
+from ..inversion.observations import Observations, factorize, one_phase, row_scale
+from ..io.inputs import ObservationsLike
+from ..spectra.segments import Points
+from ..spectra.trend import CommonShape, Hinge, Trend, fit_trend, path_velocity
 from .observations import as_observations
+
+NAMED_GROUPS = {"station": sites, "event": events}
+"""In these columns a blank is an unknown name. In any other it is a value like the rest."""
 
 
 def trend(
-    data: Any,
+    data: ObservationsLike,
     *,
     by: str | None = None,
     bin_km: float | None = None,
-    hinge_km: float | str | None = None,
-    common: str | None = None,
+    hinge_km: Hinge | None = None,
+    common: CommonShape | None = None,
     velocity_km_s: float | None = None,
     phase: Phase | None = None,
 ) -> Trend:
-    """Fit κ = κ0 + m R, for all rows or for each value of the column `by`.
+    """Fit a line to κ against distance, for all rows or for each group of rows.
 
-    `bin_km` fits the means in distance bins. `hinge_km`, a distance or ``auto``, lets the slope
-    change. `common` is ``slope`` or ``curve``, for one shape with a κ0 for each group. Q is
-    1 / (m × `velocity_km_s`), by default 3.5 km/s for S and 6 for P.
+    Parameters
+    ----------
+    data : Observations, path, DataFrame or dict
+        The rows, each with a distance and a κ. See `read_observations`.
+    by : str, optional
+        The column whose values make the groups, such as ``"station"``. By default all rows are one
+        group, unless `common` is given. A record with a blank station or event is its own group.
+    bin_km : float, optional
+        Fit the means in distance bins of this width in km. All bins weigh the same.
+    hinge_km : float or "auto", optional
+        Let the slope change at this distance in km, or at the distance that fits best.
+    common : {"slope", "curve"}, optional
+        Give all groups one slope or one smooth curve, and each group its own κ0. The groups are
+        then stations by default.
+    velocity_km_s : float, optional
+        The wave speed along the path, in km/s. The default is 3.5 for S and 6 for P.
+    phase : {"S", "P"}, optional
+        The phase to use. The default is the table's own, or S if it has none.
 
-    >>> found = trend({"distance_km": [0, 50, 100], "kappa_s": [0.03, 0.04, 0.05]})
+    Returns
+    -------
+    Trend
+        The κ0, slope and Q of each group, with their standard errors.
+
+    Raises
+    ------
+    InputError
+        If an option cannot be used, or no group has rows at enough distances.
+
+    Notes
+    -----
+    The line is κ = κ0 + m R, where R is the epicentral distance (Anderson & Hough 1984). With the
+    wave speed v, its slope gives Q = 1 / (m v). The components of one record count as one point.
+
+    Examples
+    --------
+    >>> found = qinvert.trend({"distance_km": [0, 50, 100], "kappa_s": [0.03, 0.04, 0.05]})
     >>> found.table["kappa0_s"].round(6), found.table["q"].round()
     (array([0.03]), array([1429.]))
     """
-    return table_trend(as_observations(data), by, bin_km, hinge_km, common, velocity_km_s, phase)
+    rows, phase = one_phase(as_observations(data), phase)
+    _check_options(bin_km=bin_km, hinge_km=hinge_km, common=common)
+    if common and not by:
+        by = "station"
+    names, group, notes = _groups(rows, by)
+    if "kappa_error_s" in rows:
+        notes.append(Note("rows_weighted_by_errors"))
+    found = fit_trend(
+        Points(rows.distance_km, rows.kappa_s, weight=row_scale(rows) ** 2, group=group),
+        records(rows),
+        names,
+        bin_km=bin_km,
+        hinge_km=hinge_km,
+        common=common,
+        velocity_km_s=path_velocity(velocity_km_s, phase),
+    )
+    return replace(
+        found,
+        assumptions=(*rows.notes, *notes, *found.assumptions),
+        warnings=(*rows.warnings, *found.warnings),
+    )
+
+
+def _check_options(
+    *, bin_km: float | None, hinge_km: Hinge | None, common: CommonShape | None
+) -> None:
+    if common is not None:
+        one_of("common", common, get_args(CommonShape))
+    if common == "curve" and hinge_km is not None:
+        raise InputError(Note("trend_curve_has_no_hinge"))
+    if bin_km is not None:
+        positive("The bin", bin_km)
+    if hinge_km is not None and hinge_km != "auto":
+        positive("The hinge", hinge_km)
+
+
+def _groups(rows: Observations, by: str | None) -> tuple[list[str], Ints, list[Note]]:
+    """The groups' names, each row's index among them, and notes on how they were made."""
+    if by is None:
+        return ["all"], np.zeros(len(rows), dtype=np.intp), []
+    column = _column_named(rows, by)
+    if column in NAMED_GROUPS:
+        return *NAMED_GROUPS[column](rows), notes_on_blank_names(rows, column)
+    return *factorize(rows[column]), []
+
+
+def _column_named(rows: Observations, name: str) -> str:
+    """The column that the user means. Case matters only if two columns differ in nothing else."""
+    if name in rows:
+        return name
+    return next((column for column in rows.columns if column.lower() == name.lower()), name)

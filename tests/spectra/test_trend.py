@@ -61,7 +61,9 @@ def test_a_group_without_a_trend_is_blank():
         by="station",
     )
     assert np.isnan(found.table["kappa0_s"]).tolist() == [False, True]
-    assert found.warnings
+    assert [(note.code, note.values) for note in found.warnings] == [
+        ("trend_groups_blank", {"blank": 1, "groups": 2})
+    ]
 
 
 def test_c_is_recovered_with_event_terms():
@@ -72,5 +74,5 @@ def test_c_is_recovered_with_event_terms():
     found = qinvert.total_q(qinvert.invert(table, model))
     assert found.settings["c_hz"] == pytest.approx(0.019)
     assert_allclose(1 / found.table["q"], 1 / 500 + 0.019 / found.table["frequency_hz"], rtol=1e-5)
-    with pytest.raises(qinvert.InputError, match="c cannot be had"):
+    with pytest.raises(qinvert.InputError, match=r"c cannot be estimated.*same_source=True"):
         qinvert.total_q(qinvert.invert(table | {"event": np.arange(60)}, model))
