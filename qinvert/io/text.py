@@ -1,4 +1,4 @@
-"""Read a file's bytes, and turn them into lines whatever saved them."""
+"""Read a file's bytes, and turn them into lines, whichever program saved them."""
 
 from __future__ import annotations
 
@@ -9,17 +9,41 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._base import InputError
+from .._notes import Note
 from .inputs import PathLike
 
 MAX_BYTES = 1_000_000_000
-MAX_LINE = 100_000
-_MARKS = (
+"""A file is held in memory whole, with its lines beside it."""
+MAX_LINE_LENGTH = 100_000
+"""Room for 2,000 columns of 50 characters. A file with longer lines is not a table."""
+
+# The little-endian mark of UTF-32 starts with that of UTF-16, so it must be tried first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF16_ZERO_SHARE = 0.3
+"""Half the bytes of ASCII text in UTF-16 are zero. The margin allows for other alphabets."""
+_NON_ASCII_PER_STRAY_BYTE = 4
+"""A code page seldom forms valid UTF-8 by chance, so text that is 3/4 valid is damaged UTF-8."""
+_LIKELY_CODE_PAGES = (
+    "cp1252",  # Western European
+    "cp1251",  # Cyrillic
+    "cp1250",  # Central European
+    "cp1253",  # Greek
+    "cp1254",  # Turkish
+    "cp932",  # Japanese
+    "gb18030",  # Chinese
+    "cp949",  # Korean
+)
+# The guesses look at samples only, so that they are quick on a large file.
+_UTF16_SAMPLE_BYTES = 2_000
+_UTF8_SAMPLE_CHARACTERS = 100_000
+_CODE_PAGE_SAMPLE_BYTES = 1_000_000
+_CODE_PAGE_SAMPLE_WORDS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +54,19 @@ class InputFile:
     content: bytes
 
     def fingerprint(self) -> dict[str, str]:
+        """The file's name and checksum, by which a result records its inputs."""
         return {"name": Path(self.name).name, "sha256": hashlib.sha256(self.content).hexdigest()}
 
 
 def open_input(path: PathLike, most_bytes: int = MAX_BYTES) -> InputFile:
+    """Read a whole file or pipe, or say why it cannot be read."""
     file = Path(path).expanduser()
     try:
         if file.is_dir():
             raise InputError(f"{path} is a folder, but a file is needed")
         if file.stat().st_size <= most_bytes:
             with file.open("rb") as stream:
+                # A pipe has no size, so it is read to just beyond the limit.
                 content = stream.read() if file.is_file() else stream.read(most_bytes + 1)
             if len(content) <= most_bytes:
                 return InputFile(str(path), content)
@@ -50,63 +77,82 @@ def open_input(path: PathLike, most_bytes: int = MAX_BYTES) -> InputFile:
     raise InputError(f"{path} is larger than the limit of {most_bytes / 1e6:g} MB")
 
 
-def decode_lines(source: InputFile, encoding: str | None = None) -> tuple[list[str], list[str]]:
-    """The file's lines, and a note if its encoding had to be guessed."""
-    notes = []
+def decode_lines(
+    source: InputFile, encoding: str | None = None, *, has_option: bool = False
+) -> tuple[list[str], list[str]]:
+    """The file's lines, and a note if its encoding had to be guessed.
+
+    `has_option` says whether the user can give this file's encoding, so that messages may ask
+    for it.
+    """
+    guessed = False
     if encoding is None:
-        encoding, guessed = _encoding(source.content)
-        if guessed:
-            notes.append(
-                f"{source.name} is not valid UTF-8, and is read as {encoding}. If names look "
-                "wrong, give --encoding."
-            )
+        encoding = _certain_encoding(source.content)
+    if encoding is None:
+        encoding, guessed = _guess_encoding(source.content), True
+    about_file = {"file": source.name, "encoding": encoding, "has_option": has_option}
     try:
-        text = source.content.decode(encoding, "replace" if notes else "strict")
+        text = source.content.decode(encoding, "replace" if guessed else "strict")
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252") from None
     except UnicodeError as error:
-        raise InputError(
-            f"{source.name} is not {encoding} text ({error}). Give --encoding"
-        ) from None
-    text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
+        raise InputError(Note("encoding_does_not_fit", reason=str(error), **about_file)) from None
+    lines = _split_into_lines(text, source.name)
+    if guessed:
+        return lines, [Note("encoding_guessed", **about_file)]
+    return lines, []
+
+
+def _split_into_lines(text: str, name: str) -> list[str]:
+    """Split at any kind of line end, and remove the characters that an editor does not show."""
+    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    text = text.replace("\ufeff", "").replace("\u200b", "")  # byte-order marks, zero-width spaces
     if "\x00" in text:
-        raise InputError(f"{source.name} is not a text file. Save it as CSV or xlsx")
+        raise InputError(f"{name} is not a text file. Save it as CSV or xlsx")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text)
     lines = text.split("\n")
-    if max(map(len, lines)) > MAX_LINE:
-        number = next(i for i, line in enumerate(lines, 1) if len(line) > MAX_LINE)
-        raise InputError(f"{source.name}, line {number} exceeds {MAX_LINE:,} characters, the limit")
-    return lines, notes
+    if max(map(len, lines)) > MAX_LINE_LENGTH:
+        number = next(i for i, line in enumerate(lines, 1) if len(line) > MAX_LINE_LENGTH)
+        raise InputError(
+            f"{name}, line {number} is longer than the limit of {MAX_LINE_LENGTH:,} characters"
+        )
+    return lines
 
 
-def _encoding(content: bytes) -> tuple[str, bool]:
-    for mark, name in _MARKS:
+def _certain_encoding(content: bytes) -> str | None:
+    """The encoding, if the bytes leave no doubt about it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
-            return name, False
-    head = content[:2000]
-    for zeros, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > 0.3 * len(head):
-            return name, False
+            return encoding
+    sample = content[:_UTF16_SAMPLE_BYTES]
+    for high_bytes, encoding in ((sample[1::2], "utf-16-le"), (sample[::2], "utf-16-be")):
+        if high_bytes.count(0) > _UTF16_ZERO_SHARE * len(sample):
+            return encoding
     try:
         content.decode("utf-8")
     except UnicodeError:
-        pass
-    else:
-        return "utf-8", False
-    mended = content.decode("utf-8", "replace")
-    if (
-        len(re.findall(r"[^\x00-\x7f]", mended[:100_000]))
-        > 4 * mended[:100_000].count("\ufffd")
-        > 0
-    ):
-        return "utf-8", True  # with a stray byte
+        return None
+    return "utf-8"
+
+
+def _guess_encoding(content: bytes) -> str:
+    """The most likely encoding of bytes that are not valid UTF-8."""
+    sample = content.decode("utf-8", "replace")[:_UTF8_SAMPLE_CHARACTERS]
+    stray_bytes = sample.count("\ufffd")
+    non_ascii = len(re.findall(r"[^\x00-\x7f]", sample))
+    if stray_bytes and non_ascii > _NON_ASCII_PER_STRAY_BYTE * stray_bytes:
+        return "utf-8"
+
     # Lone accents among ASCII letters are too little for a detector, and are nearly always Western.
+    # Three in a row, or a byte that cp1252 does not use, point to another alphabet.
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
-        return "cp1252", True
+        return "cp1252"
+
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", content[:1_000_000])[:5000])
-    likely = ["cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
-    best = from_bytes(words, cp_isolation=likely).best()
-    return (best.encoding if best else "latin-1"), True
+    # The detector judges by language, so it is given the non-ASCII words and not the numbers.
+    words = re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", content[:_CODE_PAGE_SAMPLE_BYTES])
+    words_sample = b" ".join(words[:_CODE_PAGE_SAMPLE_WORDS])
+    best = from_bytes(words_sample, cp_isolation=list(_LIKELY_CODE_PAGES)).best()
+    return best.encoding if best else "latin-1"

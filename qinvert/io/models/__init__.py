@@ -1,1 +1,5 @@
-"""Velocity and Q models, as tables or in the formats of other programs."""
+"""Velocity and Q models, as tables or in the formats of other programs.
+
+`reader.read_velocity_model` is the way in. `tables` reads a table with a header, and `formats` has
+one module for each other program.
+"""

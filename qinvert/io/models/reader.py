@@ -2,98 +2,167 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._base import InputError, one_of
+from ..._base import Columns, InputError, one_of
+from ..._notes import Note
 from ...earth.velocity import VelocityModel, with_ratio
+from ..inputs import ModelLike, PathLike, TableLike
 from ..tables.reader import read_table
+from ..tables.workbooks import is_workbook
 from ..text import InputFile, decode_lines, open_input
-from .programs import READERS, ModelText, detect
-from .tables import MODEL, table_columns
+from .formats import FormatName, detect_format, formats_by_name
+from .formats.base import ModelText
+from .tables import MODEL, TABLE_FORMATS, model_columns
 
-FORMATS = ("tops", "nodes", *(name for name in READERS if not name.endswith("?")))
 MAX_MODEL_BYTES = 5_000_000
-
-
-def bundled_paths() -> dict[str, Path]:
-    here = Path(__file__).parent
-    # The wheel has the folder inside this package; a checkout has it at the top.
-    folder = next(
-        p for p in (here / "velocity_models", here.parents[2] / "velocity_models") if p.is_dir()
-    )
-    return {path.stem: path for path in sorted(folder.glob("*.csv"))}
+"""This allows 1,000 characters for each of the most layers that a model may have."""
 
 
 def bundled_models() -> dict[str, str]:
-    """The names of the bundled velocity models, each with its source."""
+    """List the velocity models that come with qinvert.
+
+    Returns
+    -------
+    dict of str to str
+        The source of each model, by its name. Any function that takes a model takes such a name.
+
+    Examples
+    --------
+    >>> list(qinvert.bundled_models())
+    ['anza', 'cus', 'gil7', 'hadley-kanamori', 'mcgee-creek', 'northridge']
+    """
+    # Each file starts with a comment that cites its source.
     return {
         name: path.read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
-        for name, path in bundled_paths().items()
+        for name, path in _bundled_paths().items()
     }
 
 
-def model_source(name_or_path: Any) -> InputFile:
-    """A file of that name wins over a bundled model."""
-    path, bundled = Path(name_or_path).expanduser(), bundled_paths()
-    key = str(name_or_path).lower()
-    if key in bundled and not path.is_file():
-        return InputFile(key, bundled[key].read_bytes())
-    if not path.exists():
-        raise InputError(
-            f"{name_or_path}: no such file or bundled model. The bundled ones: {', '.join(bundled)}"
-        )
-    return open_input(name_or_path, MAX_MODEL_BYTES)
-
-
 def read_velocity_model(
-    model: Any,
+    model: ModelLike,
     *,
-    format: str | None = None,
+    format: FormatName | None = None,
     columns: Mapping[str, str] | None = None,
     names: Sequence[str] | None = None,
     vp_vs: float | None = None,
     site: bool = False,
 ) -> VelocityModel:
-    """Read a bundled model by name, a file in any known format, or a table in memory.
+    """Read a bundled velocity model by name, a file in any known format, or a table in memory.
 
-    The format is told from the content unless `format` gives it. `columns` and `names` work as
-    in `read_observations`. `vp_vs` completes a model of one phase. `site` marks a shallow
-    profile, in which lengths without a unit are metres if velocities are in m/s.
+    Parameters
+    ----------
+    model : str, path, DataFrame, dict of arrays or VelocityModel
+        A name from `bundled_models`, or a file, or a table. A file outranks a bundled model of the
+        same name. A table needs depths or thicknesses, and Vp or Vs or both. Of the other
+        arguments, only `vp_vs` applies to a `VelocityModel`.
+    format : str, optional
+        By default the format is found from the content. For a table with a header, ``"tops"``
+        reads each row as the top of a layer, and ``"nodes"`` makes velocity linear between the
+        rows. The formats of other programs are ``"nd"`` and ``"tvel"`` (TauP), ``"nonlinloc"``,
+        ``"velest"``, ``"crh-p"`` and ``"crh-s"`` (HYPOINVERSE; ``"crh"`` takes the phase from the
+        title), ``"model96"``, ``"fk"``, ``"fk-ratio"`` (fk with Vp/Vs) and ``"bbp"`` (SCEC
+        Broadband Platform).
+    columns : dict of str to str, optional
+        The header of each column that is not recognised, by our name for it. The name may end with
+        the column's unit, as in ``{"elevation_m": "Z"}``.
+    names : sequence of str, optional
+        The names of a file's columns, in order, if it has no header. ``"-"`` skips a column.
+    vp_vs : float, optional
+        The ratio Vp/Vs, which completes a model that has only one of the two.
+    site : bool, default False
+        Whether this is a shallow site profile. Its lengths without a unit are then taken as metres
+        if its velocities are in m/s.
 
-    >>> read_velocity_model("hadley-kanamori").top_km
+    Returns
+    -------
+    VelocityModel
+        The layers, in km, km/s and g/cm³. Its ``notes`` say what was assumed in reading them.
+
+    Raises
+    ------
+    InputError
+        If the model cannot be found, its meaning is not clear, or a value is impossible.
+
+    Examples
+    --------
+    >>> qinvert.read_velocity_model("hadley-kanamori").top_km
     array([ 0. ,  5.5, 16. , 32. ])
+    >>> table = {"thickness (m)": [4000, 0], "Vp": [5.1, 6.8]}
+    >>> qinvert.read_velocity_model(table, vp_vs=1.7).vs_km_s
+    array([3., 4.])
     """
     if not isinstance(model, VelocityModel):
         if format is not None:
-            one_of("The model format", format, FORMATS)
-        source = model if hasattr(model, "keys") else model_source(model)
-        model = _read(source, format, columns, names, site)
-    return model if vp_vs is None else with_ratio(model, vp_vs)
+            one_of("The model format", format, [*TABLE_FORMATS, *formats_by_name()])
+        model = _read(model, format=format, columns=columns, names=names, site=site)
+    if vp_vs is not None:
+        model = with_ratio(model, vp_vs)
+    return model
 
 
 def _read(
-    source: Any,
+    data: TableLike,
+    *,
     format: str | None,
     columns: Mapping[str, str] | None,
     names: Sequence[str] | None,
     site: bool,
 ) -> VelocityModel:
-    values: Any
-    is_text = isinstance(source, InputFile) and not source.content.startswith(
-        (b"PK\x03", b"\xd0\xcf")
-    )
-    if is_text and format not in ("tops", "nodes") and (format or not (columns or names)):
-        text = ModelText(source.name, decode_lines(source)[0])
-        if kind := format or detect(text):
-            label, reader = READERS[kind]
-            values = reader(text)
-            notes = (f"{Path(source.name).name} is read as a {label} model.", *text.notes)
-            read = VelocityModel(**values, name=source.name, notes=notes)
-            return replace(read, name=Path(source.name).name, inputs=(source.fingerprint(),))
-    table = read_table(source, MODEL, columns=columns, names=names, flag="--model-")
-    values = table_columns(table, format, site)
-    read = VelocityModel(**values, name=table.name, notes=(*table.notes, *table.warnings))
-    return replace(read, name=Path(table.name).name, inputs=tuple(table.inputs))
+    source = _open_model(data) if isinstance(data, str | os.PathLike) else data
+    # Naming columns says that the file is a table, unless a format is given as well.
+    said_to_be_table = format in TABLE_FORMATS or (format is None and bool(columns or names))
+    if isinstance(source, InputFile) and not is_workbook(source) and not said_to_be_table:
+        model = _from_other_program(source, format)
+        if model is not None:
+            return model
+    table = read_table(source, MODEL, columns=columns, names=names, option_set="model")
+    layers = model_columns(table, format=format, site=site)
+    return _checked_model(layers, table.name, [*table.notes, *table.warnings], table.inputs)
+
+
+def _from_other_program(source: InputFile, format: str | None) -> VelocityModel | None:
+    """The model, or None if no format is given and the file is in none of them."""
+    lines, _ = decode_lines(source)
+    text = ModelText(source.name, lines)
+    model_format = detect_format(text) if format is None else formats_by_name()[format]
+    if model_format is None:
+        return None
+    layers = model_format.read(text)
+    note = Note("model_read_in_format", file=Path(source.name).name, label=model_format.label)
+    return _checked_model(layers, source.name, [note, *text.notes], [source.fingerprint()])
+
+
+def _checked_model(
+    layers: Columns, path: str, notes: Sequence[str], inputs: Sequence[dict[str, str]]
+) -> VelocityModel:
+    """Errors in the layers name the whole path. The model then keeps only the file's name."""
+    arguments: dict[str, Any] = layers
+    model = VelocityModel(**arguments, name=path, notes=tuple(notes))
+    return replace(model, name=Path(path).name, inputs=tuple(inputs))
+
+
+def _open_model(name_or_path: PathLike) -> InputFile:
+    """The file at this path if there is one, or else the bundled model with this name."""
+    path, bundled = Path(name_or_path).expanduser(), _bundled_paths()
+    name = str(name_or_path).lower()
+    if name in bundled and not path.is_file():
+        return InputFile(name, bundled[name].read_bytes())
+    if not path.exists():
+        raise InputError(
+            f"{name_or_path}: no such file or bundled model. "
+            f"The bundled models are {', '.join(bundled)}"
+        )
+    return open_input(name_or_path, MAX_MODEL_BYTES)
+
+
+def _bundled_paths() -> dict[str, Path]:
+    here = Path(__file__).parent
+    folder = here / "velocity_models"  # where the wheel has it
+    if not folder.is_dir():
+        folder = here.parents[2] / "velocity_models"  # where a checkout has it
+    return {path.stem: path for path in sorted(folder.glob("*.csv"))}

@@ -3,216 +3,264 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base import TEXT, Array, Columns, Floats, InputError, counted, listing
-from ...inversion.observations import Observations, factorize
+from ..._base import Bools, Columns, Floats, InputError
+from ..._notes import Note
+from ...inversion.observations import Observations
 from ..folders.staging import FORMAT_VERSION
-from .reader import InputTable, read_table
+from ..inputs import TableLike
+from .distances import epicentral_distances
+from .quantities import heights, phases, source_depths, with_gaps
+from .quantities import lengths as lengths
+from .reader import read_table
 from .roles import OBSERVATIONS
-from .stations import coordinates, distances_km, heights, read_stations, with_gaps
+from .stations import read_stations
+from .table import InputTable, rows_for_note
+
+if TYPE_CHECKING:
+    from obspy import Inventory
 
 LARGEST_KAPPA_S = 5.0
+"""Even the t* of teleseismic S waves is only about 4 s. A larger value is in milliseconds."""
 LOWEST_KAPPA_S = -0.5
-HALF_THE_EARTH_KM = 20_040.0
-DEEPEST_SOURCE_KM = 800.0
-HIGHEST_SOURCE_KM = -9.0
+"""Noise can make a measured κ negative, but a lower value is a mark for a missing one."""
+_NEGLIGIBLE_ERROR_RATIO = 1e-3
+"""An error below this part of the median counts as zero: it would outweigh a million rows."""
 
 
 def read_observations(
-    data: Any,
+    data: TableLike,
     *,
     columns: Mapping[str, str] | None = None,
     names: Sequence[str] | None = None,
-    stations: Any = None,
+    stations: TableLike | Inventory | None = None,
     stations_names: Sequence[str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     require_kappa: bool = True,
     use_errors: bool = True,
 ) -> Observations:
-    """Read measurements from a text table, a workbook, a DataFrame or a dict of arrays.
+    """Read measurements of κ or t* from a text table, a workbook, a DataFrame or a dict.
 
-    `columns` maps our names to the table's headers, as in ``{"kappa_ms": "decay"}``. `names`
-    names the columns of a file without a header. `stations` is a second table or StationXML with
-    positions and corrections, and `stations_names` names its columns. Rows without a κ or a
-    distance are dropped, with a warning in the result.
+    Columns are recognised by their headers, in the usual spellings, and are converted to km and s
+    where a header ends with another unit. Rows without a κ or a distance are dropped, with a
+    warning in the result.
 
-    >>> data = read_observations({"Repi (km)": [10, 50], "t* (ms)": [31, 42]})
+    Parameters
+    ----------
+    data : path, DataFrame or dict of arrays
+        The table, with one measurement in each row. It needs a κ and a distance.
+    columns : dict of str to str, optional
+        The header of each column that is not recognised, by our name for it. The name may end with
+        the column's unit, as in ``{"kappa_ms": "decay"}``.
+    names : sequence of str, optional
+        The names of a file's columns, in order, if it has no header. ``"-"`` skips a column.
+    stations : path, DataFrame, dict of arrays or obspy.Inventory, optional
+        A table or a StationXML file that gives each station's position. A table may also give its
+        elevation, sensor depth and travel-time correction. A column in `data` outranks these.
+    stations_names : sequence of str, optional
+        As `names`, for the file of stations.
+    encoding : str, optional
+        The encoding of a text file, such as ``"cp1251"``. By default it is found from the content.
+    sheet : str, optional
+        The sheet of a workbook. By default it is the one sheet that holds such a table.
+    require_kappa : bool, default True
+        If False, κ is neither needed nor checked, as when the table only gives rays to `forward`.
+    use_errors : bool, default True
+        If False, a column of κ errors is not used, so that all rows weigh the same.
+
+    Returns
+    -------
+    Observations
+        The recognised columns under our names and in our units, and the others as they were. Its
+        ``notes`` say what was assumed, and its ``warnings`` what was dropped or replaced.
+
+    Raises
+    ------
+    InputError
+        If a column is missing or ambiguous, or a value is impossible. The message gives the line.
+
+    Notes
+    -----
+    Without a column of epicentral distances, they are computed from the coordinates of the event
+    and the station, on the WGS84 ellipsoid. Without those, they are Δ = √(R² − z²), from the
+    hypocentral distance R and the source depth z.
+
+    Examples
+    --------
+    >>> data = qinvert.read_observations({"Repi (km)": [10, 50], "t* (ms)": [31, 42]})
     >>> data.kappa_s
     array([0.031, 0.042])
+
+    Say what a column holds, if its header does not:
+
+    >>> table = {"distance_km": [10, 50], "decay": [31, 42]}
+    >>> qinvert.read_observations(table, columns={"kappa_ms": "decay"}).notes
+    ("'decay' is read as kappa_s, converted from ms.",)
     """
     table = read_table(
         data, OBSERVATIONS, columns=columns, names=names, encoding=encoding, sheet=sheet
     )
-    _check_version(table)
+    _refuse_later_format(table)
+    values = _recognised_columns(table, require_kappa=require_kappa)
+
+    listed_stations: Columns = {}
+    if stations is not None:
+        station_list = read_stations(stations, stations_names)
+        table.notes += station_list.notes
+        table.inputs += station_list.inputs
+        listed_stations = station_list.columns_for(table.text("station"))
+        values = _without_positions(listed_stations) | values
+    values["distance_km"] = epicentral_distances(
+        table, source_depth_km=values.get("source_depth_km"), listed_stations=listed_stations
+    )
+
+    keep = _rows_to_keep(table, values)
+    if require_kappa and use_errors and "kappa_error_s" in table:
+        values |= _kappa_errors(table, keep)
+    for role in ("receiver_depth_km", "station_correction_s"):
+        if role in values:
+            values[role] = _gaps_as_zero(table, role, values[role])
+    all_columns = _in_table_order(table, values, require_kappa=require_kappa)
+    observations = Observations(
+        all_columns,
+        name=table.name,
+        lines=table.lines,
+        notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
+        inputs=tuple(table.inputs),
+    )
+    return observations if keep.all() else observations.take(keep)
+
+
+def _refuse_later_format(table: InputTable) -> None:
+    """The tables that `measure` writes have a version, and a later one may mean other things."""
+    if "format_version" in table.header:
+        column = table.header.index("format_version")
+        later = table.column_numbers(column) > FORMAT_VERSION
+        if later.any():
+            why = "is a later format than this qinvert reads, so upgrade qinvert"
+            raise table.error(column, later, why)
+
+
+def _recognised_columns(table: InputTable, *, require_kappa: bool) -> Columns:
+    """The table's own values by role, apart from the distances and the errors."""
     for role in OBSERVATIONS.roles:
-        table.refuse_odd_unit(role)
-    found: Columns = {role: table.text(role) for role in ("station", "event") if role in table}
+        table.refuse_unknown_unit(role)
+    values = {role: table.text(role) for role in ("station", "event") if role in table}
     if "phase" in table:
-        found["phase"] = phases(table)
+        values["phase"] = phases(table)
     if require_kappa:
-        found["kappa_s"] = _kappa(table)
+        values["kappa_s"] = _kappa(table)
     if "source_depth_km" in table:
-        found["source_depth_km"] = source_depths(table)
+        values["source_depth_km"] = source_depths(table)
     for role in ("station_elevation_km", "receiver_depth_km"):
         if role in table:
-            found[role] = heights(table, role)
+            values[role] = heights(table, role)
     for role in ("station_correction_s", "a0", "f1_hz", "f2_hz", "window_s"):
         if role in table:
-            found[role] = with_gaps(table, role)
+            values[role] = with_gaps(table, role)
     for role in ("receiver_depth_km", "f1_hz", "f2_hz", "window_s"):
         if role in table:
-            table.refuse(role, found[role] < 0, "must not be negative")
-    listed = {} if stations is None else _join(table, stations, stations_names)
-    found = {
-        role: listed.pop(role)
-        for role in list(listed)
-        if role in OBSERVATIONS.roles and role not in ("latitude", "longitude")
-    } | found
-    found["distance_km"] = _distances(table, found, listed)
-
-    keep = np.ones(len(table), dtype=bool)
-    for role, what in (("kappa_s", "κ"), ("distance_km", "distance")):
-        gaps = keep & np.isnan(found.get(role, np.zeros(1)))
-        if gaps.any():
-            table.warnings.append(
-                f"Dropped {counted(gaps.sum(), 'row')} without a {what}: {table.where(gaps)}."
-            )
-            keep &= ~gaps
-        if not keep.any():
-            raise InputError(f"{table.name} has no row with a {what}")
-    if require_kappa and use_errors and "kappa_error_s" in table:
-        found |= _errors(table, keep)
-    for role in ("receiver_depth_km", "station_correction_s"):
-        if role in found and (gaps := np.isnan(found[role])).any():
-            table.notes.append(f"A missing {role} is taken as 0, in {counted(gaps.sum(), 'row')}.")
-            found[role] = np.where(gaps, 0.0, found[role])
-    result = Observations(
-        _in_order(table, found, require_kappa),
-        table.name,
-        table.lines,
-        tuple(table.notes),
-        tuple(table.warnings),
-        tuple(table.inputs),
-    )
-    return result if keep.all() else result.take(keep)
+            table.refuse(role, values[role] < 0, "must not be negative")
+    return values
 
 
-def _check_version(table: InputTable) -> None:
-    if "format_version" in table.header:
-        index = table.header.index("format_version")
-        newer = table.column_numbers(index) > FORMAT_VERSION
-        if newer.any():
-            raise table.error(index, newer, "is a later format than this qinvert reads: upgrade it")
-
-
-def _in_order(table: InputTable, found: Columns, with_kappa: bool) -> Columns:
-    """Every column in the file's order: ours under their native names, the rest as they are."""
-    roles = {table.place(role)[0]: role for role in found if role in table}
-    columns: Columns = {}
-    for i, header in enumerate(table.header):
-        if i in roles:
-            columns[roles[i]] = found[roles[i]]
-            if header != roles[i] and not any(repr(header) in note for note in table.notes):
-                table.notes.append(f"{header!r} is read as {roles[i]}.")
-        elif header or (table.column_text(i) != "").any():
-            name = header or f"column_{i + 1}"
-            while name in found or name in columns or (with_kappa and name == "kappa_error_s"):
-                name += "_unused"
-            columns[name] = table.cells[i]
-    return columns | found
-
-
-def phases(table: InputTable) -> Array:
-    names, index = factorize(table.text("phase"))
-    letters = np.array(["S" if n.upper() == "LG" else n[:1].upper() for n in names], dtype=TEXT)
-    table.refuse("phase", ((letters != "P") & (letters != "S"))[index], "is neither P nor S")
-    return letters[index]
+def _without_positions(columns: Columns) -> Columns:
+    return {role: columns[role] for role in columns if role not in ("latitude", "longitude")}
 
 
 def _kappa(table: InputTable) -> Floats:
-    kappa = with_gaps(table, "kappa_s")
-    size = np.abs(kappa[np.isfinite(kappa)])
-    limit = LARGEST_KAPPA_S / (2 if len(size) and np.median(size) > LARGEST_KAPPA_S / 2 else 1)
-    table.refuse_unit("kappa_s", np.abs(kappa) > limit, "ms")
-    table.refuse("kappa_s", kappa < LOWEST_KAPPA_S, "is no κ in seconds. Leave a missing one blank")
-    return kappa
+    kappa_s = with_gaps(table, "kappa_s")
+    # One value may come near the limit, but a table whose median is half of it is in milliseconds.
+    limit_s = LARGEST_KAPPA_S
+    sizes = np.abs(kappa_s[np.isfinite(kappa_s)])
+    if len(sizes) and np.median(sizes) > LARGEST_KAPPA_S / 2:
+        limit_s = LARGEST_KAPPA_S / 2
+    table.refuse_unit("kappa_s", np.abs(kappa_s) > limit_s, "ms")
+    table.refuse(
+        "kappa_s", kappa_s < LOWEST_KAPPA_S, "is not a κ in seconds. Leave a missing one blank"
+    )
+    return kappa_s
 
 
-def _errors(table: InputTable, keep: Any) -> Columns:
-    errors = with_gaps(table, "kappa_error_s")
-    table.refuse("kappa_error_s", keep & (errors < 0), "is a negative error")
-    table.refuse_unit("kappa_error_s", keep & (errors > LARGEST_KAPPA_S), "ms")
-    usable = keep & (errors > 0)
-    if not usable.any():
-        table.warnings.append("Every κ error is zero or missing, so all rows weigh the same.")
-        return {}
-    typical = float(np.median(errors[usable]))
-    if (bad := keep & ~(errors > 1e-3 * typical)).any():
-        table.warnings.append(
-            f"A zero or missing κ error is replaced by the median, {typical:.3g} s, in "
-            f"{counted(bad.sum(), 'row')}: {table.where(bad)}."
-        )
-    return {"kappa_error_s": np.where(bad, typical, errors)}
-
-
-def source_depths(table: InputTable) -> Floats:
-    role = "source_depth_km"
-    depth = with_gaps(table, role)
-    table.refuse_unit(role, depth > DEEPEST_SOURCE_KM, "m")
-    table.refuse(role, depth < HIGHEST_SOURCE_KM, "is above any ground. Depth is positive down")
-    return depth
-
-
-def _join(table: InputTable, source: Any, names: Sequence[str] | None) -> Columns:
-    """The station table's columns, row by row."""
-    stations = read_stations(source, names)
-    table.notes += stations.notes
-    table.inputs += stations.inputs
-    wanted, index = factorize(table.text("station"))
-    entries = [stations.find(name) for name in wanted]
-    if missing := [name for name, entry in zip(wanted, entries, strict=True) if entry is None]:
-        raise InputError(f"{stations.name} lacks the stations {listing(map(repr, missing))}")
-    keys = sorted({key for entry in entries for key in entry or ()})
-    return {k: np.array([(entry or {}).get(k, np.nan) for entry in entries])[index] for k in keys}
-
-
-def lengths(table: InputTable, role: str) -> Floats:
-    distance = with_gaps(table, role)
-    table.refuse(role, distance < 0, "is a negative distance")
-    table.refuse_unit(role, distance > HALF_THE_EARTH_KM, "m")
-    return distance
-
-
-def _distances(table: InputTable, found: Columns, listed: Columns) -> Floats:
-    if "distance_km" in table:
-        return lengths(table, "distance_km")
-    event = "event_" if "event_latitude" in table else ""
-    station = "station_" if "station_latitude" in table else ""
-    own = f"{station}latitude" in table and (station or event)
-    if f"{event}latitude" in table and (own or "latitude" in listed):
-        here = coordinates(table, f"{event}latitude", f"{event}longitude")
-        if "latitude" in listed and not station:
-            there = listed["latitude"], listed["longitude"]
-        else:
-            there = coordinates(table, f"{station}latitude", f"{station}longitude")
-        table.notes.append("Distances are from event and station coordinates, on WGS84.")
-        return distances_km(*here, *there)
-    if "hypocentral_km" in table:
-        if "source_depth_km" not in found:
-            raise InputError(
-                f"{table.name} has hypocentral distances but no source depths, which are needed to "
-                "make them epicentral. Add a source_depth_km column"
+def _rows_to_keep(table: InputTable, values: Columns) -> Bools:
+    """The rows that have a κ and a distance. A warning names the others."""
+    keep = np.ones(len(table), dtype=bool)
+    for role, quantity in (("kappa_s", "κ"), ("distance_km", "distance")):
+        if role not in values:
+            continue
+        gaps = keep & np.isnan(values[role])
+        if gaps.any():
+            table.warnings.append(
+                Note("rows_without_value_dropped", quantity=quantity, **_about_rows(table, gaps))
             )
-        slant, depth = lengths(table, "hypocentral_km"), np.abs(found["source_depth_km"])
-        table.refuse("hypocentral_km", slant < depth - 0.1, "is less than the source depth")
-        table.notes.append("Epicentral distances are from hypocentral distance and source depth.")
-        return np.sqrt(np.maximum(slant**2 - depth**2, 0))
-    if f"{event}latitude" in table:
-        raise InputError(
-            f"{table.name} has no distances or station positions. Give --stations FILE"
+            keep &= ~gaps
+        if not keep.any():
+            raise InputError(f"{table.name} has no row with a {quantity}")
+    return keep
+
+
+def _kappa_errors(table: InputTable, keep: Bools) -> Columns:
+    """The column of errors, with the median in place of zeros and gaps. It may not be usable."""
+    role = "kappa_error_s"
+    errors_s = with_gaps(table, role)
+    table.refuse(role, keep & (errors_s < 0), "is a negative error")
+    table.refuse_unit(role, keep & (errors_s > LARGEST_KAPPA_S), "ms")
+    positive = keep & (errors_s > 0)
+    if not positive.any():
+        table.warnings.append(Note("kappa_errors_all_missing"))
+        return {}
+    median_s = float(np.median(errors_s[positive]))
+    replaced = keep & ~(errors_s > _NEGLIGIBLE_ERROR_RATIO * median_s)  # this includes NaN
+    if replaced.any():
+        table.warnings.append(
+            Note("kappa_errors_replaced", median_s=median_s, **_about_rows(table, replaced))
         )
-    return table.numbers("distance_km")  # raises, naming the columns
+    return {role: np.where(replaced, median_s, errors_s)}
+
+
+def _about_rows(table: InputTable, rows: Bools) -> dict[str, object]:
+    return rows_for_note(table.row_numbers(rows)) | {"in_file": table.lines is not None}
+
+
+def _gaps_as_zero(table: InputTable, role: str, values: Floats) -> Floats:
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return values
+    table.notes.append(Note("missing_values_taken_as_zero", role=role, count=int(gaps.sum())))
+    return np.where(gaps, 0.0, values)
+
+
+def _in_table_order(table: InputTable, values: Columns, *, require_kappa: bool) -> Columns:
+    """Every column in the table's order, and then those that were computed.
+
+    The recognised columns take our names. The others keep their own.
+    """
+    role_of_column = {table.place(role).column: role for role in values if role in table}
+    # An unused column must not take a name by which it would later be used.
+    reserved_names = set(values)
+    if require_kappa:
+        reserved_names.add("kappa_error_s")
+    columns: Columns = {}
+    for column, header in enumerate(table.header):
+        if column in role_of_column:
+            role = role_of_column[column]
+            columns[role] = values[role]
+            if header != role and not _has_note_on(table, header):
+                table.notes.append(Note("column_read_as", header=header, role=role))
+        elif header or (table.column_text(column) != "").any():
+            name = header or f"column_{column + 1}"
+            while name in reserved_names or name in columns:
+                name += "_unused"
+            columns[name] = table.cells[column]
+    return columns | values
+
+
+def _has_note_on(table: InputTable, header: str) -> bool:
+    return any(
+        isinstance(note, Note) and note.values.get("header") == header for note in table.notes
+    )

@@ -5,13 +5,20 @@ from __future__ import annotations
 from .headers import DEGREES, DISTANCE, HERTZ, LENGTH, TIME, Role, Vocabulary
 
 
-def _each(prefixes: str, suffixes: str) -> str:
-    return " ".join(p + s for p in prefixes.split() for s in suffixes.split())
+def _pairs(prefixes: str, suffixes: str) -> str:
+    """Every prefix joined to every suffix: "ev eq" and "lat" give "evlat eqlat"."""
+    return " ".join(prefix + suffix for prefix in prefixes.split() for suffix in suffixes.split())
 
 
-_EVENT, _STATION = "event ev evt eq source src hypo hypocenter hypocentre", "station sta st site"
-_KAPPA, _ERROR = "kappa k tstar", "error err sigma std stdev sd se uncertainty unc"
+# Words from which longer headers are put together.
+_EVENT = "event ev evt eq source src hypo hypocenter hypocentre"
+_STATION = "station sta st site"
+_KAPPA = "kappa k tstar"
+_ERROR = "error err sigma std stdev sd se uncertainty unc"
+LATITUDE = "latitude lat"
+LONGITUDE = "longitude lon long lng"
 
+# kstnm, kevnm, gcarc, evdp, stdp, stel, evla and the like are SAC's names, with SAC's units.
 STATION = Role("station sta stn stat stnm kstnm stationcode stationname stationid stacode site")
 EVENT = Role("event evid eventid evt eq eqid earthquake eventname kevnm")
 PHASE = Role("phase pha wave wavetype")
@@ -24,23 +31,24 @@ HYPOCENTRAL = Role(
     "hypocentral hypocentraldistance hypocentraldist rhyp rhypo hypdist hypodist hypodistance",
     LENGTH,
 )
-SOURCE_DEPTH = Role(f"depth dep evdp focaldepth zhyp hypdepth {_each(_EVENT, 'depth dep')}", LENGTH)
+SOURCE_DEPTH = Role(
+    f"depth dep evdp focaldepth zhyp hypdepth {_pairs(_EVENT, 'depth dep')}", LENGTH
+)
 RECEIVER_DEPTH = Role("receiverdepth sensordepth stationdepth stadepth stdp:m", LENGTH)
-ELEVATION = Role(f"elevation elev altitude stel:m {_each(_STATION, 'elevation elev')}", LENGTH)
+ELEVATION = Role(f"elevation elev altitude stel:m {_pairs(_STATION, 'elevation elev')}", LENGTH)
 CORRECTION = Role("stationcorrection stacorr traveltimecorrection stationdelay", TIME)
 MAGNITUDE = Role("magnitude mag mw ml m momentmagnitude")
-LATITUDE, LONGITUDE = "latitude lat", "longitude lon long lng"
-EVENT_LATITUDE = Role(f"evla elat {_each(_EVENT, LATITUDE)}", DEGREES)
-EVENT_LONGITUDE = Role(f"evlo elon {_each(_EVENT, LONGITUDE)}", DEGREES)
-STATION_LATITUDE = Role(f"stla slat {_each(_STATION, LATITUDE)}", DEGREES)
-STATION_LONGITUDE = Role(f"stlo slon {_each(_STATION, LONGITUDE)}", DEGREES)
+EVENT_LATITUDE = Role(f"evla elat {_pairs(_EVENT, LATITUDE)}", DEGREES)
+EVENT_LONGITUDE = Role(f"evlo elon {_pairs(_EVENT, LONGITUDE)}", DEGREES)
+STATION_LATITUDE = Role(f"stla slat {_pairs(_STATION, LATITUDE)}", DEGREES)
+STATION_LONGITUDE = Role(f"stlo slon {_pairs(_STATION, LONGITUDE)}", DEGREES)
 
 OBSERVATIONS = Vocabulary(
     {
         "kappa_s": Role(f"{_KAPPA} kappaobs observedkappa", TIME),
         "kappa_error_s": Role(
-            f"error err sigma std uncertainty dkappa dtstar {_each(_KAPPA, _ERROR)} "
-            + _each(_ERROR, _KAPPA),
+            f"error err sigma std uncertainty dkappa dtstar {_pairs(_KAPPA, _ERROR)} "
+            + _pairs(_ERROR, _KAPPA),
             TIME,
         ),
         "distance_km": EPICENTRAL,
@@ -60,10 +68,13 @@ OBSERVATIONS = Vocabulary(
         "event_longitude": EVENT_LONGITUDE,
         "station_latitude": STATION_LATITUDE,
         "station_longitude": STATION_LONGITUDE,
+        # Whether these are the event's or the station's depends on the other columns.
         "latitude": Role(LATITUDE, DEGREES),
         "longitude": Role(LONGITUDE, DEGREES),
     }
 )
+"""The columns of a table of κ or t*."""
+
 STATIONS = Vocabulary(
     {
         "station": Role(f"{STATION.spellings} name code"),
@@ -74,3 +85,4 @@ STATIONS = Vocabulary(
         "station_correction_s": Role(f"{CORRECTION.spellings} correction delay", TIME),
     }
 )
+"""The columns of a table of stations."""

@@ -1,45 +1,59 @@
-"""Station positions from a table or StationXML, and distances on the ellipsoid."""
+"""Station positions and corrections, from a table or from StationXML."""
 
 from __future__ import annotations
 
-import io
-import warnings
+import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base import Floats, InputError
-from ..text import InputFile, open_input
-from .reader import InputTable, read_table
+from ..._base import Array, Columns, InputError, listing
+from ...inversion.observations import factorize
+from ..inputs import TableLike
+from ..text import open_input
+from ..xml_files import is_xml, parse_xml
+from .distances import geodesic as geodesic
+from .quantities import HIGHEST_KM, coordinates, heights
+from .quantities import with_gaps as with_gaps
+from .reader import read_table
 from .roles import STATIONS
+from .table import InputTable
 
-HIGHEST_KM = 11.0
-"""No station stands further from sea level, nor lies deeper in a borehole."""
+if TYPE_CHECKING:
+    from obspy import Inventory
+
+StationEntry = dict[str, float]
+"""What is known of a station, by the roles of `roles.STATIONS`."""
+
+_SAME_STATION_TOLERANCE = 2e-3
+"""Epochs of a station often differ in a survey's last digits: 200 m in position, 2 m in height."""
 
 
 @dataclass(eq=False)
 class Stations:
-    """Each station's distinct entries: more than one means that the name is ambiguous."""
+    """Each station's distinct entries. More than one means that its name is ambiguous.
+
+    ``name`` is that of the file. ``inventory`` is None if the stations come from a table.
+    """
 
     name: str
-    entries: dict[str, list[dict[str, float]]] = field(default_factory=dict)
-    inventory: Any = None
+    entries: dict[str, list[StationEntry]] = field(default_factory=dict)
+    inventory: Inventory | None = None
     notes: list[str] = field(default_factory=list)
     inputs: list[dict[str, str]] = field(default_factory=list)
 
-    def add(self, name: str, entry: dict[str, float]) -> None:
-        entry = {key: value for key, value in entry.items() if value == value}
+    def add(self, name: str, entry: StationEntry) -> None:
+        """Add an entry without its missing values, unless the station already has one like it."""
+        entry = {role: value for role, value in entry.items() if not math.isnan(value)}
         known = self.entries.setdefault(name, [])
-        # Epochs of one station often differ by a survey's last digits.
-        if not any(
-            other.keys() == entry.keys() and all(abs(other[k] - entry[k]) < 2e-3 for k in entry)
-            for other in known
-        ):
+        if not any(_agree(entry, other) for other in known):
             known.append(entry)
 
-    def find(self, name: str) -> dict[str, float] | None:
+    def find(self, name: str) -> StationEntry | None:
+        """The one entry of a station, or None if it is not listed."""
         known = self.entries.get(name, [])
         if len(known) > 1:
             raise InputError(
@@ -48,108 +62,64 @@ class Stations:
             )
         return known[0] if known else None
 
+    def columns_for(self, station_of_row: Array) -> Columns:
+        """The stations' values, for each row of another table. Every station must be listed."""
+        names, name_of_row = factorize(station_of_row)
+        found = [self.find(name) for name in names]
+        missing = [name for name, entry in zip(names, found, strict=True) if entry is None]
+        if missing:
+            raise InputError(f"{self.name} lacks the stations {listing(map(repr, missing))}")
+        entries = [entry for entry in found if entry is not None]
+        return {
+            role: np.array([entry.get(role, np.nan) for entry in entries])[name_of_row]
+            for role in sorted({role for entry in entries for role in entry})
+        }
 
-def is_xml(source: InputFile) -> bool:
-    head = source.content[:400].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return head.startswith((b"<?xml", b"<FDSNStationXML", b"<q:quakeml", b"<quakeml"))
 
-
-def read_stations(data: Any, names: Sequence[str] | None = None) -> Stations:
-    """From a path, a table in memory or an ObsPy Inventory."""
+def read_stations(data: TableLike | Inventory, names: Sequence[str] | None = None) -> Stations:
+    """Read a table, a StationXML file or an ObsPy Inventory. `names` names a table's columns."""
     if hasattr(data, "networks"):
         return _from_inventory("The inventory", data)
-    if not hasattr(data, "keys"):
+    if isinstance(data, str | os.PathLike):
         data = open_input(data)
         if is_xml(data):
             stations = _from_inventory(data.name, parse_xml(data, "StationXML"))
             stations.inputs.append(data.fingerprint())
             return stations
-    table = read_table(data, STATIONS, names=names, flag="--stations-")
-    columns = {role: table.numbers(role) for role in ("station_correction_s",) if role in table}
-    if "latitude" in table or not columns:
+    return _from_table(read_table(data, STATIONS, names=names, option_set="stations"))
+
+
+def _agree(entry: StationEntry, other: StationEntry) -> bool:
+    return entry.keys() == other.keys() and all(
+        abs(other[role] - entry[role]) < _SAME_STATION_TOLERANCE for role in entry
+    )
+
+
+def _from_table(table: InputTable) -> Stations:
+    columns = {}
+    if "station_correction_s" in table:
+        columns["station_correction_s"] = table.numbers("station_correction_s")
+    # Only a table of corrections may do without positions.
+    if "latitude" in table or "station_correction_s" not in table:
         columns["latitude"], columns["longitude"] = coordinates(table, "latitude", "longitude")
     for role in ("station_elevation_km", "receiver_depth_km"):
         if role in table:
             columns[role] = heights(table, role)
     stations = Stations(table.name, notes=table.notes, inputs=table.inputs)
-    for i, name in enumerate(table.text("station").tolist()):
-        stations.add(name, {role: float(values[i]) for role, values in columns.items()})
+    for row, name in enumerate(table.text("station").tolist()):
+        stations.add(name, {role: float(values[row]) for role, values in columns.items()})
     return stations
 
 
-def parse_xml(source: InputFile, kind: str) -> Any:
-    import obspy
-
-    read = obspy.read_inventory if kind == "StationXML" else obspy.read_events
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return read(io.BytesIO(source.content), format=kind.upper())
-    except Exception as error:  # ObsPy raises many kinds
-        raise InputError(f"{source.name} is not readable {kind}: {error}") from None
-
-
-def _from_inventory(name: str, inventory: Any) -> Stations:
+def _from_inventory(name: str, inventory: Inventory) -> Stations:
+    """List each station both by its code and as NETWORK.STATION."""
     stations = Stations(name, inventory=inventory)
     for network in inventory:
         for station in network:
             entry = {"latitude": float(station.latitude), "longitude": float(station.longitude)}
+            # StationXML requires an elevation, so an unknown one is filled with a huge number.
             if abs(station.elevation) < 1000 * HIGHEST_KM:
                 entry["station_elevation_km"] = float(station.elevation) / 1000
-            for key in (station.code, f"{network.code}.{station.code}"):
-                stations.add(key, entry)
+            stations.add(station.code, entry)
+            stations.add(f"{network.code}.{station.code}", entry)
     return stations
-
-
-def with_gaps(table: InputTable, role: str) -> Floats:
-    """Numbers, with −999 and its like taken as missing."""
-    values, raw = table.numbers(role), table.column_numbers(table.place(role)[0])
-    table.refuse(role, np.isinf(values), "must be finite")
-    marks = [-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -12345, -99999]
-    if role == "kappa_s" or role == "kappa_error_s":
-        marks += [999, 999.9, 999.99, 9999, 99999] + [-9, -9.9, -9.99, -9.999] * bool(
-            np.array_equal(values, raw, equal_nan=True)
-        )
-    elif role.endswith(("longitude", "elevation_km")):
-        marks = [mark for mark in marks if mark <= -999]
-    return np.where(np.isin(raw, marks), np.nan, values)
-
-
-def heights(table: InputTable, role: str) -> Floats:
-    """Station elevations or sensor depths in km. They come in metres as often as not."""
-    values = with_gaps(table, role)
-    high = np.abs(values) > HIGHEST_KM
-    if table.unit(role) is None:
-        unit = "m" if high.any() else "km"
-        table.notes.append(
-            f"{table.title(role)!r} has no unit, and by its size is taken as {unit}."
-        )
-        values = values / 1000 if high.any() else values
-    table.refuse_unit(role, np.abs(values) > HIGHEST_KM, "m")
-    return values
-
-
-def coordinates(table: InputTable, latitude: str, longitude: str) -> tuple[Floats, Floats]:
-    north, east = with_gaps(table, latitude), with_gaps(table, longitude)
-    table.refuse(latitude, np.abs(north) > 90, "is no latitude. Are the coordinates swapped?")
-    table.refuse(longitude, np.abs(east) > 360, "is no longitude in degrees")
-    return north, east
-
-
-def geodesic(lat1: float, lon1: float, lat2: float, lon2: float) -> tuple[float, float]:
-    """Distance in km on WGS84, and the azimuth in degrees from the second point to the first."""
-    from obspy.geodetics import gps2dist_azimuth
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        metres, _, back = gps2dist_azimuth(lat1, 0.0, lat2, (lon2 - lon1 + 180) % 360 - 180)
-    return metres / 1000, back
-
-
-def distances_km(lat1: Floats, lon1: Floats, lat2: Floats, lon2: Floats) -> Floats:
-    pairs = np.column_stack([lat1, lon1, lat2, lon2])
-    known = np.isfinite(pairs).all(axis=1)
-    distinct, index = np.unique(pairs[known], axis=0, return_inverse=True)
-    distance = np.full(len(pairs), np.nan)
-    distance[known] = np.array([geodesic(*pair)[0] for pair in distinct.tolist()])[index.ravel()]
-    return distance

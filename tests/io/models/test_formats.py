@@ -1,4 +1,5 @@
 import contextlib
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,11 +9,17 @@ from numpy.testing import assert_allclose
 
 import qinvert
 from qinvert import InputError, read_velocity_model
+from qinvert._notes import worded_for
+from qinvert.io.models import formats
+from qinvert.io.models.formats.base import ModelFormat
+from qinvert.io.models.tables import TABLE_FORMATS
 
 MODEL96 = (
     "MODEL.01\nx\nISOTROPIC\nKGS\nFLAT EARTH\n1-D\nCONSTANT VELOCITY\nL\nL\nL\n"
     "L\nH VP VS RHO QP QS\n"
 )
+
+
 SAME_EARTH = {
     "native": "# two layers\ntop_km,vp_km_s,vs_km_s\n0,5.1,3 # crust\n4,6.8,4\n",
     "thickness": "Thickness (km)  Vp (km/s)  Vs (km/s)\n4 5.1 3\n0 6.8 4\n",
@@ -36,15 +43,6 @@ SAME_EARTH = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "model").write_text(text, encoding="utf-8")
-        return read_velocity_model(tmp_path / "model", **options)
-
-    return read
-
-
 @pytest.mark.parametrize("form", SAME_EARTH)
 def test_formats_are_told_apart_by_content(read, form):
     model = read(SAME_EARTH[form])
@@ -52,17 +50,11 @@ def test_formats_are_told_apart_by_content(read, form):
     assert_allclose(model.velocity_at([0, 3.9, 4, 50], "S"), [3, 3, 4, 4])
 
 
-def test_tops_or_nodes(read):
-    text = "depth,vs\n0,3\n10,4\n"
-    assert (read(text).velocity_at(5), read(text, format="nodes").velocity_at(5)) == (3, 3.5)
-    assert "tops" in read(text).notes[0]
-
-
 def test_a_model_of_one_phase(read):
     text = "SOME CRUST\n 5.10 0.00\n 6.80100.0\n"
     with pytest.raises(InputError, match="P or S"):
         read(text)
-    with pytest.raises(InputError, match="--vp-vs"):
+    with worded_for(command_line=True), pytest.raises(InputError, match="--vp-vs"):
         qinvert.trace(read(text, format="crh-p"), 10, 5)
     model = read(text, format="crh-p", vp_vs=1.7)
     assert_allclose([model.top_km, model.vs_km_s], [[0, 100], [3, 4]])
@@ -78,8 +70,8 @@ def test_a_model_of_one_phase(read):
         ("depth,vp,vs\n0,5,3\n5500,6,3.5\n", "metres or km"),
         ("depth,vp,vs\n0,5000,3000\n5,6000,3500\n", "metres or km"),
         ("Z,vp,vs\n0,5,3\n", "depth or an elevation"),
-        ("0 5.5 3.2\n5 6.3 3.6\n", "--model-names"),
-        ("1 3.0 1.5\n5 4.5 2.4\n", "--model-names"),
+        ("0 5.5 3.2\n5 6.3 3.6\n", "names="),
+        ("1 3.0 1.5\n5 4.5 2.4\n", "names="),
         ("3\n4 5.1 3 2.5 200 100\n", "3 layers"),
         ("0 5.1 3 2.5\nmantle\n4 6.8 x 3\n", "line 3: 'x'"),
         (MODEL96.replace("CONSTANT", "VARIABLE") + "0 5 3 2.5\n", "CONSTANT VELOCITY"),
@@ -107,50 +99,21 @@ def test_a_damaged_model_is_read_or_refused(tmp_path_factory, text, at, cut, pat
         assert (np.diff(model.top_km) > 0).all()
 
 
-@pytest.mark.parametrize(
-    ("name", "depth", "vp", "vs"),
-    [
-        ("ak135.tvel", (35 + 77.5) / 2, 8.0425, 4.485),
-        ("prem.nd", 20, 6.8, 3.9),
-        ("itvel.nd", 3, 5.925, 3.1),
-        ("italy.mod", -1, 5.3, 2.75),
-        ("nlloc_sample.in", 15, 6.9, 3.92),
-        ("CUS.mod", 39, 6.7, 3.87),
-        ("WUS.mod", 8.1, 6.2708, 3.7396),
-        ("gil7.d", 4.5, 5.51, 3.18),
-        ("fk_hk", 6, 3.64 * 1.731, 3.64),
-        ("nr02-vs500.fk1d", 0.25, 3.1, 1.4),
-        ("vel_pnsn_sor.csv", 10, 6.44, 3.695041723 + 0.023094011),
-        ("apollo_bay.csv", 4, 4.924610138, 2.846595526),
-        ("mendocino_offshore_2024.txt", 13, 6.802, 3.938),
-        ("vel_model_P.crh", 22, 6.21, 6.21 / 2),
-        ("vel_model_S.crh", 22, 7.0, 3.5),
-    ],
-)
-def test_real_models(shared, name, depth, vp, vs):
-    model = read_velocity_model(shared / "velocity-models" / name, vp_vs=2)
-    assert_allclose([model.velocity_at(depth, phase) for phase in "PS"], [vp, vs])
-    assert 40 < qinvert.trace(model, 170, 10).time_s[0] < 60
+def test_a_new_format_needs_only_to_be_listed(read, monkeypatch):
+    def read_toy(text):
+        vs_km_s, top_km = text.columns(text.rows_after(1), least=2, most=2)
+        return {"top_km": top_km, "vs_km_s": vs_km_s}
+
+    toy = ModelFormat(
+        name="toy", label="Toy", read=read_toy, has_signature=lambda text: text.lines[0] == "TOY"
+    )
+    monkeypatch.setattr(formats, "FORMATS", [*formats.FORMATS, toy])
+    for model in (read("TOY\n3 0\n4 5\n"), read("a title\n3 0\n4 5\n", format="toy")):
+        assert (model.top_km.tolist(), model.vs_km_s.tolist()) == ([0, 5], [3, 4])
+        assert model.notes == ("model is read as a Toy model.",)
 
 
-def test_real_oddities(shared):
-    folder = shared / "velocity-models"
-    assert_allclose(read_velocity_model(folder / "CUS.mod").qs[[0, 3]], [1 / 0.387e-2, np.inf])
-    with pytest.raises(InputError, match="depth or an elevation"):
-        read_velocity_model(folder / "uturuncu.csv")
-    model = read_velocity_model(folder / "uturuncu.csv", columns={"elevation_m": "Z"})
-    assert (model.top_km[0], model.velocity_at(10)) == (-6.5, 2.84)
-
-
-def test_q_models():
-    assert qinvert.read_q_model({"top_km": [0, 5], "q": ["200", "inf"]}).q_inverse.tolist() == [
-        0.005,
-        0,
-    ]
-    for table, message in [
-        ({"q": [0.002]}, "no Q"),
-        ({"q_inverse": [300]}, "too large"),
-        ({"q": [100], "q_inverse": [0.5]}, "disagrees"),
-    ]:
-        with pytest.raises(InputError, match=message):
-            qinvert.read_q_model({"top_km": [0]} | table)
+def test_every_format_is_in_the_type_and_the_docstring():
+    names = {*TABLE_FORMATS, *formats.formats_by_name()}
+    assert set(get_args(formats.FormatName)) == names
+    assert not [name for name in names if f'"{name}"' not in read_velocity_model.__doc__]

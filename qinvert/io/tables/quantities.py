@@ -1,0 +1,98 @@
+"""Read one physical quantity from a table, and refuse values that it cannot have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._base import TEXT, Array, Floats
+from ..._notes import Note
+from ...inversion.observations import factorize
+from .table import InputTable
+
+HALF_THE_EARTH_KM = 20_040.0
+"""No two places are further apart along the surface."""
+DEEPEST_SOURCE_KM = 800.0
+"""The deepest earthquakes are at about 700 km."""
+HIGHEST_SOURCE_KM = -9.0
+"""As a depth, this is just above the highest mountain."""
+HIGHEST_KM = 11.0
+"""No station stands further from sea level, nor lies deeper in a borehole."""
+
+# What programs write for a missing value. Each counts only where it cannot be a real one.
+_GAPS_IN_ANY_COLUMN = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -12345, -99999)
+_GAPS_NEAR_MINUS_99 = (-99, -99.9, -99.99)  # a real longitude, or an elevation in m
+_GAPS_IN_KAPPA = (999, 999.9, 999.99, 9999, 99999)
+_GAPS_IN_KAPPA_SECONDS = (-9, -9.9, -9.99, -9.999)  # a real κ in ms
+
+
+def with_gaps(table: InputTable, role: str) -> Floats:
+    """A role's values in our units, with NaN for −999 and other marks of a missing value."""
+    values = table.numbers(role)
+    as_written = table.column_numbers(table.place(role).column)
+    table.refuse(role, np.isinf(values), "must be finite")
+    gap_marks: list[float] = [*_GAPS_IN_ANY_COLUMN]
+    if not role.endswith(("longitude", "elevation_km")):
+        gap_marks += _GAPS_NEAR_MINUS_99
+    if role in ("kappa_s", "kappa_error_s"):
+        gap_marks += _GAPS_IN_KAPPA
+        written_in_seconds = np.array_equal(values, as_written, equal_nan=True)
+        if written_in_seconds:
+            gap_marks += _GAPS_IN_KAPPA_SECONDS
+    return np.where(np.isin(as_written, gap_marks), np.nan, values)
+
+
+def lengths(table: InputTable, role: str) -> Floats:
+    """Epicentral or hypocentral distances in km."""
+    distance_km = with_gaps(table, role)
+    table.refuse(role, distance_km < 0, "is a negative distance")
+    table.refuse_unit(role, distance_km > HALF_THE_EARTH_KM, "m")
+    return distance_km
+
+
+def source_depths(table: InputTable) -> Floats:
+    """Source depths in km."""
+    role = "source_depth_km"
+    depth_km = with_gaps(table, role)
+    table.refuse_unit(role, depth_km > DEEPEST_SOURCE_KM, "m")
+    table.refuse(role, depth_km < HIGHEST_SOURCE_KM, "is above any ground. Depth is positive down")
+    return depth_km
+
+
+def heights(table: InputTable, role: str) -> Floats:
+    """Station elevations or sensor depths in km.
+
+    They are often given in metres, so a column without a unit is judged by its size.
+    """
+    values = with_gaps(table, role)
+    if table.unit(role) is None:
+        unit = "km"
+        if (np.abs(values) > HIGHEST_KM).any():
+            values, unit = values / 1000, "m"
+        table.notes.append(Note("height_unit_from_size", header=table.title(role), unit=unit))
+    table.refuse_unit(role, np.abs(values) > HIGHEST_KM, "m")
+    return values
+
+
+def coordinates(table: InputTable, latitude: str, longitude: str) -> tuple[Floats, Floats]:
+    """Latitudes and longitudes in degrees, from the columns with these two roles."""
+    north_deg, east_deg = with_gaps(table, latitude), with_gaps(table, longitude)
+    table.refuse(
+        latitude, np.abs(north_deg) > 90, "is not a latitude. Are the coordinates swapped?"
+    )
+    table.refuse(longitude, np.abs(east_deg) > 360, "is not a longitude in degrees")
+    return north_deg, east_deg
+
+
+def phases(table: InputTable) -> Array:
+    """Each row's phase as "P" or "S", from names such as Pg, sn and Lg."""
+    names, name_of_row = factorize(table.text("phase"))
+    letters = np.array([_wave_type(name) for name in names], dtype=TEXT)
+    unknown = (letters != "P") & (letters != "S")
+    table.refuse("phase", unknown[name_of_row], "is neither P nor S")
+    return letters[name_of_row]
+
+
+def _wave_type(phase_name: str) -> str:
+    if phase_name.upper() == "LG":  # S waves that are guided by the crust
+        return "S"
+    return phase_name[:1].upper()

@@ -1,0 +1,25 @@
+import csv
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qinvert import read_observations
+from qinvert.io.tables.writing import save_csv
+
+NAMES = (
+    st.text(st.sampled_from("=+-@#'\"<$_,; .1Ea/κ"), min_size=1, max_size=6)
+    .map(str.strip)
+    .filter(bool)
+)
+
+
+@given(st.lists(NAMES | st.sampled_from(["041", "NA", "1E5", "=1+1"]), min_size=1, max_size=4))
+def test_names_come_back_unchanged_and_are_no_formulas(tmp_path_factory, names):
+    path = tmp_path_factory.mktemp("names") / "a.csv"
+    save_csv(
+        path, {"station": names, "distance_km": [1.5] * len(names), "kappa_s": [0.01] * len(names)}
+    )
+    assert read_observations(path)["station"].tolist() == names
+    assert not any(
+        row[0].startswith(("=", "@")) for row in csv.reader(path.read_text("utf-8").splitlines())
+    )
