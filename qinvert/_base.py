@@ -1,4 +1,8 @@
-"""What every package shares: the one error, array types, limits and small checks."""
+"""What every package shares: the one error, array types, limits and small checks.
+
+Each check takes the `name` by which its message calls the value. It raises `InputError`, or gives
+the value back.
+"""
 
 from __future__ import annotations
 
@@ -16,30 +20,39 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Array = NDArray[Any]
 Columns = dict[str, Array]
+"""A table, as arrays of one length by the name of the column."""
 Progress = Callable[[int, int], None]
 """Called with the number of items done and their total."""
 
 TEXT = np.dtypes.StringDType()
+"""Strings of any length, so that one long cell does not widen a whole column."""
 MAX_ROWS = 5_000_000
+"""Of a table. More would take several gigabytes to read."""
 MAX_LAYERS = 5_000
+"""Of a velocity model. The work of tracing a ray grows with their number."""
 MAX_CELLS = 2_000
+"""Depth cells of an inversion. The work of solving grows with the cube of their number."""
 MAX_MATRIX = 400_000_000
-"""Entries of the matrix T: 3.2 GB."""
+"""Entries of the matrix T of ray times, rows by cells: 3.2 GB."""
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Join the first few items, and count the rest."""
+    # An array is left as it is, since a list of a million rows would be slow to make.
     values = items if isinstance(items, np.ndarray) else list(items)
     shown = ", ".join(str(value) for value in values[:most])
-    return shown if len(values) <= most else f"{shown} and {len(values) - most} more"
+    if len(values) <= most:
+        return shown
+    return f"{shown} and {len(values) - most} more"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + ("" if count == 1 else "s")
+    """A number with its noun, as in "1 row" and "2 rows"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def blocks(count: int, size: int = 4096) -> Iterator[slice]:
-    """Slices small enough for their work arrays to stay in the cache."""
+    """Slices over `count` rows, each so small that its work arrays stay in the cache."""
     for start in range(0, count, size):
         yield slice(start, min(start + size, count))
 
@@ -76,12 +89,14 @@ def within(name: str, value: float, low: float, high: float = math.inf) -> float
 
 
 def positive(name: str, value: float) -> float:
+    """A finite number above zero."""
     if not (_is_finite(value) and value > 0):
         raise InputError(f"{name} must be a positive number, not {value}")
     return value
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a value that is not among the choices."""
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
@@ -94,18 +109,21 @@ def band(name: str, ends: Sequence[float]) -> tuple[float, float]:
 
 
 def reciprocal(values: Any) -> Any:
-    """Q from 1/Q or the reverse, with 0 and infinity as each other's image."""
+    """Q from 1/Q or the reverse, for a number or an array. 0 and infinity give each other."""
     with np.errstate(divide="ignore", over="ignore"):
         return 1 / (np.asarray(values, dtype=float) + 0.0)  # + 0.0 turns −0 into 0
 
 
 def rms(values: Array) -> float:
+    """The root mean square."""
     return float(np.sqrt(np.mean(np.square(values))))
 
 
 def rows_to_columns(rows: Sequence[dict[str, Any]]) -> Columns:
     """A table from rows that all have the same keys."""
-    return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+    if not rows:
+        return {}
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
 def joined_tables(tables: Sequence[Columns]) -> Columns:
@@ -114,4 +132,5 @@ def joined_tables(tables: Sequence[Columns]) -> Columns:
 
 
 def _is_finite(value: object) -> bool:
+    """Whether this is a finite number. Text and None are not, and raise no error."""
     return isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value)

@@ -16,6 +16,11 @@ from .._notes import worded_for
 from .._version import __version__
 from . import appraise, forward, invert, measure, models, scaling, site, spectrum, trace, trend
 
+SUCCESS = 0
+BAD_INPUT = 2
+INTERRUPTED = 130
+"""As shells report it: 128 plus the number of the signal."""
+
 
 @click.group(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -43,18 +48,18 @@ for command in (
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 2 for bad input and 130 if interrupted."""
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    _print_as_utf8()
+    # A caller that passes arguments, such as a test, keeps its own handling of signals.
     if arguments is None and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that staging is cleaned up
+        # A batch system's SIGTERM then acts like Ctrl-C, so that half-written output is removed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with worded_for(command_line=True):
             qinvert.main(arguments, "qinvert", standalone_mode=False)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
-        return 2
+        return BAD_INPUT
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "qinvert"
         return _fail(f"{error.format_message()} See `{path} --help`")
@@ -62,14 +67,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except (click.Abort, KeyboardInterrupt):
         click.echo("qinvert: interrupted", err=True)
-        return 130
-    except BrokenPipeError:  # the reader, such as head, has seen enough
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as head, has seen enough. Python's last flush must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         return _fail(f"{error.filename or 'The output'}: {error.strerror or error}")
-    return 0
+    return SUCCESS
+
+
+def _print_as_utf8() -> None:
+    """The output has κ and other signs, which the default encoding of Windows lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):  # the stream may have been replaced
+            stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
 
 
 def _fail(message: str) -> int:
-    click.echo(f"qinvert: error: {message}{'' if message.endswith(('.', '?')) else '.'}", err=True)
-    return 2
+    if not message.endswith((".", "?")):
+        message += "."
+    click.echo(f"qinvert: error: {message}", err=True)
+    return BAD_INPUT

@@ -1,3 +1,5 @@
+"""The command that predicts κ from a Q model."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -26,14 +28,9 @@ from . import output
 def forward(data: str, model: str, q: str, as_json: bool, **options: Any) -> None:
     """Print the κ that a Q model predicts for each row, as CSV."""
     from ..inversion.settings import Settings
-    from ..inversion.survey import make_survey
-    from ..workflows.forward import predict
+    from ..workflows.row_tables import prediction_table
 
-    velocity = o.load_model(model, options)
+    velocity_model = o.load_model(model, options)
     rows = o.load_observations(data, options, require_kappa=False)
-    survey = make_survey(rows, velocity, Settings(**options))
-    kappa = predict(survey, q)
-    # A run's fit.csv would otherwise keep residuals that belong to another prediction.
-    columns = {name: values for name, values in survey.data.columns.items() if name != "residual_s"}
-    notes = [*survey.data.notes, *velocity.notes]
-    output.print_table(columns | {"predicted_kappa_s": kappa}, as_json, notes, survey.data.warnings)
+    table = prediction_table(rows, velocity_model, Settings(**options), q_model=q)
+    output.print_table(table.columns, as_json, table.assumptions, table.warnings)

@@ -1,11 +1,16 @@
+"""The command that inverts a table, and writes a run folder."""
+
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options as o
 from . import output
+
+if TYPE_CHECKING:
+    from ..workflows.analysis import RunAnalysis
 
 
 @click.command(
@@ -27,9 +32,9 @@ from . import output
 @o.choice(
     "--penalty",
     "mean difference blocky",
-    "Toward the mean, toward neighbours, or toward few steps.",
+    "Draw Q(z) toward its mean, toward a smooth curve, or toward a few steps.",
 )
-@o.choice("--misfit", "squares huber", "Huber limits the pull of outliers.")
+@o.choice("--misfit", "squares huber", "Huber limits the influence of outliers.")
 @o.ignore_errors
 @click.option("--station-terms", is_flag=True, help="Solve for a κ offset at each station too.")
 @click.option("--each-station", is_flag=True, help="Also invert each station alone.")
@@ -52,46 +57,44 @@ def invert(
     out: str,
     overwrite: bool,
     no_report: bool,
-    appraise: bool,
-    each_station: bool,
-    seed: int,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Invert a table of κ or t* for Q(z), and write a run folder."""
-
-    from ..inversion.result import range_table
-    from ..io.folders.staging import check_target, read_manifest
-    from ..report.run import findings, headline, save_run
-    from ..workflows import invert as workflow
+    from ..io.folders.manifest import read_manifest
+    from ..io.folders.staging import check_target
+    from ..report.run import save_run
+    from ..workflows.analysis import analyse_run
 
     check_target(out, "run", overwrite)
-    velocity = o.load_model(model, options)
+    velocity_model = o.load_model(model, options)
     rows = o.load_observations(data, options)
-    result = workflow.invert(rows, velocity, **options)
-    stations, appraisals = {}, []
-    if each_station:
-        with output.progress("stations") as progress:
-            stations = workflow.invert_each_station(rows, velocity, progress=progress, **options)
-        result = workflow.noting_stations_left_out(result, stations)
-    if appraise:
-        from ..appraisal import suite
-
-        with output.progress("appraising") as progress:
-            appraisals = suite.appraise(result, seed=seed, progress=progress)
+    analysis = analyse_run(rows, velocity_model, stage_progress=output.progress, **options)
     save_run(
-        result,
+        analysis.result,
         out,
-        appraisals=appraisals,
-        stations=stations,
+        appraisals=analysis.appraisals,
+        stations=analysis.stations,
         report=not no_report,
         overwrite=overwrite,
     )
-
-    manifest, sentences = read_manifest(out, "run"), findings(result)
     if not as_json:
-        output.say(headline(result))
-        table = range_table(result)
-        output.print_aligned({key: table[key] for key in ("top_km", "bottom_km", "q")})
-    sentences += [f"[{found.name}] {found.summary}" for found in appraisals]
-    output.finish(manifest, sentences, out, no_report, as_json)
+        _print_profile(analysis)
+    output.finish(read_manifest(out, "run"), _sentences(analysis), out, no_report, as_json)
+
+
+def _print_profile(analysis: RunAnalysis) -> None:
+    """What was inverted, and the Q of a few depth ranges."""
+    from ..inversion.result import range_table
+    from ..report.run_summary import headline
+
+    output.say(headline(analysis.result))
+    ranges = range_table(analysis.result)
+    output.print_aligned({column: ranges[column] for column in ("top_km", "bottom_km", "q")})
+
+
+def _sentences(analysis: RunAnalysis) -> list[str]:
+    from ..report.run_summary import findings
+
+    summaries = [f"[{appraisal.name}] {appraisal.summary}" for appraisal in analysis.appraisals]
+    return [*findings(analysis.result), *summaries]

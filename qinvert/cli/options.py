@@ -1,76 +1,47 @@
-"""Options that several commands share, and the reading of what they name."""
+"""Options that several commands share, and the reading of the files that they name.
+
+A command gets its options as a dict. Each ``load_`` function takes out those that it uses, so that
+the rest can go to a workflow as keyword arguments.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..operators import RAY_MODULES
+from .syntax import ASSIGNMENT, NAMES, NUMBER, NUMBERS, PHASE, SPAN
+from .syntax import SPANS as SPANS
+from .syntax import Parsed as Parsed
+from .syntax import word_or_number as word_or_number
+
 if TYPE_CHECKING:
+    from .._base import Floats
     from ..earth.velocity import VelocityModel
     from ..inversion.observations import Observations
 
 Options = dict[str, Any]
 Decorator = Callable[[Any], Any]
 
-
-class Parsed(click.ParamType):
-    """A value with a small syntax of its own."""
-
-    def __init__(self, name: str, parse: Callable[[str], Any], example: str) -> None:
-        self.name, self.parse, self.example = name, parse, example
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        try:
-            return self.parse(value) if isinstance(value, str) else value
-        except ValueError:
-            self.fail(f"{value!r} is not of the form {self.example}.", param, ctx)
-
-
-def _number(text: str) -> float:
-    if math.isnan(value := float(text.replace("−", "-"))):
-        raise ValueError
-    return value
-
-
-def _span(text: str) -> tuple[float, float]:
-    low, high = text.split(":")
-    ends = _number(low or "-inf"), _number(high or "inf")
-    if ends[0] > ends[1]:
-        raise ValueError
-    return ends
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    name, header = text.split("=", 1)
-    return name.strip(), header.strip()
-
-
-def word_or_number(*words: str) -> Parsed:
-    example = f"{', '.join(words)} or a number"
-    return Parsed("|".join([*words, "number"]), lambda t: t if t in words else _number(t), example)
-
-
-NUMBER = Parsed("number", _number, "1.5")
-SPAN = Parsed("low:high", _span, "LOW:HIGH, as in 2:18")
-SPANS = Parsed("top:bottom,...", lambda text: [_span(s) for s in text.split(",")], "0:5,5:12")
-NUMBERS = Parsed("a,b,...", lambda text: [_number(s) for s in text.split(",")], "1,2,5")
-NAMES = Parsed("a,b,...", lambda text: [name.strip() for name in text.split(",")], "a,b,c")
-ASSIGNMENT = Parsed("name=header", _assignment, "NAME=HEADER, as in kappa_s=decay")
+MOST_JOBS = 512
+MOST_FREQUENCIES = 1_000_000
+"""A larger number of either is surely a slip, and would exhaust the memory."""
+MODEL_OPTIONS = ("model_format", "model_column", "model_names", "vp_vs")
 
 
 def number(
     flag: str, name: str, metavar: str, help: str, default: float | None = None
 ) -> Decorator:
+    """An option that takes one number, and reaches the command as `name`."""
     return click.option(
         flag, name, type=NUMBER, metavar=metavar, help=help, default=default, show_default=True
     )
 
 
 def choice(flag: str, choices: str, help: str, *, default: bool = True) -> Decorator:
-    """The first choice is the default, unless `default` is off."""
+    """An option that takes one of some words. The first is the default, if there is to be one."""
     words = choices.split()
     kind = click.Choice(words)
     return click.option(
@@ -79,6 +50,8 @@ def choice(flag: str, choices: str, help: str, *, default: bool = True) -> Decor
 
 
 def together(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator, in the order in which the help lists them."""
+
     def apply(function: Any) -> Any:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -88,6 +61,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 def example(*commands: str) -> str:
+    """The end of a command's help. The backspace tells click to keep the lines as they are."""
     return "\b\nExample:\n" + "\n".join(f"  qinvert {command}" for command in commands)
 
 
@@ -103,7 +77,7 @@ figure = click.option(
 )
 phase = click.option(
     "--phase",
-    type=Parsed("S|P", lambda text: "SP"[["S", "P"].index(text.upper())], "S or P"),
+    type=PHASE,
     help="The phase.  [default: S, unless a table or run says otherwise]",
 )
 output = together(
@@ -114,7 +88,7 @@ output = together(
 parallel = together(
     click.option(
         "--jobs",
-        type=click.IntRange(1, 512),
+        type=click.IntRange(1, MOST_JOBS),
         default=1,
         metavar="N",
         help="Worker processes. [default: 1]",
@@ -135,11 +109,7 @@ table_format = together(
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
 )
 stations = together(
-    click.option(
-        "--stations",
-        metavar="FILE",
-        help="A table of stations, or StationXML.",
-    ),
+    click.option("--stations", metavar="FILE", help="A table of stations, or StationXML."),
     click.option("--stations-names", type=NAMES, help="As --names, for the station table."),
 )
 observations = together(
@@ -159,9 +129,8 @@ model_format = together(
     click.option(
         "--model-format",
         metavar="NAME",
-        help="Overrule the format: tops, nodes, nd, tvel, nonlinloc, velest, "
-        "crh-p, crh-s, model96, "
-        "fk, fk-ratio or bbp.",
+        help="Overrule the format: tops, nodes, nd, tvel, nonlinloc, velest, crh-p, crh-s, "
+        "model96, fk, fk-ratio or bbp.",
     ),
     click.option(
         "--model-column", type=ASSIGNMENT, multiple=True, help="As --column, for the model."
@@ -194,9 +163,7 @@ window = number(
     "Window length after the first arrival, for rows without window_s.",
 )
 rays = together(
-    choice(
-        "--rays", "first direct window eikonal", "One ray a row, or all arrivals in the window."
-    ),
+    choice("--rays", " ".join(RAY_MODULES), "One ray for each row, or all arrivals in its window."),
     click.option(
         "--band",
         "band_hz",
@@ -240,6 +207,7 @@ record_sources = together(
 
 
 def frequencies(band: str, points: int) -> Decorator:
+    """The options that choose frequencies, with this command's defaults."""
     return together(
         click.option(
             "--band",
@@ -251,7 +219,7 @@ def frequencies(band: str, points: int) -> Decorator:
         ),
         click.option(
             "--points",
-            type=click.IntRange(2, 1_000_000),
+            type=click.IntRange(2, MOST_FREQUENCIES),
             default=points,
             show_default=True,
             metavar="N",
@@ -261,7 +229,8 @@ def frequencies(band: str, points: int) -> Decorator:
     )
 
 
-def load_frequencies(options: Options, *, logarithmic: bool) -> Any:
+def load_frequencies(options: Options, *, logarithmic: bool) -> Floats:
+    """The frequencies in Hz that the options of `frequencies` ask for."""
     import numpy as np
 
     from .._base import band, finite, positive
@@ -272,7 +241,7 @@ def load_frequencies(options: Options, *, logarithmic: bool) -> Any:
     low, high = band("The band", ends)
     if logarithmic:
         return np.geomspace(positive("The band's lower end", low), high, points)
-    return np.linspace(low, high, points).round(12)
+    return np.linspace(low, high, points).round(12)  # prints 0.3, not 0.30000000000000004
 
 
 def table_arguments(options: Options) -> Options:
@@ -301,6 +270,7 @@ def load_observations(path: str, options: Options, *, require_kappa: bool = True
 
 
 def load_model(path: str, options: Options, *, site: bool = False) -> VelocityModel:
+    """Read a velocity model, or with `site` a site profile, as `model_format` describes it."""
     from ..io.models.reader import read_velocity_model
 
     return read_velocity_model(
@@ -316,8 +286,10 @@ def load_model(path: str, options: Options, *, site: bool = False) -> VelocityMo
 def load_optional_model(
     path: str | None, options: Options, *, site: bool = False
 ) -> VelocityModel | None:
+    """As `load_model`, for a command that also works without one."""
     if path is not None:
         return load_model(path, options, site=site)
-    if any([options.pop(key) for key in ("model_format", "model_column", "model_names", "vp_vs")]):
+    described = [options.pop(key) for key in MODEL_OPTIONS]
+    if any(described):
         raise click.UsageError("The options that describe a model need a model.")
     return None

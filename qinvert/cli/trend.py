@@ -1,3 +1,5 @@
+"""The command that fits κ against distance."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -11,7 +13,7 @@ from . import output
 @click.command(epilog=o.example("trend examples/san-fernando.csv --by site_class --bin 10"))
 @click.argument("data")
 @click.option(
-    "--by", metavar="COLUMN", help="Fit each value of this column apart, such as station."
+    "--by", metavar="COLUMN", help="Fit a line for each value of this column, such as station."
 )
 @o.number("--bin", "bin_km", "KM", "Fit the means in distance bins of this width.")
 @click.option(
@@ -42,7 +44,7 @@ def trend(data: str, figure: str | None, as_json: bool, **options: Any) -> None:
 
     rows = o.load_observations(data, options)
     found = workflow.trend(rows, **options)
-    output.write_figure(figure, partial(plot_trend, found), (5.6, 4))
+    output.write_figure(figure, partial(plot_trend, found), size=(5.6, 4))
     output.print_table(
         found.table, as_json, found.assumptions, found.warnings, curves=table_rows(found.curves)
     )

@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from .sentences.quantities import heading, show
 
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+PAGE = "report.html"
+MOST_INPUTS_SHOWN = 10
+"""A measurement may have thousands of files. result.json lists them all."""
+
 
 @dataclass
 class Section:
-    """``figures`` are PNG files with their captions. ``table`` maps headers to columns."""
+    """One part of a page. All its text is escaped, so it may hold names from the user's files.
+
+    ``figures`` are PNG files with their captions. ``table`` has a column for each header.
+    ``items`` make a list, which ``alert`` sets off in colour. ``links`` are pairs of a text and a
+    target. ``extra`` is handed to templates/records.html.
+    """
 
     title: str
     paragraphs: Sequence[str] = ()
@@ -25,28 +37,26 @@ class Section:
     alert: bool = False
     extra: dict[str, Any] = field(default_factory=dict)
 
-
-def _embedded(path: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+    @property
+    def has_content(self) -> bool:
+        return any((self.paragraphs, self.figures, self.table, self.items, self.extra))
 
 
 def write_page(folder: Path, title: str, lead: Sequence[str], sections: Sequence[Section]) -> None:
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+    """Write report.html, with the `lead` sentences under the title. Empty sections are left out."""
+    html = _template().render(
+        title=title,
+        lead=lead,
+        sections=[section for section in sections if section.has_content],
+        version=__version__,
+    )
+    # A file's name may hold bytes that are not valid text.
+    (folder / PAGE).write_text(html, encoding="utf-8", errors="replace")
 
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"show": show, "heading": heading, "embedded": _embedded}
-    environment.globals["rows"] = lambda table: zip(*table.values(), strict=True)
-    shown = [s for s in sections if s.paragraphs or s.figures or s.table or s.items or s.extra]
-    html = environment.get_template("page.html").render(
-        title=title, lead=lead, sections=shown, version=__version__
-    )
-    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
+
+def file_links(*names: str) -> list[tuple[str, str]]:
+    """Links to files beside the page, each under its own name."""
+    return [(name, name) for name in names]
 
 
 def remarks(manifest: Mapping[str, Any]) -> tuple[Section, Section]:
@@ -58,7 +68,35 @@ def remarks(manifest: Mapping[str, Any]) -> tuple[Section, Section]:
 
 
 def provenance(manifest: Mapping[str, Any]) -> Section:
-    settings = {k: v for k, v in manifest["settings"].items() if v is not None}
-    inputs = [f"{item['name']}, SHA-256 {item['sha256']}" for item in manifest["inputs"][:10]]
-    table = {"setting": list(settings), "value": list(settings.values())}
-    return Section("Settings and inputs", table=table, items=inputs)
+    """The section from which the work can be repeated."""
+    settings = {name: value for name, value in manifest["settings"].items() if value is not None}
+    inputs = manifest["inputs"][:MOST_INPUTS_SHOWN]
+    return Section(
+        "Settings and inputs",
+        table={"setting": list(settings), "value": list(settings.values())},
+        items=[f"{file['name']}, SHA-256 {file['sha256']}" for file in inputs],
+    )
+
+
+def _template() -> Template:
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"show": show, "heading": heading, "embedded": _embedded}
+    environment.globals["rows"] = _rows
+    return environment.get_template("page.html")
+
+
+def _embedded(png: Path) -> str:
+    """An image as an address that holds it, so that the page can be sent as one file."""
+    return "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode()
+
+
+def _rows(table: Mapping[str, Any]) -> Iterator[tuple[object, ...]]:
+    return zip(*table.values(), strict=True)

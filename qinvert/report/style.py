@@ -13,10 +13,26 @@ from .._base import Floats, Ints
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
-BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#a4508b", "#6b6b6b"
+# The first colours follow Okabe and Ito's, which colour-blind readers can tell apart.
+BLUE = "#0072b2"
+ORANGE = "#d55e00"
+GREEN = "#009e73"
+PURPLE = "#a4508b"
+GREY = "#6b6b6b"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, "#e69f00", "#56b4e9", "#7f3b08", "#999933")
+
+KAPPA = "κ (s)"
+DISTANCE = "Epicentral distance (km)"
+DEPTH = "Depth (km)"
+FREQUENCY = "Frequency (Hz)"
+
 MOST_POINTS = 4000
+"""More points would hide each other, and make the PDF slow to open."""
+LONGEST_LABEL = 40
+"""In characters. A longer name would make the legend cover the data."""
+FIGURE_FOLDER = "figures"
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -25,66 +41,69 @@ STYLE: Any = {
     "legend.fontsize": 8,
     "legend.framealpha": 0.85,
     "legend.edgecolor": "none",
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # TrueType, so that the text of a PDF can be edited
     "text.usetex": False,
 }
-KAPPA, DISTANCE, DEPTH, FREQUENCY = (
-    "κ (s)",
-    "Epicentral distance (km)",
-    "Depth (km)",
-    "Frequency (Hz)",
-)
+WITHOUT_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
 def literal(text: object) -> str:
-    """Users' text as text: not mathematics, and not hidden from a legend."""
-    text = "".join(c if c.isprintable() else " " for c in str(text))
-    text = (text if len(text) <= 40 else text[:39] + "…").replace("$", r"\$")
-    return "\u200b" + text if text.startswith("_") else text
+    """A user's text as a label that Matplotlib shows just as it is."""
+    label = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    if len(label) > LONGEST_LABEL:
+        label = label[: LONGEST_LABEL - 1] + "…"
+    label = label.replace("$", r"\$")  # a dollar sign would start mathematics
+    if label.startswith("_"):
+        # A legend leaves out such a label, so a space of no width goes first.
+        label = "\u200b" + label
+    return label
 
 
 def axes_or_new(axes: Any, count: int = 1) -> Any:
-    """The caller's axes, or a new pyplot figure's."""
+    """The caller's axes, or else those of a new pyplot figure: an array, if there are several."""
     if axes is not None:
         return axes
     import matplotlib.pyplot as plt
 
-    return plt.subplots(1, count, figsize=(2 + 3 * count, 4.2), layout="constrained")[1]
+    _, axes = plt.subplots(1, count, figsize=(2 + 3 * count, 4.2), layout="constrained")
+    return axes
 
 
 def thinned(count: int) -> Ints:
-    """At most a few thousand rows, drawn with a fixed seed."""
+    """The rows to draw: all of them, or a sample that is the same each time."""
     if count <= MOST_POINTS:
         return np.arange(count)
     return np.sort(np.random.default_rng(0).choice(count, MOST_POINTS, replace=False))
 
 
-def plain_log(axis: Any) -> None:
-    """Label a logarithmic axis with ordinary numbers."""
+def plain_log(axis: Axis) -> None:
+    """Label a logarithmic axis with ordinary numbers. Set its limits first."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     low, high = sorted(axis.get_view_interval())
-    decades = np.log10(high / low)
-    subs = (
-        (1,)
-        if decades > 3
-        else (1, 3)
-        if decades > 1.6
-        else (1, 2, 5)
-        if decades > 0.6
-        else range(1, 10)
-    )
-    axis.set_major_locator(LogLocator(subs=tuple(subs)))
+    axis.set_major_locator(LogLocator(subs=_ticks_in_a_decade(np.log10(high / low))))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
 
+def _ticks_in_a_decade(decades: float) -> tuple[int, ...]:
+    """Fewer on a longer axis, so that it has about five labels."""
+    if decades > 3:
+        return (1,)
+    if decades > 1.6:
+        return (1, 3)
+    if decades > 0.6:
+        return (1, 2, 5)
+    return tuple(range(1, 10))
+
+
 def stairs(values: Floats, edges: Floats) -> tuple[Floats, Floats]:
-    """Points that draw cell values against depth."""
+    """The corners of the line that draws cell values against depth."""
     return np.repeat(values, 2), np.repeat(edges, 2)[1:-1]
 
 
 def depth_axis(ax: Axes, edges: Sequence[float] | Floats) -> None:
+    """Let depth run downward, from the first edge to the last."""
     ax.set_ylim(edges[-1], edges[0])
     ax.set_ylabel(DEPTH)
 
@@ -97,19 +116,28 @@ def save_figure(
     dpi: int = 170,
     **layout: Any,
 ) -> None:
-    """Draw on new axes and save without dates, so that the same input gives the same file."""
+    """Draw on new axes, and save without a date, so that the same input gives the same file.
+
+    `size` is the width and height in inches. `grid` is the number of rows and columns of panels,
+    and `layout` goes with it to Matplotlib's ``subplots``.
+    """
     import matplotlib
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name may be in any script
         figure = Figure(figsize=size, layout="constrained")
         draw(figure.subplots(*grid, **layout))
         for path in paths:
             path.parent.mkdir(parents=True, exist_ok=True)
-            undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-            figure.savefig(path, dpi=dpi, metadata=undated.get(path.suffix.lower()))
+            figure.savefig(path, dpi=dpi, metadata=WITHOUT_DATE.get(path.suffix.lower()))
 
 
 def both_formats(folder: Path, name: str) -> list[Path]:
-    return [folder / "figures" / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+    """The paths of a figure in an output folder: the PNG for the page, and the PDF for a paper."""
+    return [folder / FIGURE_FOLDER / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+
+
+def png_figures(folder: Path) -> list[Path]:
+    """The PNG file of each figure in an output folder."""
+    return list((folder / FIGURE_FOLDER).glob("*.png"))

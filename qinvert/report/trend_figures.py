@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..appraisal.finding import Appraisal, show_range
+from .._base import Columns, Floats
+from ..appraisal.finding import Appraisal
 from ..spectra.trend import Trend
+from .sentences.quantities import show_range
 from .style import (
     BLUE,
     DISTANCE,
@@ -25,75 +28,83 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_GROUPS = 60
+"""More lines than these could not be followed."""
 
 
 def plot_trend(trend: Trend, ax: Axes | None = None) -> Axes:
-    """The points fitted (records or bins), and each group's trend."""
+    """Draw the points that were fitted (records or bins), and each group's trend.
+
+    The first 60 groups are drawn. There is a legend if each has a colour of its own.
+
+    Parameters
+    ----------
+    trend : Trend
+        The result of `trend`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> found = qinvert.trend({"distance_km": [0, 50, 100], "kappa_s": [0.03, 0.04, 0.05]})
+    >>> qinvert.plot_trend(found).get_legend_handles_labels()[1]
+    ['all: κ₀ = 0.030 s']
+    """
     ax = axes_or_new(ax)
-    names = trend.table["group"].tolist()
-    points = {key: values[thinned(len(values))] for key, values in trend.points.items()}
-    for i, name in enumerate(names[:MOST_GROUPS]):
-        color, own, curve = (
-            PALETTE[i % len(PALETTE)],
-            points["group"] == name,
-            trend.curves["group"] == name,
-        )
-        label = (
-            f"{literal(name)}: κ₀ = {trend.table['kappa0_s'][i]:.3f} s"
-            if curve.any()
-            else literal(name)
-        )
-        ax.plot(
-            points["distance_km"][own],
-            points["kappa_s"][own],
-            "o",
-            ms=4,
-            mfc="none",
-            mec=color,
-            mew=0.8,
-        )
-        ax.plot(
-            trend.curves["distance_km"][curve],
-            trend.curves["kappa_s"][curve],
-            color=color,
-            label=label,
-        )
+    groups = trend.table["group"].tolist()
+    rows = thinned(len(trend.points["group"]))
+    points = {column: values[rows] for column, values in trend.points.items()}
+    for index, group in enumerate(groups[:MOST_GROUPS]):
+        color = PALETTE[index % len(PALETTE)]
+        ax.plot(*_kappa_of(points, group), "o", ms=4, mfc="none", mec=color, mew=0.8)
+        label, kappa0_s = literal(group), trend.table["kappa0_s"][index]
+        if np.isfinite(kappa0_s):
+            label += f": κ₀ = {kappa0_s:.3f} s"
+        ax.plot(*_kappa_of(trend.curves, group), color=color, label=label)
     ax.set(xlabel=DISTANCE, ylabel=KAPPA, xlim=(0, None), ylim=(min(0, ax.get_ylim()[0]), None))
-    if len(names) <= len(PALETTE):
+    if len(groups) <= len(PALETTE):
         ax.legend(loc="best")
     return ax
 
 
-def draw_total_q(axes: Any, found: Appraisal) -> None:
-    left, right = axes
-    if points := found.tables.get("total_q_a0"):
-        rows = thinned(len(points["fitted"]))
-        left.plot(
-            points["hypocentral_km"][rows],
-            points["log_a0_r"][rows],
-            "o",
-            ms=3.5,
-            mfc="none",
-            mec=GREY,
-        )
-        left.plot(points["hypocentral_km"][rows], points["fitted"][rows], color=BLUE)
-        left.set(xlabel="Hypocentral distance R (km)", ylabel="ln(A₀ R), less its terms")
+def draw_total_q(axes: Sequence[Axes], found: Appraisal) -> None:
+    """The decay of A0, if c was fitted to it, and beside it total Q against frequency."""
+    decay_ax, q_ax = axes
+    if "total_q_a0" in found.tables:
+        _draw_level_decay(decay_ax, found.tables["total_q_a0"])
     else:
-        left.set_visible(False)
-    table = found.table
-    for color, top in zip(PALETTE, np.unique(table["top_km"]), strict=False):
-        own = table["top_km"] == top
-        right.loglog(
-            table["frequency_hz"][own],
-            table["q"][own],
-            color=color,
-            label=show_range(top, table["bottom_km"][own][0]),
-        )
+        decay_ax.set_visible(False)
+    _draw_q_against_frequency(q_ax, found.table)
+
+
+def _kappa_of(table: Columns, group: str) -> tuple[Floats, Floats]:
+    """The distances and κ of one group."""
+    rows = table["group"] == group
+    return table["distance_km"][rows], table["kappa_s"][rows]
+
+
+def _draw_level_decay(ax: Axes, points: Columns) -> None:
+    rows = thinned(len(points["fitted"]))
+    distance_km = points["hypocentral_km"][rows]
+    ax.plot(distance_km, points["log_a0_r"][rows], "o", ms=3.5, mfc="none", mec=GREY)
+    ax.plot(distance_km, points["fitted"][rows], color=BLUE)
+    ax.set(xlabel="Hypocentral distance R (km)", ylabel="ln(A₀ R), less its terms")
+
+
+def _draw_q_against_frequency(ax: Axes, table: Columns) -> None:
+    frequency_hz = table["frequency_hz"]
+    for color, top_km in zip(PALETTE, np.unique(table["top_km"]), strict=False):
+        rows = table["top_km"] == top_km
+        label = show_range(top_km, table["bottom_km"][rows][0])
+        ax.loglog(frequency_hz[rows], table["q"][rows], color=color, label=label)
     if np.isfinite(table["q_d"]).all():
-        right.loglog(
-            table["frequency_hz"][own], table["q_d"][own], color=GREY, ls="--", label="f / c alone"
-        )
-    right.set(xlabel=FREQUENCY, ylabel="Total Q")
-    plain_log(right.xaxis)
-    plain_log(right.yaxis)
-    right.legend(loc="best")
+        rows = table["top_km"] == table["top_km"][0]  # Q_d is the same in every depth range
+        ax.loglog(frequency_hz[rows], table["q_d"][rows], color=GREY, ls="--", label="f / c alone")
+    ax.set(xlabel=FREQUENCY, ylabel="Total Q")
+    plain_log(ax.xaxis)
+    plain_log(ax.yaxis)
+    ax.legend(loc="best")

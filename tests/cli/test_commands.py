@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qinvert.cli import qinvert as group
+from qinvert.operators import RAY_MODULES
 from tests.synthetic import record, write_sac
 
 TABLE = "station,distance_km,kappa_s\nA,5,0.02\nA,30,0.03\nB,60,0.04\nB,90,0.06\n"
@@ -192,3 +193,40 @@ def test_romania_goes_from_records_to_q(shared, cli):
         ).status
         == 0
     )
+
+
+@pytest.mark.parametrize("report", [["--no-report"], []], ids=["no report", "report"])
+def test_later_arrivals_are_warned_of_once(cli, tmp_path, examples, report):
+    table, model = examples / "full-wave/kappa.csv", examples / "full-wave/model.csv"
+    found = cli("invert", table, "--model", model, "--out", "run", *report)
+    (warning,) = [line for line in found.err.splitlines() if "later arrivals" in line]
+    assert warning.startswith("warning: ")
+    assert warning.endswith("try --rays window.")
+    assert "later arrivals" not in found.out
+    manifest = json.loads((tmp_path / "run/result.json").read_text("utf-8"))
+    assert manifest["window_check"]["material"]
+    assert manifest["window_check"]["summary"] in manifest["warnings"]
+
+
+def test_each_station_names_those_left_out_and_records_without_a_name(cli, tmp_path):
+    unnamed = "".join(f",{distance},0.03\n" for distance in (10, 40, 70))
+    (tmp_path / "table.csv").write_text(TABLE + "A,50,0.035\n" + unnamed)
+    options = ["--model", "cus", "--out", "run", "--each-station", "--no-report", "--json"]
+    found = cli("invert", "table.csv", *options)
+    assert [entry["station"] for entry in found.json["stations"]] == ["A"]
+    assert "inverted alone: B, unnamed 1, unnamed 2, unnamed 3." in found.err
+
+
+@pytest.mark.parametrize("command", ["invert", "forward"])
+def test_every_kind_of_ray_is_offered(command):
+    (rays,) = [option for option in group.commands[command].params if option.name == "rays"]
+    assert list(rays.type.choices) == list(RAY_MODULES)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [("--window 3", "needs --all-arrivals"), ("--all-arrivals --rays direct", "leave out --rays")],
+)
+def test_trace_refuses_options_that_would_have_no_effect(cli, options, message):
+    found = cli("trace", "rows.csv", "--model", "cus", *options.split())
+    assert (found.status, message in found.err) == (2, True)

@@ -1,0 +1,71 @@
+"""What a run's report shows of an appraisal: a title, a short table, and a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from ..appraisal.finding import Appraisal
+from ..inversion.result import Result
+from .appraisal_figures import FIGURES, plot_appraisal
+from .sentences.quantities import show
+from .style import both_formats, save_figure
+
+SHORT_TABLES = {"bounds", "force", "layers", "perturb_features"}
+"""The tables that are short enough to print, in the report and in the terminal."""
+MOST_ROWS_SHOWN = 40
+"""About one screen."""
+SIZE_BY_PANELS = {1: (4.2, 4.4), 2: (8.4, 4.0), 4: (9.6, 4.2)}
+"""The width and height of a figure, in inches."""
+CAPTIONS = {
+    "bounds": "Every model that fits has its mean within each box. An arrow marks an open side.",
+    "resolution": "A row of the first panel shows which depths a cell's value averages. In the "
+    "recovery tests, the dotted line is the true model and the solid line is the median recovered.",
+    "layers": "The best model for each number of layers. The data support the one with the least "
+    "criterion.",
+    "force": "Misfit at the run's weight against the forced Q, and the κ that each predicts.",
+    "perturb": "Changed velocities, and the spread of the Q(z) found through them.",
+}
+
+
+def titles(names: Iterable[str]) -> dict[str, str]:
+    """The title of each named appraisal, in the report's order. The user's own come last."""
+    given = list(names)
+    built_in = {name: title for name, (title, _, _) in FIGURES.items() if name in given}
+    return built_in | {name: name for name in given if name not in built_in}
+
+
+def shown_table(appraisal: Appraisal) -> dict[str, list[str]]:
+    """The appraisal's short table, if it has one, rounded for reading."""
+    for name, table in appraisal.tables.items():
+        if name in SHORT_TABLES:
+            return {
+                header: [show(value) for value in islice(column, MOST_ROWS_SHOWN)]
+                for header, column in table.items()
+            }
+    return {}
+
+
+def has_figure(appraisal: Appraisal) -> bool:
+    """Whether it can be drawn. A user's own has no fingerprint, and may have any columns."""
+    is_built_in = appraisal.name in FIGURES and appraisal.run_fingerprint is not None
+    return is_built_in and bool(appraisal.tables)
+
+
+def figure_files(name: str) -> list[str]:
+    """The paths within a run that the figure of the named appraisal has, if it is drawn."""
+    if name not in FIGURES:
+        return []
+    return [path.as_posix() for path in both_formats(Path(), name)]
+
+
+def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) -> None:
+    _, _, panels = FIGURES[appraisal.name]
+    save_figure(
+        partial(plot_appraisal, result, appraisal),
+        both_formats(folder, appraisal.name),
+        size=SIZE_BY_PANELS[panels],
+        grid=(1, panels),
+    )

@@ -1,0 +1,39 @@
+"""A run in a few sentences, which lead both the report and the output in the terminal."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .._notes import Note
+from ..inversion.result import Result, survey_of
+
+
+def headline(result: Result) -> Note:
+    """What was inverted, and how."""
+    survey = survey_of(result)
+    return Note(
+        "run_headline",
+        rows=result.count,
+        table=Path(result.data.name).name,
+        phase=survey.phase,
+        model=result.model.name,
+        rays=survey.kind.description,
+    )
+
+
+def findings(result: Result) -> list[Note]:
+    """What the inversion found, with the most important first."""
+    notes = [
+        Note(
+            "run_misfit",
+            rms_s=result.rms_s,
+            constant_q=result.constant_q,
+            constant_q_rms_s=result.constant_q_rms_s,
+            p_value=result.structure_p_value,
+            structure_required=result.structure_required,
+        ),
+        Note("run_weight", weight=result.weight, reason=result.weight_reason),
+    ]
+    if survey_of(result).kind.fills_window:  # several arrivals make κ non-linear in 1/Q
+        notes.append(Note("run_convergence", converged=result.converged, steps=result.iterations))
+    return notes

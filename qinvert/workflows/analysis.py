@@ -1,0 +1,64 @@
+"""Everything that ``qinvert invert`` computes for one run folder, stage by stage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Unpack
+
+from .._base import Progress
+from ..appraisal.finding import Appraisal
+from ..inversion.result import Result
+from ..io.inputs import ModelLike, ObservationsLike
+from ..io.models.reader import read_velocity_model
+from .invert import InversionOptions, invert, invert_each_station, noting_stations_left_out
+from .observations import as_observations
+
+StageProgress = Callable[[str], AbstractContextManager[Progress | None]]
+"""Called with the name of a long stage. Within the block, that stage reports its progress."""
+
+
+@dataclass(frozen=True, eq=False)
+class RunAnalysis:
+    """The result of all rows, each station's own if those were asked for, and any appraisals."""
+
+    result: Result
+    stations: dict[str, Result]
+    appraisals: list[Appraisal]
+
+
+def _no_progress(stage: str) -> AbstractContextManager[None]:
+    return nullcontext()
+
+
+def analyse_run(
+    data: ObservationsLike,
+    model: ModelLike,
+    *,
+    shallow: ModelLike | None = None,
+    each_station: bool = False,
+    appraise: bool = False,
+    seed: int = 0,
+    stage_progress: StageProgress = _no_progress,
+    **options: Unpack[InversionOptions],
+) -> RunAnalysis:
+    """Invert all rows. Then, if asked, invert each station alone and run every appraisal."""
+    rows, velocity_model = as_observations(data), read_velocity_model(model)
+    result = invert(rows, velocity_model, shallow=shallow, **options)
+
+    stations: dict[str, Result] = {}
+    if each_station:
+        with stage_progress("stations") as progress:
+            stations = invert_each_station(
+                rows, velocity_model, shallow=shallow, progress=progress, **options
+            )
+        result = noting_stations_left_out(result, stations)
+
+    appraisals: list[Appraisal] = []
+    if appraise:
+        from . import appraise as appraising  # only now, since most runs need none of it
+
+        with stage_progress("appraising") as progress:
+            appraisals = appraising.appraise(result, seed=seed, progress=progress)
+    return RunAnalysis(result, stations, appraisals)
