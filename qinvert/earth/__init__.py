@@ -1,1 +1,1 @@
-"""Velocity and Q models."""
+"""Velocity and Q models, and random changes to them."""

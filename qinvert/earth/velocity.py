@@ -7,35 +7,68 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._base import MAX_LAYERS, Columns, Floats, InputError, finite, floats, one_of, within
+from .._base import MAX_LAYERS, Floats, InputError, finite, floats, one_of, within
+from .._display import Displayed, Overview, Table
+from .._notes import Note
+from . import brocher
+from .layers import has_thickness
+from .layers import layer_of as layer_of
+from .layers import layer_tops as layer_tops
+from .plausibility import FASTEST_KM_S as FASTEST_KM_S
+from .plausibility import check_plausible
 
 Phase = Literal["S", "P"]
 PHASES = ("S", "P")
-COLUMNS = (
-    "top_km",
-    "vp_km_s",
-    "vs_km_s",
-    "vp_gradient_1_s",
-    "vs_gradient_1_s",
-    "density_g_cm3",
-    "qp",
-    "qs",
-    "q_exponent",
-)
-FASTEST_KM_S = 20.0
+SPEED_COLUMN = {"P": "vp_km_s", "S": "vs_km_s"}
+GRADIENT_COLUMN = {"P": "vp_gradient_1_s", "S": "vs_gradient_1_s"}
+VELOCITY_COLUMNS = (*SPEED_COLUMN.values(), *GRADIENT_COLUMN.values())
+COLUMNS = ("top_km", *VELOCITY_COLUMNS, "density_g_cm3", "qp", "qs", "q_exponent")
+VP_VS_RANGE = (1.16, 20)
+"""Below √(4/3) the bulk modulus is negative. The upper end allows for soft, wet sediment."""
 DENSITY_NOTE = "Density is from Vp, by the Nafe-Drake curve as fitted by Brocher (2005)."
 
 
-@dataclass(frozen=True, eq=False)
-class VelocityModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class VelocityModel(Displayed):
     """Plane layers over a half-space, each constant or with a linear gradient.
 
-    Every array has one value a layer, and the last is the half-space. Velocities are those at
-    the layer's top. One of Vp and Vs may be left out. Vs = 0 marks a fluid. In site response a
-    layer's Q is ``qs`` × f^``q_exponent``. Layers of zero thickness are dropped.
+    Every array has one value for each layer, and the last is for the half-space. Layers of zero
+    thickness are dropped. Each parameter is also an attribute.
 
-    >>> model = VelocityModel([0, 5], vs_km_s=[3.0, 3.6], vs_gradient_1_s=[0.1, 0])
+    Parameters
+    ----------
+    top_km : array_like
+        The depth of each layer's top in km, from the top down.
+    vp_km_s, vs_km_s : array_like, optional
+        The velocity at each layer's top in km/s. At least one of the two is needed. Vs = 0 marks
+        a fluid.
+    vp_gradient_1_s, vs_gradient_1_s : array_like, optional
+        The rise of velocity with depth in each layer, in 1/s (km/s for each km). The default is 0.
+    density_g_cm3 : array_like, optional
+        Density in g/cm³. By default it is estimated from Vp where it is needed (Brocher 2005).
+    qp, qs : array_like, optional
+        Q at 1 Hz, which is infinite for no loss. Rays do not use it.
+    q_exponent : array_like, optional
+        In site response, a layer's Q is ``qs`` × f^``q_exponent``. The default is 0.
+    name : str, default "velocity model"
+        What messages call the model.
+    notes : tuple of str, optional
+        What was assumed when the model was read.
+    inputs : tuple of dict, optional
+        The names and checksums of the files that the model was read from.
+
+    Raises
+    ------
+    InputError
+        If the arrays differ in length, the depths decrease, or a value is impossible.
+
+    Examples
+    --------
+    >>> model = qinvert.VelocityModel([0, 5], vs_km_s=[3.0, 3.6], vs_gradient_1_s=[0.1, 0])
+    >>> model
+    VelocityModel(name='velocity model', layers=2, phases='S')
     >>> model.velocity_at([0, 2, 9], "S")
     array([3. , 3.2, 3.6])
     """
@@ -54,164 +87,160 @@ class VelocityModel:
     inputs: tuple[dict[str, str], ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        top = layer_tops(self.name, self.top_km)
-        if len(top) > MAX_LAYERS:
-            raise InputError(f"{self.name} has {len(top)} layers; the limit is {MAX_LAYERS}")
-        thick = np.append(np.diff(top) > 0, True)
-        for column, values in self.columns().items():
-            values = (floats if column in ("qp", "qs") else finite)(column, values)
-            if len(values) != len(top):
+        top_km = layer_tops(self.name, self.top_km)
+        if len(top_km) > MAX_LAYERS:
+            raise InputError(f"{self.name} has {len(top_km)} layers; the limit is {MAX_LAYERS}")
+        kept = has_thickness(top_km)
+        for column, given in self.columns().items():
+            as_numbers = floats if column in ("qp", "qs") else finite  # only Q may be infinite
+            values = as_numbers(column, given)
+            if len(values) != len(top_km):
                 raise InputError(
-                    f"{self.name}: {column} has {len(values)} values for {len(top)} layers"
+                    f"{self.name}: {column} has {len(values)} values for {len(top_km)} layers"
                 )
-            object.__setattr__(self, column, values[thick])
-        self._check()
-
-    def _check(self) -> None:
-        if self.vp_km_s is None and self.vs_km_s is None:
-            raise InputError(f"{self.name} has no velocities: give vp_km_s, vs_km_s or both")
-        for phase in self.phases:
-            speed, gradient = self.profile(phase)
-            name = f"V{phase.lower()}"
-            fluid = (speed == 0) & (gradient == 0) & (phase == "S")
-            self._refuse((speed <= 0) & ~fluid, name, speed, "a velocity must be positive")
-            self._refuse(speed > FASTEST_KM_S, name, speed, "it must be in km/s; is this m/s?")
-            falls = self._at_foot(phase) <= 0
-            falls[-1] = gradient[-1] < 0
-            self._refuse(falls & ~fluid, f"the {name} gradient", gradient, "it reaches 0 km/s")
-        if self.vp_km_s is not None and self.vs_km_s is not None:
-            swapped = (self.vs_km_s >= self.vp_km_s) | (self._at_foot("S") >= self._at_foot("P"))
-            self._refuse(swapped, "Vs", self.vs_km_s, "it must be below Vp. Are they swapped?")
-        if (density := self.density_g_cm3) is not None:
-            self._refuse(density <= 0, "density", density, "it must be positive")
-            self._refuse(density > 20, "density", density, "it must be in g/cm³; is this kg/m³?")
-        for name, q in (("Qp", self.qp), ("Qs", self.qs)):
-            if q is not None:
-                self._refuse(~(q > 0), name, q, "it must be positive (inf for no loss)")
-        if self.q_exponent is not None:
-            bad = np.abs(self.q_exponent) > 1.5
-            self._refuse(bad, "q_exponent", self.q_exponent, "it must be from −1.5 to 1.5")
-
-    def _refuse(self, bad: Any, what: str, values: Floats, why: str) -> None:
-        if bad.any():
-            i = int(bad.argmax())
-            raise InputError(
-                f"{self.name}: {what} is {values[i]:g} in layer {i + 1} "
-                f"(top at {self.top_km[i]:g} km), but {why}"
-            )
-
-    def _at_foot(self, phase: str) -> Floats:
-        speed, gradient = self.profile(phase)
-        return speed + gradient * np.append(np.diff(self.top_km), 0)
+            object.__setattr__(self, column, values[kept])
+        check_plausible(self)
 
     @property
     def phases(self) -> tuple[str, ...]:
         """The phases that the model has velocities for."""
-        return tuple(p for p in PHASES if getattr(self, f"v{p.lower()}_km_s") is not None)
+        return tuple(phase for phase in PHASES if getattr(self, SPEED_COLUMN[phase]) is not None)
 
-    def columns(self) -> Columns:
-        """The model as a table in the native format."""
-        return {name: getattr(self, name) for name in COLUMNS if getattr(self, name) is not None}
+    def columns(self) -> Table:
+        """Give the model as a table, in qinvert's own format.
+
+        Returns
+        -------
+        Table
+            One row for each layer, with only the columns that the model has.
+        """
+        given = {name: getattr(self, name) for name in COLUMNS}
+        return Table({name: values for name, values in given.items() if values is not None})
 
     def profile(self, phase: str) -> tuple[Floats, Floats]:
-        """The velocity at each layer's top in km/s, and its gradient in 1/s."""
-        one_of("phase", phase, PHASES)
-        speed = getattr(self, f"v{phase.lower()}_km_s")
-        if speed is None:
-            raise InputError(
-                f"{self.name} has no V{phase.lower()}. Give the ratio with --vp-vs (often 1.73), "
-                "or choose the other --phase"
-            )
-        gradient = getattr(self, f"v{phase.lower()}_gradient_1_s")
-        return speed, np.zeros_like(speed) if gradient is None else gradient
+        """Give the velocity and the gradient of each layer, for one phase.
 
-    def velocity_at(self, depth_km: Any, phase: str = "S") -> Floats:
-        """Velocity in km/s: on an interface that below it, and above the top that of the top."""
+        Parameters
+        ----------
+        phase : {"S", "P"}
+            The kind of wave.
+
+        Returns
+        -------
+        speed : numpy.ndarray
+            The velocity at each layer's top in km/s.
+        gradient : numpy.ndarray
+            The gradient in each layer in 1/s.
+
+        Raises
+        ------
+        InputError
+            If the model has no velocities for the phase.
+        """
+        one_of("phase", phase, PHASES)
+        speed = getattr(self, SPEED_COLUMN[phase])
+        if speed is None:
+            raise InputError(Note("model_lacks_phase", model=self.name, phase=phase))
+        gradient = getattr(self, GRADIENT_COLUMN[phase])
+        if gradient is None:
+            gradient = np.zeros_like(speed)
+        return speed, gradient
+
+    def velocity_at(self, depth_km: ArrayLike, phase: str = "S") -> Floats:
+        """Give the velocity at some depths.
+
+        Parameters
+        ----------
+        depth_km : array_like
+            Depths in km. A depth on an interface is in the layer below it. Above the model, the
+            velocity is that at its top.
+        phase : {"S", "P"}, default "S"
+            The kind of wave.
+
+        Returns
+        -------
+        numpy.ndarray
+            The velocity in km/s, with the shape of `depth_km`.
+        """
         speed, gradient = self.profile(phase)
         depth = np.maximum(depth_km, self.top_km[0])
         layer = layer_of(self.top_km, depth)
         return speed[layer] + gradient[layer] * (depth - self.top_km[layer])
 
-
-def layer_tops(name: str, values: object) -> Floats:
-    """Depths in km that never decrease."""
-    top = finite(f"{name}: top_km", values)
-    if not len(top):
-        raise InputError(f"{name} has no layers")
-    if (rise := np.diff(top) < 0).any():
-        i = int(rise.argmax())
-        raise InputError(
-            f"{name}: depths must increase downward, but {top[i + 1]:g} km (row {i + 2}) follows "
-            f"{top[i]:g} km. Sort the rows by depth"
-        )
-    return top
-
-
-def layer_of(top_km: Floats, depth_km: Any) -> Any:
-    """Index of the layer at each depth. The first layer has no top and the last no bottom."""
-    return np.maximum(np.searchsorted(top_km, depth_km, side="right") - 1, 0)
+    def _overview(self) -> Overview:
+        facts = {"name": self.name, "layers": len(self.top_km), "phases": ", ".join(self.phases)}
+        return Overview(facts=facts, table=self.columns(), sentences=self.notes)
 
 
 def on_tops(model: VelocityModel, top_km: Floats) -> VelocityModel:
-    """The same Earth cut at other depths. What lies above its top continues the top."""
+    """The same Earth, cut into layers at other depths. Above its top, the velocity is constant."""
     layer = layer_of(model.top_km, top_km)
     columns: dict[str, Any] = {name: values[layer] for name, values in model.columns().items()}
+    columns["top_km"] = top_km
     for phase in model.phases:
-        columns[f"v{phase.lower()}_km_s"] = model.velocity_at(top_km, phase)
-        if (name := f"v{phase.lower()}_gradient_1_s") in columns:
-            columns[name] = np.where(top_km < model.top_km[0], 0.0, columns[name])
-    return replace(model, **{**columns, "top_km": top_km})
+        columns[SPEED_COLUMN[phase]] = model.velocity_at(top_km, phase)
+        gradient = GRADIENT_COLUMN[phase]
+        if gradient in columns:
+            columns[gradient] = np.where(top_km < model.top_km[0], 0.0, columns[gradient])
+    return replace(model, **columns)
 
 
-def scaled(model: VelocityModel, factor: Any) -> VelocityModel:
-    """Velocities times a positive factor, one in all or one a layer. That needs no new checks."""
+def scaled(model: VelocityModel, factor: float | Floats) -> VelocityModel:
+    """The model with its velocities multiplied by a positive factor, or by one for each layer."""
+    # Unlike `replace`, a copy skips the checks, which an ensemble would repeat for every member.
     result = copy(model)
     for name, values in model.columns().items():
-        if name.startswith("v"):
+        if name in VELOCITY_COLUMNS:
             object.__setattr__(result, name, values * factor)
     return result
 
 
 def with_ratio(model: VelocityModel, vp_vs: float) -> VelocityModel:
     """Complete a model that has only one of Vp and Vs."""
-    within("The Vp/Vs ratio", vp_vs, 1.16, 20)
-    if len(model.phases) == 2:
-        note = f"{model.name} has both Vp and Vs, so the Vp/Vs ratio given is not used."
-        return replace(model, notes=(*model.notes, note))
+    within("The Vp/Vs ratio", vp_vs, *VP_VS_RANGE)
+    if len(model.phases) == len(PHASES):
+        return replace(model, notes=(*model.notes, Note("vp_vs_not_used", model=model.name)))
+    if model.phases == ("P",):
+        missing, factor = "S", 1 / vp_vs
+    else:
+        missing, factor = "P", vp_vs
     speed, gradient = model.profile(model.phases[0])
-    name, factor = ("vs", 1 / vp_vs) if model.phases == ("P",) else ("vp", vp_vs)
-    added: dict[str, Any] = {f"{name}_km_s": speed * factor}
+    added: dict[str, Any] = {SPEED_COLUMN[missing]: speed * factor}
     if gradient.any():
-        added[f"{name}_gradient_1_s"] = gradient * factor
-    note = f"{name.title()} is assumed from Vp/Vs = {vp_vs:g}."
+        added[GRADIENT_COLUMN[missing]] = gradient * factor
+    note = Note("velocity_from_vp_vs", phase=missing, vp_vs=float(vp_vs))
     return replace(model, notes=(*model.notes, note), **added)
 
 
 def density(model: VelocityModel) -> Floats:
-    """Each layer's density in g/cm³: the model's own, or from Brocher (2005), equation 1."""
+    """Each layer's density in g/cm³: the model's own, or an estimate from its velocity."""
     if model.density_g_cm3 is not None:
         return model.density_g_cm3
     if model.vp_km_s is not None:
-        vp = model.vp_km_s
-    else:  # his equation 9
-        vs = np.minimum(model.profile("S")[0], 4.5)
-        vp = np.polyval([-0.0251, 0.2683, -0.8206, 2.0947, 0.9409], vs)
-    return np.polyval([0.000106, -0.0043, 0.0671, -0.4721, 1.6612, 0], np.clip(vp, 1.5, 8.5))
+        return brocher.density_from_vp(model.vp_km_s)
+    vs_km_s, _ = model.profile("S")
+    return brocher.density_from_vp(brocher.vp_from_vs(vs_km_s))
 
 
 def spliced(model: VelocityModel, shallow: VelocityModel) -> VelocityModel:
-    """`model`, with the layers of `shallow` above that profile's half-space in place of its own."""
-    base = shallow.top_km[-1]
-    deep = on_tops(model, np.append(base, model.top_km[model.top_km > base]))
-    columns: dict[str, Any] = {}
+    """The layers of `shallow` down to its half-space, and those of `model` below.
+
+    The result has only the phases that both have, and no Q.
+    """
+    joint_km = shallow.top_km[-1]
+    deep = on_tops(model, np.append(joint_km, model.top_km[model.top_km > joint_km]))
+
+    def joined(shallow_values: Floats, deep_values: Floats) -> Floats:
+        return np.append(shallow_values[:-1], deep_values)
+
+    columns: dict[str, Any] = {"top_km": joined(shallow.top_km, deep.top_km)}
     for phase in set(model.phases) & set(shallow.phases):
-        for suffix, upper, lower in zip(
-            ("km_s", "gradient_1_s"), shallow.profile(phase), deep.profile(phase), strict=True
-        ):
-            if suffix == "km_s" or upper.any() or lower.any():
-                columns[f"v{phase.lower()}_{suffix}"] = np.append(upper[:-1], lower)
+        shallow_speed, shallow_gradient = shallow.profile(phase)
+        deep_speed, deep_gradient = deep.profile(phase)
+        columns[SPEED_COLUMN[phase]] = joined(shallow_speed, deep_speed)
+        if shallow_gradient.any() or deep_gradient.any():
+            columns[GRADIENT_COLUMN[phase]] = joined(shallow_gradient, deep_gradient)
     if model.density_g_cm3 is not None:
-        columns["density_g_cm3"] = np.append(density(shallow)[:-1], density(deep))
-    top = np.append(shallow.top_km[:-1], deep.top_km)
+        columns["density_g_cm3"] = joined(density(shallow), density(deep))
     inputs = (*model.inputs, *shallow.inputs)
-    return VelocityModel(top, name=model.name, notes=model.notes, inputs=inputs, **columns)
+    return VelocityModel(**columns, name=model.name, notes=model.notes, inputs=inputs)

@@ -1,29 +1,56 @@
-"""The energy that each ray brings, before attenuation."""
+"""The energy that each ray brings, before attenuation.
+
+By ray theory, the squared displacement from a unit source s at the receiver r is
+
+    A² = ⟨F²⟩ × C × (ρ_s v_s) / (ρ_r v_r) × W / L²
+    L² = (x / p) |dx/dp| cos θ_s cos θ_r / v_s²
+
+F is the radiation pattern, C the share of the energy that survives the interfaces, W the squared
+motion of the free surface, and L the geometrical spreading. In a whole space, L is the distance.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from .._base import Floats
-from ..earth.velocity import VelocityModel, density, layer_of
+from ..earth.layers import layer_of
+from ..earth.velocity import VelocityModel, density
 from .coefficients import Medium, free_surface, scatter, vertical_slowness
 from .geometry import Geometry
 from .paths import HEAD, NUDGE_KM, Paths
-from .stack import Stack, cosine
+from .stack import Stack
 
 MEAN_SQUARE_RADIATION = {"S": 1 / 5, "P": 4 / 15}
 """Of SH and of P, over all double couples. It is the same in every direction."""
-HEAD_WAVE_OMEGA = 2 * np.pi * 10
-"""Head waves weaken with frequency. They are weighed at 10 Hz, the middle of a usual band."""
+ASSUMED_VP_VS = 1.73
+"""That of a Poisson solid. The coefficients of P need a Vs, even if the model has none."""
+LEAST_STEP_KM_S = 1e-6
+"""A smaller step in velocity is rounding, as where a gradient is cut into layers."""
+
 MOST_FOCUSING = 10.0
 """Energy at a caustic over that of a spherical wave: about the Airy peak at 10 Hz and 100 km."""
 LEAST_ENERGY = 1e-12
 """Over that of a spherical wave. Rays that graze an interface carry none in ray theory."""
-ASSUMED_VP_VS = 1.73
+GRAZING_COSINE = 1e-9
+GRAZING_COSINE_SQUARED = 1e-18
+"""These stand for 0, so that a horizontal ray has a finite spreading."""
+
+HEAD_WAVE_OMEGA = 2 * np.pi * 10
+"""Head waves weaken with frequency. They are weighed at 10 Hz, the middle of a usual band."""
+BESIDE_RUN_KM = 1e-6
+"""Far more than NUDGE_KM, so that a step this long from a run crosses its interface."""
+LEAST_SPEED_KM_S = 1e-3
+"""Stands for a fluid beside the run, to avoid dividing by 0."""
+LEAST_GRADIENT_1_S = 1e-4
+"""Stands for a constant layer, so that a head wave with no contrast has a finite energy."""
+ETA_STEP_S_KM = 1e-7
+"""For a finite difference: near the square root of the rounding error, which is the best step."""
+LEAST_SLOPE_KM_S = 1e-9
+"""Stands for a reflection coefficient that does not change, to avoid dividing by 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,105 +64,134 @@ class Elastic:
     def _density(self) -> Floats:
         return density(self.model)
 
-    def medium(self, depth: Any) -> Medium:
-        own = self.model.velocity_at(depth, self.phase)
-        rho = self._density[layer_of(self.model.top_km, depth)]
+    def medium(self, depth: Floats | float) -> Medium:
+        speed = self.model.velocity_at(depth, self.phase)
+        layer_density = self._density[layer_of(self.model.top_km, depth)]
         if self.phase == "S":
-            return Medium(None, own, rho)
-        known = "S" in self.model.phases
-        return Medium(
-            own, self.model.velocity_at(depth, "S") if known else own / ASSUMED_VP_VS, rho
-        )
-
-    def speed(self, medium: Medium) -> Any:
-        return medium.vs if self.phase == "S" else medium.vp
+            return Medium(vp=None, vs=speed, density=layer_density)
+        if "S" in self.model.phases:
+            return Medium(vp=speed, vs=self.model.velocity_at(depth, "S"), density=layer_density)
+        return Medium(vp=speed, vs=speed / ASSUMED_VP_VS, density=layer_density)
 
     @cached_property
     def interfaces(self) -> dict[float, tuple[Medium, Medium]]:
         """The media above and below each depth where the phase is scattered."""
-        sides = {
-            float(z): (self.medium(z - NUDGE_KM), self.medium(z)) for z in self.model.top_km[1:]
-        }
-        # Density is held constant in each layer, so its steps within a gradient are not real.
-        return {
-            z: (above, below)
-            for z, (above, below) in sides.items()
-            if abs(self.speed(above) - self.speed(below)) > 1e-6
-            or (self._constant_around(z) and above.density != below.density)
-        }
-
-    def _constant_around(self, depth: float) -> bool:
-        layer = layer_of(self.model.top_km, depth)
-        return not self.model.profile(self.phase)[1][layer - 1 : layer + 1].any()
+        _, gradient = self.model.profile(self.phase)
+        found = {}
+        for layer, depth in enumerate(self.model.top_km[1:], start=1):
+            above, below = self.medium(depth - NUDGE_KM), self.medium(depth)
+            speed_steps = abs(above.speed(self.phase) - below.speed(self.phase)) > LEAST_STEP_KM_S
+            # Density is held constant in each layer, so its steps within a gradient are not real.
+            both_constant = gradient[layer - 1] == 0 and gradient[layer] == 0
+            if speed_steps or (both_constant and above.density != below.density):
+                found[float(depth)] = above, below
+        return found
 
 
-def bounce_loss(elastic: Elastic, paths: Paths, ground: Floats) -> Floats:
-    """The share of the energy that survives every interface and the free surface."""
-    p, (_, upper, lower, deepest) = paths.slowness, paths.knots
+def surviving_share(elastic: Elastic, paths: Paths, ground: Floats) -> Floats:
+    """C: the share of the energy that survives every interface and the free surface."""
+    phase, p = elastic.phase, paths.slowness.ray_parameter
+    highest, upper, lower, deepest = paths.knots
     counts = paths.counts.astype(float)
     share = np.ones(len(paths))
     for depth, (above, below) in elastic.interfaces.items():
-        if not paths.knots[0].min() < depth <= deepest.max():
+        if not highest.min() < depth <= deepest.max():
             continue
-        crossings = np.where(depth <= upper, counts[0], np.where(depth <= lower, *counts[1:]))
-        crossings *= (depth > paths.knots[0]) & (depth < deepest)
-        bounces = counts[2] / 2 * ((depth == deepest) & (deepest > lower) & (paths.kind != HEAD))
-        etas = (vertical_slowness(elastic.speed(side), p) for side in (above, below))
-        reflected, through = scatter(elastic.phase, above, below, p, *etas)
-        share *= through**crossings * np.abs(reflected) ** (2 * bounces)
-    if elastic.phase == "P":
-        touches = counts[0] / 2 * (paths.knots[0] <= ground)
-        share *= free_surface("P", elastic.medium(ground), p)[0] ** touches
+        # A ray crosses the interface as often as it crosses the span that holds it.
+        crossings = np.where(depth <= lower, counts[1], counts[2])
+        crossings = np.where(depth <= upper, counts[0], crossings)
+        crossings *= (depth > highest) & (depth < deepest)
+        reflected_here = (depth == deepest) & (deepest > lower) & (paths.kind != HEAD)
+        reflections = counts[2] / 2 * reflected_here
+        eta_above = vertical_slowness(above.speed(phase), p)
+        eta_below = vertical_slowness(below.speed(phase), p)
+        # The transmitted share is the same upward and downward.
+        reflected, transmitted = scatter(phase, above, below, p, eta_above, eta_below)
+        share *= transmitted**crossings * np.abs(reflected) ** (2 * reflections)
+    if phase == "P":  # SH loses nothing at the surface
+        bounces = counts[0] / 2 * (highest <= ground)
+        unconverted, _ = free_surface(phase, elastic.medium(ground), p)
+        share *= unconverted**bounces
     return share
 
 
-def energy(elastic: Elastic, stack: Stack, paths: Paths, rows: Geometry, loss: Floats) -> Floats:
-    """Squared displacement in 1/km², for a unit source. `rows` has the geometry of each ray."""
-    pieces = stack.pieces(paths.knots, paths.counts.astype(float))
-    h, count, v1, v2, _ = pieces
-    c1, c2 = (cosine(v, paths.reference, paths.cos2) for v in (v1, v2))
-    x_over_p = count * h * (v1 + v2) / np.maximum(c1 + c2, 1e-9)
-    turns = np.minimum(c1, c2) == 0
-    rate = np.where(turns, -1 / np.maximum(c1 + c2, 1e-9) ** 2, 1 / np.maximum(c1 * c2, 1e-18))
-    dx_dp = np.abs((x_over_p * rate).sum(0))
-    p = paths.slowness
-    if (head := paths.kind == HEAD).any():
-        dx_dp[head] += _head_wave_spreading(elastic, paths.take(head))
+def energy(
+    elastic: Elastic, stack: Stack, paths: Paths, geometry: Geometry, surviving: Floats
+) -> Floats:
+    """A², in 1/km². `geometry` and `surviving` have one row for each ray."""
+    phase = elastic.phase
+    source = _medium_at_end(elastic, paths, geometry.source)
+    receiver = _medium_at_end(elastic, paths, geometry.receiver)
+    source_speed, receiver_speed = source.speed(phase), receiver.speed(phase)
 
-    # An end on an interface belongs to the side that the ray is on.
-    ends = [
-        np.maximum(np.minimum(z, paths.deepest - NUDGE_KM), paths.knots[0])
-        for z in (rows.source, rows.receiver)
-    ]
-    source, receiver = (elastic.medium(z) for z in ends)
-    v_source, v_receiver = elastic.speed(source), elastic.speed(receiver)
-    tilt = cosine(v_source, paths.reference, paths.cos2)
-    tilt *= cosine(v_receiver, paths.reference, paths.cos2)
-    reach = x_over_p.sum(0) + np.maximum(paths.run, 0) * paths.reference * head
-    spherical = rows.distance**2 + (count * h).sum(0) ** 2
-    spreading = reach * dx_dp * np.maximum(tilt, 1e-18) / v_source**2
-    spreading = np.where(tilt > 0, np.maximum(spreading, spherical / MOST_FOCUSING), spherical)
-    impedance = source.density * v_source / (receiver.density * v_receiver)
-    surface = np.where(rows.receiver <= rows.ground, free_surface(elastic.phase, receiver, p)[1], 1)
-    total = loss * impedance * surface / spreading
-    return MEAN_SQUARE_RADIATION[elastic.phase] * np.maximum(total, LEAST_ENERGY / spherical)
+    x_over_p, dx_dp, vertical = _ray_tube(elastic, stack, paths)
+    cosines = paths.slowness.cosine(source_speed) * paths.slowness.cosine(receiver_speed)
+    spreading = x_over_p * dx_dp * np.maximum(cosines, GRAZING_COSINE_SQUARED) / source_speed**2
+    # Ray theory fails at a caustic, and for a ray that is horizontal at an end. A spherical wave
+    # along the unfolded path limits the first case, and replaces the second.
+    spherical = geometry.distance**2 + vertical**2
+    spreading = np.where(cosines > 0, np.maximum(spreading, spherical / MOST_FOCUSING), spherical)
+
+    impedance_ratio = source.density * source_speed / (receiver.density * receiver_speed)
+    _, surface_motion = free_surface(phase, receiver, paths.slowness.ray_parameter)
+    surface_motion = np.where(geometry.receiver <= geometry.ground, surface_motion, 1)
+    total = surviving * impedance_ratio * surface_motion / spreading
+    return MEAN_SQUARE_RADIATION[phase] * np.maximum(total, LEAST_ENERGY / spherical)
+
+
+def _medium_at_end(elastic: Elastic, paths: Paths, depth: Floats) -> Medium:
+    """An end that lies on an interface belongs to the side that the ray is on."""
+    return elastic.medium(np.maximum(np.minimum(depth, paths.deepest - NUDGE_KM), paths.highest))
+
+
+def _ray_tube(elastic: Elastic, stack: Stack, paths: Paths) -> tuple[Floats, Floats, Floats]:
+    """x / p, |dx/dp|, and the whole vertical distance of each ray.
+
+    For one piece, x / p = h (v₁ + v₂) / (cos θ₁ + cos θ₂), which is finite even at p = 0. Then
+    dx/dp = (x / p) / (cos θ₁ cos θ₂), or −(x / p) / cos²θ₁ if the ray turns in the piece.
+    """
+    pieces = stack.pieces(paths.knots, paths.counts.astype(float))
+    top_cosine = paths.slowness.cosine(pieces.top_speed)
+    bottom_cosine = paths.slowness.cosine(pieces.bottom_speed)
+    cosine_sum = np.maximum(top_cosine + bottom_cosine, GRAZING_COSINE)
+    vertical = pieces.crossings * pieces.thickness
+    x_over_p = vertical * (pieces.top_speed + pieces.bottom_speed) / cosine_sum
+    factor = np.where(
+        np.minimum(top_cosine, bottom_cosine) == 0,
+        -1 / cosine_sum**2,
+        1 / np.maximum(top_cosine * bottom_cosine, GRAZING_COSINE_SQUARED),
+    )
+    dx_dp = np.abs((x_over_p * factor).sum(0))
+
+    head = paths.kind == HEAD
+    if head.any():
+        dx_dp[head] += _head_wave_spreading(elastic, paths.take(head))
+    run_over_p = np.maximum(paths.run, 0) * paths.reference_speed * head
+    return x_over_p.sum(0) + run_over_p, dx_dp, vertical.sum(0)
 
 
 def _head_wave_spreading(elastic: Elastic, paths: Paths) -> Floats:
-    """What stands for dx/dp in a head wave: ω² L³ / (p |∂R/∂η₂|²), L being its run.
+    """What stands for dx/dp in a head wave: ω² l³ / (p |∂R/∂η₂|²), where l is its run.
 
-    It is added to the critical ray's own dx/dp, which keeps the energy finite as L → 0.
+    R is the reflection coefficient, and η₂ the vertical slowness on the fast side. The term is
+    added to the critical ray's own dx/dp, which keeps the energy finite as l → 0.
     """
-    p = paths.slowness
-    below = paths.run_depth > paths.knots[0] + NUDGE_KM * 2
-    slow_depth = np.where(below, paths.run_depth - 1e-6, paths.run_depth + 1e-6)
+    phase, p = elastic.phase, paths.slowness.ray_parameter
+    slow_side_is_above = paths.run_depth > paths.highest + NUDGE_KM * 2
+    slow_depth = paths.run_depth + np.where(slow_side_is_above, -BESIDE_RUN_KM, BESIDE_RUN_KM)
     slow, fast = elastic.medium(slow_depth), elastic.medium(paths.run_depth)
-    speed = np.maximum(elastic.speed(slow), 1e-3)
-    gradient = elastic.model.profile(elastic.phase)[1][layer_of(elastic.model.top_km, slow_depth)]
-    # At the foot of a gradient the ray is level, but a wave of finite frequency is not.
-    least = np.cbrt(np.maximum(np.abs(gradient), 1e-4) / (HEAD_WAVE_OMEGA * speed**3))
-    eta = np.maximum(vertical_slowness(speed, p).real, least) + 0j
-    step = 1e-7
-    at, past = (scatter(elastic.phase, slow, fast, p, eta, 0 * eta + e)[0] for e in (0, step))
-    slope = np.maximum(np.abs(past - at) / step, 1e-9)
+    slow_speed = np.maximum(slow.speed(phase), LEAST_SPEED_KM_S)
+
+    # At the bottom of a gradient the ray is horizontal, but a wave of finite frequency is not.
+    # Its vertical slowness is at least that of the Airy function, (g / (ω v³))^⅓.
+    _, gradients = elastic.model.profile(phase)
+    gradient = np.abs(gradients[layer_of(elastic.model.top_km, slow_depth)])
+    gradient = np.maximum(gradient, LEAST_GRADIENT_1_S)
+    least_eta = np.cbrt(gradient / (HEAD_WAVE_OMEGA * slow_speed**3))
+    slow_eta = np.maximum(vertical_slowness(slow_speed, p).real, least_eta) + 0j
+
+    critical_eta = np.zeros_like(slow_eta)
+    at_critical, _ = scatter(phase, slow, fast, p, slow_eta, critical_eta)
+    near_critical, _ = scatter(phase, slow, fast, p, slow_eta, critical_eta + ETA_STEP_S_KM)
+    slope = np.maximum(np.abs(near_critical - at_critical) / ETA_STEP_S_KM, LEAST_SLOPE_KM_S)
     return HEAD_WAVE_OMEGA**2 * np.maximum(paths.run, 0) ** 3 / (p * slope**2)

@@ -1,155 +1,100 @@
-"""Choose one arrival a row: the first, or the direct one."""
+"""Choose one arrival for each row: the first, or the direct one."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._base import MAX_MATRIX, Array, Floats, InputError, blocks, one_of
-from ..earth.velocity import VelocityModel, layer_tops, scaled
-from .arrivals import climbing, direct, diving
-from .geometry import Geometry, make_geometry, reaching, solid_stacks
-from .paths import HEAD, KINDS, Paths, per_cell
+from .._base import InputError, blocks, one_of
+from .._notes import Note
+from ..earth.velocity import VelocityModel
+from .direct import direct_waves
+from .geometry import Ends, Geometry, make_geometry, reaching, solid_stacks
+from .paths import HEAD, Paths
+from .refractions import climbing_waves, diving_waves
+from .results import Rays as Rays
+from .results import check_size as check_size
+from .results import depth_reached_km as depth_reached_km
+from .results import sped_up as sped_up
 from .stack import Stack
 
+ArrivalChoice = Literal["first", "direct"]
+
 TIE_S = 1e-12
-
-
-@dataclass(frozen=True, eq=False)
-class Rays:
-    """Traced rays. Each array has one value a ray."""
-
-    _paths: Paths = field(repr=False)
-    _model: VelocityModel = field(repr=False)
-    phase: str
-
-    def __len__(self) -> int:
-        return len(self._paths)
-
-    @property
-    def time_s(self) -> Floats:
-        return self._paths.time
-
-    @property
-    def ray_parameter_s_km(self) -> Floats:
-        return self._paths.slowness
-
-    @property
-    def arrival(self) -> Array:
-        """``direct``, ``turning``, ``head``, ``reflected`` or ``multiple``."""
-        return np.array(KINDS, dtype=object)[self._paths.kind]
-
-    @property
-    def deepest_km(self) -> Floats:
-        return self._paths.deepest
-
-    def layer_times(self, top_km: Any) -> Floats:
-        """The matrix T: the time in s of each ray (rows) in each depth cell (columns).
-
-        The first cell has no top and the last no bottom, so a row sums to the travel time.
-        """
-        return per_cell(self._paths, self._model, self.phase, self._cells(top_km))
-
-    def layer_lengths(self, top_km: Any) -> Floats:
-        """The length in km of each ray in each depth cell."""
-        return per_cell(self._paths, self._model, self.phase, self._cells(top_km), lengths=True)
-
-    def _cells(self, top_km: Any) -> Floats:
-        top = layer_tops("The cells", top_km)
-        check_size(len(self), len(top))
-        return top
-
-
-def sped_up(rays: Rays, factor: float) -> Rays:
-    """The same paths through a model that is everywhere faster by a factor."""
-    paths, model = rays._paths, rays._model
-    paths = replace(paths, time=paths.time / factor, reference=paths.reference * factor)
-    return Rays(paths, scaled(model, factor), rays.phase)
-
-
-def depth_reached_km(rays: Rays) -> float:
-    """The depth that the cells must include, to hold all of every ray."""
-    paths = rays._paths
-    # A ray that only touches an interface needs no cell below it. One that runs along it does.
-    return float(max(paths.deepest.max() - 1e-9, paths.run_depth.max() + 1e-12))
-
-
-def check_size(rays: int, cells: int) -> None:
-    if rays * cells > MAX_MATRIX:
-        raise InputError(
-            f"{rays} rays by {cells} cells exceed the limit of {MAX_MATRIX:,} entries. "
-            "Use a larger --layer-thickness, a smaller --max-depth or fewer rows"
-        )
+"""Times closer than this differ only by rounding, which must not decide between two rays."""
 
 
 def trace(
     model: VelocityModel,
-    distance_km: Any,
-    source_depth_km: Any,
-    receiver_depth_km: Any = 0.0,
+    distance_km: ArrayLike,
+    source_depth_km: ArrayLike,
+    receiver_depth_km: ArrayLike = 0.0,
     *,
     phase: str = "S",
     rays: str = "first",
 ) -> Rays:
-    """Trace exact two-point rays through plane layers.
-
-    Distances are epicentral. Depths are in the model's own frame, and its top velocity continues
-    up to any point above it. `rays` is ``first`` for the earliest of the direct, turning and
-    head waves, or ``direct``.
-
-    >>> rays = trace(VelocityModel([0, 10], vs_km_s=[3, 4]), [3, 100], 4)
-    >>> rays.time_s.round(3), list(rays.arrival)
-    (array([ 1.667, 28.528]), ['direct', 'head'])
-    """
-    one_of("rays", rays, ("first", "direct"))
+    """The science of `qinvert.trace`, for a model that is already read."""
+    one_of("rays", rays, get_args(ArrivalChoice))
     geometry = make_geometry(model, distance_km, source_depth_km, receiver_depth_km)
     return trace_geometry(model, geometry, phase, rays)
 
 
 def trace_geometry(model: VelocityModel, geometry: Geometry, phase: str, rays: str) -> Rays:
+    """One ray for each row of a geometry. `rays` is ``first`` or ``direct``."""
     model = reaching(model, geometry)
-    upper = np.minimum(geometry.source, geometry.receiver)
-    lower = np.maximum(geometry.source, geometry.receiver)
-    parts = []
-    for stack, rows in solid_stacks(model, phase, geometry):
-        for block in blocks(len(rows)):
-            some = rows[block]
-            ends = upper[some], lower[some], geometry.distance[some]
-            paths = direct(stack, *ends)
-            if rays != "direct":
-                _keep_earliest(paths, stack, *ends, geometry.ground[some])
-            parts.append(replace(paths, row=some))
-    paths = Paths.join(parts)
-    if (np.diff(paths.row) < 0).any():
-        paths = paths.take(np.argsort(paths.row))
-    if rays == "direct" and len(bent := np.flatnonzero(paths.kind == HEAD)):
-        raise geometry.refuse(
-            bent, "the velocity gradient bends every direct ray short of it. Use --rays first"
-        )
+    only_direct = rays == "direct"
+    paths = one_path_per_row(model, geometry, phase, only_direct=only_direct)
+    if only_direct:
+        falls_short = np.flatnonzero(paths.kind == HEAD)
+        if len(falls_short):
+            raise InputError(Note("no_direct_ray", rows=geometry.name_rows(falls_short)))
     return Rays(paths, model, phase)
 
 
-def _keep_earliest(
-    best: Paths, stack: Stack, upper: Floats, lower: Floats, distance: Floats, ground: Floats
-) -> None:
+def one_path_per_row(
+    model: VelocityModel, geometry: Geometry, phase: str, *, only_direct: bool = False
+) -> Paths:
+    """The earliest paths, or the direct ones. The model must reach up to the highest ray."""
+    parts = []
+    for stack, rows_in_stack in solid_stacks(model, phase, geometry):
+        for block in blocks(len(rows_in_stack)):
+            rows = rows_in_stack[block]
+            ends = geometry.take(rows).ends()
+            paths = direct_waves(stack, ends)
+            if not only_direct:
+                _replace_by_earlier(paths, stack, ends)
+            parts.append(replace(paths, row=rows))
+    paths = Paths.join(parts)
+    # The rows are already in order, unless a fluid splits the model into several stacks.
+    if (np.diff(paths.row) < 0).any():
+        paths = paths.take(np.argsort(paths.row))
+    return paths
+
+
+def _replace_by_earlier(best: Paths, stack: Stack, ends: Ends) -> None:
+    """Overwrite each row's path with any head or turning wave that arrives before it."""
     latest = best.time + TIE_S
-    for found in chain(
-        diving(stack, upper, lower, distance, latest),
-        climbing(stack, upper, lower, distance, ground, latest),
-    ):
-        if (
-            found.row[1:] <= found.row[:-1]
-        ).any():  # several rays of one row turn in the same layer
-            found = found.take(np.argsort(found.time))
-            found = found.take(np.unique(found.row, return_index=True)[1])
-        # A tie goes to a true ray over a head wave, and among head waves to the one below.
-        below = (found.kind != HEAD) | (found.run_depth > best.run_depth[found.row])
-        margin = np.where((best.kind[found.row] == HEAD) & below, TIE_S, -TIE_S)
-        if not (earlier := found.time < best.time[found.row] + margin).all():
+    for found in chain(diving_waves(stack, ends, latest), climbing_waves(stack, ends, latest)):
+        found = _earliest_of_each_row(found)
+        # A tie goes to a true ray over a head wave, and among head waves to the deeper one.
+        preferred = (found.kind != HEAD) | (found.run_depth > best.run_depth[found.row])
+        wins_a_tie = (best.kind[found.row] == HEAD) & preferred
+        earlier = found.time < best.time[found.row] + np.where(wins_a_tie, TIE_S, -TIE_S)
+        if not earlier.all():
             found = found.take(earlier)
-        for name in vars(best):
-            getattr(best, name)[..., found.row] = getattr(found, name)
+        best.overwrite(found)
+        # The searches read this array as they go on, and skip what can no longer be first.
         latest[found.row] = found.time + TIE_S
+
+
+def _earliest_of_each_row(paths: Paths) -> Paths:
+    """Several rays of one row may turn in the same layer. Keep the earliest of them."""
+    if (paths.row[1:] > paths.row[:-1]).all():
+        return paths
+    by_time = paths.take(np.argsort(paths.time))
+    _, first_of_row = np.unique(by_time.row, return_index=True)
+    return by_time.take(first_of_row)

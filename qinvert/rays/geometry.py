@@ -2,15 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._base import Array, Floats, InputError, Ints, finite, listing
-from ..earth.velocity import VelocityModel, layer_of, on_tops
+from .._base import Array, Bools, Floats, InputError, Ints, finite, listing
+from ..earth.layers import layer_of
+from ..earth.velocity import VelocityModel, on_tops
 from .stack import Stack
+
+HALF_SPACE_MARGIN_KM = 1
+"""Keeps the bottom that the half-space is given below every ray, even at zero distance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """The two ends of each ray, ordered by depth, since either may be the source."""
+
+    upper: Floats
+    lower: Floats
+    distance: Floats
+    ground: Floats
+
+    def __len__(self) -> int:
+        return len(self.distance)
+
+    def take(self, rows: Ints | Bools) -> Ends:
+        return Ends(self.upper[rows], self.lower[rows], self.distance[rows], self.ground[rows])
+
+    def mirrored(self) -> Ends:
+        """The same ends in a mirrored `Stack`."""
+        return Ends(-self.lower, -self.upper, self.distance, -self.ground)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,33 +53,58 @@ class Geometry:
     def __len__(self) -> int:
         return len(self.distance)
 
-    def take(self, rows: Any) -> Geometry:
-        parts = (self.distance, self.source, self.receiver, self.ground)
-        a, b, c, d = (part[rows] for part in parts)
-        return Geometry(a, b, c, d, None if self.lines is None else self.lines[rows])
+    def take(self, rows: Ints | Bools | slice) -> Geometry:
+        return Geometry(
+            distance=self.distance[rows],
+            source=self.source[rows],
+            receiver=self.receiver[rows],
+            ground=self.ground[rows],
+            lines=None if self.lines is None else self.lines[rows],
+        )
+
+    def ends(self) -> Ends:
+        return Ends(
+            upper=np.minimum(self.source, self.receiver),
+            lower=np.maximum(self.source, self.receiver),
+            distance=self.distance,
+            ground=self.ground,
+        )
+
+    def name_rows(self, rows: Ints) -> str:
+        """Rows as the user can find them: "lines 4, 7" of a file, or "row 2" of an array."""
+        if self.lines is None:
+            noun, numbers = "row", rows + 1
+        else:
+            noun, numbers = "line", self.lines[rows]
+        if len(rows) > 1:
+            noun += "s"
+        return f"{noun} {listing(numbers)}"
 
     def refuse(self, rows: Ints, why: str) -> InputError:
-        where = "row" if self.lines is None else "line"
-        numbers = rows + 1 if self.lines is None else self.lines[rows]
-        plural = "s" if len(rows) > 1 else ""
-        return InputError(f"No ray for {where}{plural} {listing(numbers)}: {why}")
+        """The error to raise for rows that have no ray."""
+        return InputError(f"No ray for {self.name_rows(rows)}: {why}")
 
 
 def make_geometry(
-    model: VelocityModel, distance_km: Any, source_depth_km: Any, receiver_depth_km: Any
+    model: VelocityModel,
+    distance_km: ArrayLike,
+    source_depth_km: ArrayLike,
+    receiver_depth_km: ArrayLike,
 ) -> Geometry:
-    parts = (
+    """Check a user's distances and depths. A single value stands for every row."""
+    given = (
         finite("distance_km", distance_km, least=0),
         finite("source_depth_km", source_depth_km),
         finite("receiver_depth_km", receiver_depth_km),
     )
     try:
-        distance, source, receiver = np.broadcast_arrays(*parts)
+        distance, source, receiver = np.broadcast_arrays(*given)
     except ValueError:
-        sizes = [len(part) for part in parts]
+        sizes = [len(values) for values in given]
         raise InputError(f"Distances and depths differ in number: {sizes}") from None
     if not len(distance):
         raise InputError("No distances were given")
+    # The ground is at depth 0, or at the model's top if that is deeper, but never below an end.
     ground = np.minimum(np.minimum(source, receiver), max(model.top_km[0], 0.0))
     return Geometry(distance, source, receiver, ground)
 
@@ -69,30 +117,40 @@ def reaching(model: VelocityModel, geometry: Geometry) -> VelocityModel:
     return on_tops(model, np.append(highest, model.top_km))
 
 
-def solid_stacks(
-    model: VelocityModel, phase: str, geometry: Geometry
-) -> Iterator[tuple[Stack, Ints]]:
-    """Each run of solid layers, with the rows whose rays lie in it."""
+def solid_stacks(model: VelocityModel, phase: str, geometry: Geometry) -> list[tuple[Stack, Ints]]:
+    """Each stack of layers between fluids, with the rows whose two ends lie in it."""
     speed, gradient = model.profile(phase)
-    upper = np.minimum(geometry.source, geometry.receiver)
-    lower = np.maximum(geometry.source, geometry.receiver)
-    if len(same := np.flatnonzero((upper == lower) & (geometry.distance == 0))):
-        raise geometry.refuse(same, "the source and the receiver are at the same point")
-    # No ray dives further into the half-space than half its distance.
-    floor = max(model.top_km[-1], lower.max()) + geometry.distance.max() / 2 + 1
-    bottom = np.append(model.top_km[1:], floor)
-    changes = np.flatnonzero(np.diff(np.concatenate([[0], speed > 0, [0]])))
-    runs = [slice(a, b) for a, b in changes.reshape(-1, 2)]
-    inside = [(upper >= model.top_km[run][0]) & (lower <= bottom[run][-1]) for run in runs]
-    if len(blocked := np.flatnonzero(~np.any([*inside, np.zeros(len(upper))], axis=0))):
-        start = layer_of(model.top_km, upper[blocked[0]])
+    ends = geometry.ends()
+    same_point = np.flatnonzero((ends.upper == ends.lower) & (ends.distance == 0))
+    if len(same_point):
+        raise geometry.refuse(same_point, "the source and the receiver are at the same point")
+
+    # A ray is at most a half circle, so none dives further into the half-space than half its
+    # distance. The half-space can end there, and then needs no formulas of its own.
+    deepest = max(model.top_km[-1], ends.lower.max()) + ends.distance.max() / 2
+    top, bottom = model.top_km, np.append(model.top_km[1:], deepest + HALF_SPACE_MARGIN_KM)
+
+    stacks = []
+    blocked = np.ones(len(ends), dtype=bool)
+    for layers in _adjoining(speed > 0):
+        stack = Stack(top[layers], bottom[layers], speed[layers], gradient[layers])
+        inside = (ends.upper >= stack.top[0]) & (ends.lower <= stack.bottom[-1])
+        blocked &= ~inside
+        if inside.any():
+            stacks.append((stack, np.flatnonzero(inside)))
+    if blocked.any():
+        start = layer_of(top, ends.upper[blocked][0])
         fluid = start + int(np.argmax(speed[start:] == 0))
         raise geometry.refuse(
-            blocked,
-            f"S waves cannot cross the fluid layer (Vs = 0) at {model.top_km[fluid]:g} km in "
+            np.flatnonzero(blocked),
+            f"S waves cannot cross the fluid layer (Vs = 0) at {top[fluid]:g} km in "
             f"{model.name}. Correct Vs, put the stations below the fluid, or use P",
         )
-    for run, rows in zip(runs, inside, strict=True):
-        if rows.any():
-            stack = Stack(model.top_km[run], bottom[run], speed[run], gradient[run])
-            yield stack, np.flatnonzero(rows)
+    return stacks
+
+
+def _adjoining(solid: Bools) -> list[slice]:
+    """The slices in which every layer is solid."""
+    # With a fluid added at each end, the changes come in pairs: into the solid, and out of it.
+    changes = np.flatnonzero(np.diff(np.concatenate([[0], solid, [0]])))
+    return [slice(start, stop) for start, stop in changes.reshape(-1, 2)]

@@ -1,112 +1,113 @@
-"""Find the slowness at which a ray of a given shape covers a given distance."""
+"""Find the slowness at which a ray that does not turn covers a given distance.
+
+Let V be the highest velocity that the ray crosses, and q = tan θ there. For a velocity v, let
+r = v / V and s = √(1 + (1 − r²) q²). Summed over the ray's pieces, the distance is
+
+    constant layers:  x = q Σ h r / s                    dx/dq = Σ h r / s³
+    gradients:        x = q Σ h (r₁ + r₂) / (s₁ + s₂)    dx/dq = Σ h (r₁ + r₂) / ((s₁ + s₂) s₁ s₂)
+
+x(q) rises and is concave, so Newton's method never overshoots if it starts too low. Against the
+ray parameter, x has a pole, and the method would need safeguards.
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._base import Floats, Ints
-from .paths import TURNING, Paths, make_paths
-from .stack import Pieces, Stack, offset_and_time
+from .._base import Bools, Floats
+from .closed_forms import Slowness
+from .stack import Pieces
 
 TOLERANCE = 1e-10
+"""Of the distance, relative. The time is better still, since `make_paths` corrects for the miss."""
 MAX_STEPS = 200
-FAN = np.linspace(0, 1, 13) ** 2
-"""Where turning rays are bracketed: densest at grazing, where distance changes fastest."""
+"""Only a guard against an endless loop. Even grazing rays need far fewer."""
 
 
-def aim(pieces: Pieces, distance: Floats) -> tuple[Floats, Floats]:
-    """The slowness (V, e) of rays that do not turn; e = 0 if even grazing falls short.
+class _DistanceCurve(NamedTuple):
+    """What does not depend on q, as arrays of pieces by rays.
 
-    Newton's method in q, the tangent of the angle at the highest velocity crossed. Distance is
-    concave in q, so steps from below never overshoot.
+    ``weight`` is h r, or h (r₁ + r₂). ``contrasts`` has 1 − r²: one array for constant layers, and
+    for gradients one each for the tops and the bottoms of the pieces.
     """
-    h, count, v1, v2, gradient = pieces
-    fastest = pieces.fastest()
-    ratios = [np.minimum(v / fastest, 1) for v in ((v1,) if gradient is None else (v1, v2))]
-    slack = [(1 - r) * (1 + r) for r in ratios]
-    weight = h * ratios[0] if gradient is None else count * h * (ratios[0] + ratios[1])
-    grazing = np.sqrt(slack[0]) if gradient is None else np.sqrt(slack[0]) + np.sqrt(slack[1])
-    level = grazing == 0
-    endless = (weight * level).sum(0) / len(ratios)
-    reach = (weight / (grazing + level) * ~level).sum(0)
-    short = (endless == 0) & (reach <= distance)
+
+    weight: Floats
+    contrasts: list[Floats]
+
+    def take(self, rays: Bools) -> _DistanceCurve:
+        return _DistanceCurve(self.weight[:, rays], [values[:, rays] for values in self.contrasts])
+
+
+def shoot(pieces: Pieces, distance: Floats) -> Slowness:
+    """The slowness of rays that do not turn. cos²θ is 0 if even a grazing ray falls short."""
+    highest_speed = pieces.highest_speed()
+    curve = _distance_curve(pieces, highest_speed)
+    tangent, falls_short = _low_start(curve, distance)
+    tangent = _newton(curve, distance, tangent, unsolved=~falls_short)
+    return Slowness(highest_speed, np.where(falls_short, 0.0, 1 / (1 + tangent * tangent)))
+
+
+def _distance_curve(pieces: Pieces, highest_speed: Floats) -> _DistanceCurve:
+    # A piece of no thickness may be faster than V. The limit keeps its square roots real.
+    ratios = [np.minimum(pieces.top_speed / highest_speed, 1)]
+    if pieces.gradient is None:
+        weight = pieces.thickness * ratios[0]
+    else:
+        ratios.append(np.minimum(pieces.bottom_speed / highest_speed, 1))
+        weight = pieces.crossings * pieces.thickness * (ratios[0] + ratios[1])
+    return _DistanceCurve(weight, [(1 - ratio) * (1 + ratio) for ratio in ratios])
+
+
+def _low_start(curve: _DistanceCurve, distance: Floats) -> tuple[Floats, Bools]:
+    """A q that is not above the solution, and the rays that have no solution.
+
+    For large q, x tends to the line ``intercept + slope × q``. Pieces of the constant velocity V
+    give the slope, and all others the intercept.
+    """
+    terms = len(curve.contrasts)
+    grazing_cosines = np.sqrt(curve.contrasts[0])
+    if terms == 2:
+        grazing_cosines += np.sqrt(curve.contrasts[1])
+    horizontal = grazing_cosines == 0
+    slope = (curve.weight * horizontal).sum(0) / terms
+    # Adding `horizontal` avoids a division by zero in the pieces that are then left out.
+    intercept = (curve.weight / (grazing_cosines + horizontal) * ~horizontal).sum(0)
+    falls_short = (slope == 0) & (intercept <= distance)
     # The tangent at q = 0 and the asymptote both lie above the curve, so both starts are low.
-    q = np.maximum(
-        distance * len(ratios) / weight.sum(0),
-        (distance - reach) / np.where(endless > 0, endless, np.inf),
-    )
-    rays, now, goal, active = np.arange(len(q)), q, distance, ~short
+    from_vertical = distance * terms / curve.weight.sum(0)
+    from_asymptote = (distance - intercept) / np.where(slope > 0, slope, np.inf)
+    return np.maximum(from_vertical, from_asymptote), falls_short
+
+
+def _newton(curve: _DistanceCurve, distance: Floats, start: Floats, unsolved: Bools) -> Floats:
+    """The q of each ray. This is the tracer's inner loop, so it works in place where it can."""
+    solution = start
+    rays, tangent = np.arange(len(start)), start
     for _ in range(MAX_STEPS):
-        if 2 * active.sum() < len(active):  # copying pays only once many rays are done
-            q[rays] = now
-            rays, now, goal = rays[active], now[active], goal[active]
-            weight, slack = weight[:, active], [s[:, active] for s in slack]
-            active = active[active]
-        square = slack[0] * (now * now)
-        square += 1
-        if gradient is None:
-            part = weight / np.sqrt(square)
+        # Dropping the solved rays copies every array, which pays only once half are solved.
+        if 2 * unsolved.sum() < len(unsolved):
+            solution[rays] = tangent
+            rays, tangent, distance = rays[unsolved], tangent[unsolved], distance[unsolved]
+            curve = curve.take(unsolved)
+            unsolved = unsolved[unsolved]
+
+        # `terms` are those of x / q. Divided by s², or by s₁ s₂, they are those of dx/dq.
+        s_squared = curve.contrasts[0] * (tangent * tangent)
+        s_squared += 1
+        if len(curve.contrasts) == 1:
+            terms = curve.weight / np.sqrt(s_squared)
         else:
-            upper, lower = np.sqrt(square), np.sqrt(1 + slack[1] * (now * now))
-            part, square = weight / (upper + lower), upper * lower
-        miss = goal - now * part.sum(0)
-        active &= miss > TOLERANCE * goal
-        if not active.any():
+            s_top = np.sqrt(s_squared)
+            s_bottom = np.sqrt(1 + curve.contrasts[1] * (tangent * tangent))
+            terms = curve.weight / (s_top + s_bottom)
+            s_squared = s_top * s_bottom
+        miss = distance - tangent * terms.sum(0)
+        unsolved &= miss > TOLERANCE * distance
+        if not unsolved.any():
             break
-        part /= square
-        now = now + active * miss / part.sum(0)
-    q[rays] = now
-    return fastest, np.where(short, 0.0, 1 / (1 + q * q))
-
-
-def turn(
-    stack: Stack, layer: int, row: Ints, knots: Floats, counts: Floats, distance: Floats
-) -> Paths:
-    """Every ray that goes on from the last knot to turn within a layer of rising velocity.
-
-    The unknown is w = √(u² − v²), u being the velocity at the turning point and v the highest
-    one crossed before the last knot.
-    """
-    gradient, foot = stack.gradient[layer], stack.foot_speed[layer]
-    pieces = stack.pieces(knots, counts)
-    entry = stack.speed_at(knots[-1], layer)
-    floor = np.maximum(pieces.fastest(), entry)
-    widest = np.sqrt(np.maximum((foot - floor) * (foot + floor), 0))
-    weight = pieces.crossings * pieces.thickness * (pieces.v_top + pieces.v_foot)
-    upper, lower, own = (
-        np.maximum((floor - v) * (floor + v), 0) for v in (pieces.v_top, pieces.v_foot, entry)
-    )
-
-    def miss(w: Floats, rays: Ints | slice) -> Floats:
-        w2 = w * w
-        both = np.sqrt(upper[:, rays] + w2) + np.sqrt(lower[:, rays] + w2)
-        above = (weight[:, rays] / np.maximum(both, 1e-100)).sum(0)
-        return above + counts[-1, rays] * np.sqrt(own[rays] + w2) / gradient - distance[rays]
-
-    nodes = FAN[:, None] * widest
-    misses = np.array([miss(w, slice(None)) for w in nodes])
-    step, rays = np.nonzero(((misses[:-1] < 0) != (misses[1:] < 0)) & (widest > 0))
-    low, high = nodes[step, rays], nodes[step + 1, rays]
-    miss_low, miss_high = misses[step, rays], misses[step + 1, rays]
-    open_ = np.arange(len(rays))
-    for _ in range(MAX_STEPS):  # the Illinois method, bisecting while an end is infinite
-        a, b, fa, fb = low[open_], high[open_], miss_low[open_], miss_high[open_]
-        w = np.where(np.abs(fa) < 1e30, b - fb * (b - a) / (fb - fa), (a + b) / 2)
-        fw = miss(w, rays[open_])
-        flip = (fw < 0) != (fb < 0)
-        low[open_], miss_low[open_] = np.where(flip, b, a), np.where(flip, fb, fa / 2)
-        high[open_], miss_high[open_] = w, fw
-        open_ = open_[np.abs(fw) > TOLERANCE * distance[rays[open_]]]
-        if not len(open_):
-            break
-
-    speed = np.sqrt(floor[rays] ** 2 + high * high)
-    knots, counts = knots[:, rays], counts[:, rays]
-    knots[-1] += (own[rays] + high * high) / (speed + entry[rays]) / gradient
-    knots[-1] = np.minimum(knots[-1], stack.bottom[layer])
-    # The velocity as every later step will compute it, so that the cosine there is exactly 0.
-    speed = stack.speed_at(knots[-1], layer)
-    crossing = offset_and_time(stack.pieces(knots, counts), speed, 0.0)
-    paths = make_paths(row[rays], TURNING, knots, counts, (speed, 0.0), crossing, distance[rays])
-    # A ray too flat for rounding to resolve is left to the head wave that it tends to.
-    return paths.take((speed > floor[rays]) & (np.abs(paths.run) < 1e-3 * distance[rays]))
+        terms /= s_squared
+        tangent = tangent + unsolved * miss / terms.sum(0)
+    solution[rays] = tangent
+    return solution

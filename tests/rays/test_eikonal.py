@@ -50,3 +50,8 @@ def test_without_pykonal_the_install_command_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "pykonal", None)
     with pytest.raises(qinvert.InputError, match=r"pip install.*eikonal"):
         qinvert.forward(survey(0, 3), "cus", Q, rays="eikonal", grid_km=1)
+
+
+def test_too_fine_a_grid_is_refused():
+    with pytest.raises(qinvert.InputError, match="Use a larger grid_km"):
+        qinvert.forward(survey(0, 3), "cus", Q, rays="eikonal", grid_km=0.001)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from qinvert import InputError, VelocityModel, read_velocity_model, trace
+from qinvert._notes import worded_for
 from tests.synthetic import random_model, random_rows
 
 TWO = VelocityModel([0, 10], vs_km_s=[3, 4])
@@ -165,3 +166,10 @@ def test_the_slope_of_the_time_curve_is_the_ray_parameter(seed):
     # A missed branch would show as a jump in time.
     assert (slope <= np.maximum(p[1:], p[:-1]) + 1e-3).all()
     assert (slope >= np.minimum(p[1:], p[:-1]) - 1e-3).all()
+
+
+def test_a_missing_direct_ray_names_the_argument_or_the_flag():
+    with pytest.raises(InputError, match='Use rays="first"'):
+        trace("anza", 150, 5, rays="direct")
+    with worded_for(command_line=True), pytest.raises(InputError, match="Use --rays first"):
+        trace("anza", 150, 5, rays="direct")

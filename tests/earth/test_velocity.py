@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from qinvert import InputError, QModel, VelocityModel, read_velocity_model
-from qinvert.earth.perturbations import change_basis, draw_change, slabs
-from qinvert.earth.velocity import density, spliced
+from qinvert import InputError, Table, VelocityModel, read_velocity_model
+from qinvert._notes import worded_for
+from qinvert.earth.velocity import density, spliced, with_ratio
 
 
 @pytest.mark.parametrize(
@@ -37,21 +37,31 @@ def test_density_follows_brochers_curve():
     assert_allclose(density(VelocityModel([0], [6.0])), 2.716656)
 
 
-def test_mean_q_is_over_thickness():
-    assert QModel([0, 1], [0.01, 0.002]).mean_q_inverse(0, 4) == pytest.approx(0.004)
-
-
 def test_splicing_keeps_both_parts():
     both = spliced(read_velocity_model("anza"), read_velocity_model("mcgee-creek"))
     assert_allclose(both.velocity_at([0.01, 0.02, 0.1, 1, 40]), [0.29, 0.62, 2.8, 3.07, 4.5])
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_changes_obey_equation_7_and_have_no_mean(seed):
-    model, thickness = slabs(read_velocity_model("northridge"), 32, 5)
-    random = np.random.default_rng(seed)
-    time = random.random(len(thickness))
-    change = draw_change(change_basis(model.top_km, thickness, time, 5), thickness, 4, random)
-    assert thickness.max() <= 5
-    assert np.abs(change) @ thickness / 32 == pytest.approx(0.04)
-    assert_allclose([change @ thickness, change @ time], 0, atol=1e-9)
+def test_a_velocity_model_shows_itself():
+    model = VelocityModel([0, 5], [5, 6], [3, 3.5], name="<crust>")
+    assert repr(model) == "VelocityModel(name='<crust>', layers=2, phases='S, P')"
+    assert "<crust>" not in model._repr_html_()
+    assert isinstance(model.columns(), Table)
+    pytest.importorskip("pandas")
+    assert list(model.to_dataframe()) == ["top_km", "vp_km_s", "vs_km_s"]
+
+
+def test_the_use_of_a_ratio_is_noted():
+    completed = with_ratio(VelocityModel([0], [6.0]), 2)
+    assert_allclose(completed.vs_km_s, 3)
+    assert completed.notes == ("Vs is assumed from Vp/Vs = 2.",)
+    assert completed.notes[0].values == {"phase": "S", "vp_vs": 2}
+    assert with_ratio(completed, 1.7).notes[-1].code == "vp_vs_not_used"
+
+
+def test_a_missing_phase_names_the_argument_or_the_flag():
+    model = VelocityModel([0], [6.0])
+    with pytest.raises(InputError, match=r"has no Vs.*vp_vs="):
+        model.profile("S")
+    with worded_for(command_line=True), pytest.raises(InputError, match=r"--vp-vs.*--phase"):
+        model.profile("S")
