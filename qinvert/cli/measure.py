@@ -1,50 +1,63 @@
+"""The command ``qinvert measure``."""
+
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import options as o
-from . import output
+from .._notes import Note
+from . import options, output
+
+if TYPE_CHECKING:
+    from ..earth.velocity import Phase
 
 
-@click.command(epilog=o.example("measure runs/records --out runs/kappa"))
+@click.command(epilog=options.example("measure runs/records --out runs/kappa"))
 @click.argument("records", nargs=-1, required=True)
-@o.output
-@o.phase
+@options.output
+@options.phase
 @click.option(
-    "--band", "band_hz", type=o.SPAN, metavar="F1:F2", help="The band in Hz. [default: automatic]"
+    "--band",
+    "band_hz",
+    type=options.SPAN,
+    metavar="F1:F2",
+    help="The band in Hz. [default: automatic]",
 )
-@o.number(
+@options.number(
     "--window",
     "window_s",
     "SECONDS",
     "The window's length after the arrival. [default: to 95% of the energy]",
 )
-@o.choice(
+@options.choice(
     "--method",
     "acceleration displacement brune",
     "Fit above the corner frequency, below it, or across it.",
 )
-@o.number("--min-band", "min_band_hz", "HZ", "The least bandwidth.", 10.0)
-@o.number("--min-snr", "min_snr", "RATIO", "The least signal-to-noise ratio.", 3.0)
-@o.number("--stress-drop", "stress_drop_mpa", "MPA", "Sets the expected corner frequency.", 5.0)
+@options.number("--min-band", "min_band_hz", "HZ", "The least bandwidth.", 10.0)
+@options.number("--min-snr", "min_snr", "RATIO", "The least signal-to-noise ratio.", 3.0)
+@options.number(
+    "--stress-drop", "stress_drop_mpa", "MPA", "Sets the expected corner frequency.", 5.0
+)
 @click.option(
     "--fsa",
     "fsa_hz",
-    type=o.NUMBERS,
+    type=options.NUMBERS,
     default=(),
     help="Also write spectra.csv, at these frequencies in Hz.",
 )
-@o.record_sources
+@options.record_sources
 @click.option(
     "--model", metavar="NAME|FILE", help="A velocity model, to predict arrivals that have no pick."
 )
-@o.model_format
-@o.parallel
-@o.as_json
+@options.model_format
+@options.parallel
+@options.as_json
 def measure(
+    *,
     records: tuple[str, ...],
+    phase: Phase | None,
     model: str | None,
     out: str,
     overwrite: bool,
@@ -52,35 +65,34 @@ def measure(
     jobs: int,
     scheduler: str | None,
     as_json: bool,
-    **options: Any,
+    **arguments: Any,
 ) -> None:
     """Measure κ on record files or folders. Run it again to resume after an interruption."""
-    from pathlib import Path
-
+    from ..io.folders.journal import journal_beside
+    from ..io.folders.measurement import FOLDER_KIND
     from ..io.folders.staging import check_target, read_manifest
-    from ..report.measurement import save_measurement, tally
-    from ..workflows import measure as batch
+    from ..report.measurement import save_measurement
+    from ..workflows.measure import measure as measure_records
     from ..workflows.workers import workers
 
-    check_target(out, "measurement", overwrite)
-    velocity = o.load_optional_model(model, options)
-    options["phase"] = options["phase"] or "S"
-    target = Path(out).resolve()
-    journal = target.with_name(f".{target.name}.resume")
+    check_target(out, FOLDER_KIND, overwrite)
+    # This takes the options of the model's format out of `arguments`. The rest are the workflow's.
+    velocity_model = options.load_optional_model(model, arguments)
+    journal = journal_beside(out)
     with workers(jobs, scheduler) as executor, output.progress("records") as progress:
-        found = batch.measure(
+        measurement = measure_records(
             records,
-            model=velocity,
+            phase=phase or "S",
+            model=velocity_model,
             keep_plots=not no_report,
             journal=journal,
             executor=executor,
             progress=progress,
-            **options,
+            **arguments,
         )
-    save_measurement(found, out, report=not no_report, overwrite=overwrite)
-    journal.unlink()
+    save_measurement(measurement, out, report=not no_report, overwrite=overwrite)
+    journal.unlink()  # only now, since the report draws from it
 
-    output.remark(
-        "note", [f"Resumed: {found.resumed} records were already done."] if found.resumed else []
-    )
-    output.finish(read_manifest(out, "measurement"), [tally(found)], out, no_report, as_json)
+    if measurement.resumed:
+        output.remark("note", [Note("measurement_resumed", count=measurement.resumed)])
+    output.finish(read_manifest(out, FOLDER_KIND), [measurement.summary], out, no_report, as_json)

@@ -2,253 +2,172 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base import Columns
+from ..io.folders.measurement import FOLDER_KIND, measurement_manifest, write_measurement_tables
 from ..io.folders.staging import new_folder, write_manifest
 from ..io.inputs import PathLike
-from ..io.tables.writing import save_csv
-from ..workflows.measure import Measurement
+from ..workflows.records.measurement import Measurement, sketch_count, sketched_records
 from .page import Section, provenance, remarks, write_page
-from .style import (
-    BLUE,
-    DISTANCE,
-    GREY,
-    KAPPA,
-    ORANGE,
-    PALETTE,
-    both_formats,
-    literal,
-    save_figure,
-    thinned,
-)
+from .record_cards import LEGEND, record_card
+from .style import BLUE, DISTANCE, KAPPA, PALETTE, both_formats, literal, save_figure, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 PER_PAGE = 200
-Shape = tuple[str, dict[str, Any], str]
+"""A page with this many records is about 2 MB, and a browser still opens it at once."""
+MOST_HISTOGRAM_BINS = 40
 
 
-def reasons(measurement: Measurement) -> dict[str, int]:
-    return dict(
-        Counter(r.split(":")[0] for r in measurement.rejected["reason"].tolist()).most_common()
-    )
+@dataclass(frozen=True)
+class _Page:
+    """``label`` is the range of its records, and ``path`` its file within the output folder."""
 
-
-def tally(measurement: Measurement) -> str:
-    kappa, lost = measurement.kappa["kappa_s"], reasons(measurement)
-    text = f"Measured {len(kappa)} of {len(kappa) + sum(lost.values())} records."
-    if len(kappa):
-        text += (
-            f" The median κ is {np.median(kappa):.3g} s, from {kappa.min():.3g} to "
-            f"{kappa.max():.3g} s."
-        )
-    if lost:
-        text += " Rejected: " + ", ".join(f"{kind} ({n})" for kind, n in lost.items()) + "."
-    return text
+    label: str
+    path: str
 
 
 def save_measurement(
     measurement: Measurement, path: PathLike, *, report: bool = True, overwrite: bool = False
 ) -> None:
-    """Write ``kappa.csv``, ``rejected.csv`` and the report, whole or not at all."""
-    manifest = {
-        "settings": measurement.settings,
-        "count": len(measurement.kappa["kappa_s"]),
-        "rejected": reasons(measurement),
-        "assumptions": measurement.assumptions,
-        "warnings": measurement.warnings,
-        "inputs": measurement.inputs,
-    }
-    with new_folder(path, "measurement", overwrite) as folder:
-        save_csv(folder / "kappa.csv", measurement.kappa)
-        save_csv(folder / "rejected.csv", measurement.rejected)
-        if measurement.spectra is not None:
-            save_csv(folder / "spectra.csv", measurement.spectra)
+    """Write a measurement's tables and its report to a folder, whole or not at all.
+
+    Parameters
+    ----------
+    measurement : Measurement
+        The result of `measure`.
+    path : path
+        The folder. It gets ``kappa.csv``, ``rejected.csv`` and ``result.json``, and
+        ``spectra.csv`` if Fourier amplitudes were measured.
+    report : bool, default True
+        Also write ``report.html``, with each record's window, spectrum and fit.
+    overwrite : bool, default False
+        Replace an earlier measurement in that folder.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written, or holds something that may not be replaced.
+
+    Examples
+    --------
+    >>> import obspy, os
+    >>> time_s = np.arange(4000) / 100 - 20
+    >>> pulse = obspy.Trace(1 / (0.02**2 + time_s**2), {"sampling_rate": 100, "channel": "HNE"})
+    >>> measurement = qinvert.measure(obspy.Stream([pulse]), quantity="acceleration")
+    >>> qinvert.save_measurement(measurement, "measured", report=False)
+    >>> sorted(os.listdir("measured"))
+    ['kappa.csv', 'rejected.csv', 'result.json']
+    """
+    manifest = measurement_manifest(
+        settings=measurement.settings,
+        count=measurement.count,
+        rejected_counts=measurement.rejected_counts,
+        assumptions=measurement.assumptions,
+        warnings=measurement.warnings,
+        inputs=measurement.inputs,
+    )
+    with new_folder(path, FOLDER_KIND, overwrite) as folder:
+        table_files = write_measurement_tables(
+            folder,
+            kappa=measurement.kappa,
+            rejected=measurement.rejected,
+            spectra=measurement.spectra,
+        )
         if report:
-            _write_report(measurement, manifest, folder)
-        write_manifest(folder, "measurement", manifest)
+            _write_report(measurement, manifest, folder, table_files)
+        write_manifest(folder, FOLDER_KIND, manifest)
 
 
-def _draw(measurement: Measurement, axes: Any) -> None:
-    left, right = axes
-    table = measurement.kappa
+def _write_report(
+    measurement: Measurement, manifest: Mapping[str, Any], folder: Path, table_files: list[str]
+) -> None:
+    """The first page has the overview and the first records. Later pages have only records."""
+    pages = _pages(sketch_count(measurement))
+    cards = (record_card(facts, outcome) for facts, outcome in sketched_records(measurement))
+
+    def next_records(way_to_folder: str) -> Section:
+        links = [(page.label, way_to_folder + page.path) for page in pages]
+        page_cards = list(islice(cards, PER_PAGE))
+        return Section("Records", [LEGEND], extra={"pages": links, "records": page_cards})
+
+    overview = Section(
+        "κ",
+        figures=_save_overview_figure(measurement, folder),
+        links=[(name, name) for name in table_files],
+    )
+    sections = [overview, *remarks(manifest), next_records(""), provenance(manifest)]
+    write_page(folder, "κ measured from records", [measurement.summary], sections)
+    for page in pages[1:]:
+        page_folder = (folder / page.path).parent
+        page_folder.mkdir(parents=True)
+        write_page(page_folder, f"Records {page.label}", [], [next_records("../../")])
+
+
+def _pages(record_count: int) -> list[_Page]:
+    pages = []
+    for number, first in enumerate(range(0, record_count, PER_PAGE), start=1):
+        label = f"{first + 1}–{min(first + PER_PAGE, record_count)}"
+        path = "report.html" if number == 1 else f"records/{number}/report.html"
+        pages.append(_Page(label, path))
+    return pages
+
+
+def _save_overview_figure(measurement: Measurement, folder: Path) -> list[tuple[Path, str]]:
+    """The figure's file with its caption, or nothing if no record was measured."""
+    if not measurement.count:
+        return []
+
+    def draw(axes: Sequence[Axes]) -> None:
+        _draw_against_distance(axes[0], measurement.kappa)
+        _draw_histogram(axes[1], measurement.kappa)
+
+    paths = both_formats(folder, "kappa")
+    save_figure(draw, paths, size=(8.4, 3.6), grid=(1, 2), width_ratios=[2, 1])
+    return [(paths[0], "κ against distance with its errors, and its histogram.")]
+
+
+def _draw_against_distance(ax: Axes, table: Columns) -> None:
+    """Each sensor has a colour of its own, if there are enough colours."""
     rows = thinned(len(table["kappa_s"]))
-    sites = np.array(
-        [
-            f"{s} at {1000 * z:g} m" if z else s
-            for s, z in zip(table["station"][rows], table["receiver_depth_km"][rows], strict=True)
-        ]
+    sensors = np.array(
+        [_sensor_label(table["station"][row], table["receiver_depth_km"][row]) for row in rows]
     )
-    names = list(dict.fromkeys(sites.tolist()))
-    few = len(names) <= len(PALETTE)
-    for name, color in zip(names if few else [None], PALETTE, strict=False):
-        own = rows[sites == name] if few else rows
-        left.errorbar(
-            table["distance_km"][own],
-            table["kappa_s"][own],
-            table["kappa_error_s"][own],
+    labels = list(dict.fromkeys(sensors.tolist()))
+    by_sensor = len(labels) <= len(PALETTE)
+    series = [("", rows)]
+    if by_sensor:
+        series = [(literal(label), rows[sensors == label]) for label in labels]
+    for (label, own_rows), color in zip(series, PALETTE, strict=False):
+        ax.errorbar(
+            table["distance_km"][own_rows],
+            table["kappa_s"][own_rows],
+            yerr=table["kappa_error_s"][own_rows],
             fmt="o",
-            ms=3,
-            lw=0.6,
+            markersize=3,
+            linewidth=0.6,
             color=color,
-            label=literal(name) if few else None,
+            label=label,
         )
-    left.set(xlabel=DISTANCE, ylabel=KAPPA, xlim=(0, None))
-    if few:
-        left.legend(loc="best")
-    right.hist(table["kappa_s"], bins=min(40, 5 + len(rows) // 6), color=BLUE, alpha=0.7)
-    right.set(xlabel=KAPPA, ylabel="Records")
-    right.yaxis.get_major_locator().set_params(integer=True)
+    ax.set(xlabel=DISTANCE, ylabel=KAPPA, xlim=(0, None))
+    if by_sensor:
+        ax.legend(loc="best")
 
 
-def _write_report(measurement: Measurement, manifest: dict[str, Any], folder: Path) -> None:
-    figures = []
-    if manifest["count"]:
-        paths = both_formats(folder, "kappa")
-        save_figure(
-            lambda axes: _draw(measurement, axes), paths, (8.4, 3.6), (1, 2), width_ratios=[2, 1]
-        )
-        figures = [(paths[0], "κ against distance with its errors, and its histogram.")]
-    total = len(measurement._plans)
-    pages = [
-        (
-            f"{first + 1}–{min(first + PER_PAGE, total)}",
-            f"records/{first // PER_PAGE + 1}/report.html" if first else "report.html",
-        )
-        for first in range(0, total, PER_PAGE)
-    ]
-    cards = _cards(measurement)
-    legend = (
-        "Left: the first component, with the signal window in blue and the noise window in grey. "
-        "Right: the Fourier amplitude of acceleration in blue, the noise in grey, and the fit over "
-        "its band in orange."
-    )
-    warnings, assumptions = remarks(manifest)
-    files = [
-        (name, name)
-        for name in ("kappa.csv", "rejected.csv", "spectra.csv")
-        if (folder / name).exists()
-    ]
-    for number, (label, target) in enumerate(pages):
-        links = [(text, ("../../" if number else "") + path) for text, path in pages]
-        records = Section(
-            "Records", [legend], extra={"pages": links, "records": list(islice(cards, PER_PAGE))}
-        )
-        if number:
-            (folder / target).parent.mkdir(parents=True)
-            write_page((folder / target).parent, f"Records {label}", [], [records])
-        else:
-            overview = Section("κ", figures=figures, links=files)
-            write_page(
-                folder,
-                "κ measured from records",
-                [tally(measurement)],
-                [overview, warnings, assumptions, records, provenance(manifest)],
-            )
+def _sensor_label(station: str, depth_km: float) -> str:
+    return f"{station} at {1000 * depth_km:g} m" if depth_km else station
 
 
-def _cards(measurement: Measurement) -> Iterator[dict[str, Any]]:
-    for plan, entry, view in measurement._views():
-        row, text = entry["row"], f"Rejected. {entry['reason']}"
-        if row:
-            distance = plan.facts.distance_km
-            text = (
-                f"κ = {row['kappa_s']:.4f} ± {row['kappa_error_s']:.4f} s over "
-                f"{row['f1_hz']:.3g}–{row['f2_hz']:.3g} Hz"
-                + ("" if distance is None else f", at {distance:.3g} km")
-                + f"; window from the {row['arrival_from']}"
-                + (f"; {row['flags']}" if row["flags"] else "")
-            )
-        shapes = [*_trace_shapes(view), *_spectrum_shapes(view)]
-        yield {
-            "name": plan.facts.record,
-            "state": "kept" if row else "rejected",
-            "text": text,
-            "shapes": shapes,
-        }
-
-
-def _points(x: Any, y: Any) -> str:
-    return " ".join(f"{a:.0f},{b:.1f}" for a, b in zip(x, y, strict=True))
-
-
-def _label(x: float, y: float, text: str, anchor: str = "middle") -> Shape:
-    return "text", {"x": round(x), "y": round(y), "text-anchor": anchor, "fill": "#555"}, text
-
-
-def _ticks(low: float, high: float) -> Any:
-    from matplotlib.ticker import MaxNLocator
-
-    ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
-    return ticks[(ticks >= low) & (ticks <= high)]
-
-
-def _trace_shapes(view: dict[str, Any]) -> Iterator[Shape]:
-    """SVG drawn directly, since a Matplotlib figure a record would take minutes for thousands."""
-    if "envelope" not in view:
-        return
-    start, end = view["span"]
-
-    def x(time: float) -> float:
-        return 15 + 400 * (time - start) / (end - start)
-
-    for ends, color in ((view["noise_window"], GREY), (view["window"], BLUE)):
-        if ends:
-            box = {
-                "x": round(x(ends[0]), 1),
-                "y": 4,
-                "width": round(x(ends[1]) - x(ends[0]), 1),
-                "height": 118,
-            }
-            yield "rect", box | {"fill": color, "opacity": 0.16}, ""
-    low, high = (63 - 57 * np.array(side) for side in view["envelope"])
-    along = np.linspace(15, 415, len(low))
-    yield (
-        "polygon",
-        {
-            "points": _points([*along, *along[::-1]], [*low, *high[::-1]]),
-            "fill": "#222",
-            "stroke": "#222",
-            "stroke-width": 0.4,
-        },
-        "",
-    )
-    yield from (_label(x(time), 135, f"{time:g} s") for time in _ticks(start, end))
-
-
-def _spectrum_shapes(view: dict[str, Any]) -> Iterator[Shape]:
-    if not view.get("frequency"):
-        return
-    frequency, signal = np.array(view["frequency"]), np.array(view["signal"])
-    top = np.ceil(signal.max())
-    bottom = max(
-        np.floor(min(np.percentile(signal, 8), np.percentile(view["noise"] or signal, 30))), top - 8
-    )
-    bottom = min(bottom, top - 1)
-
-    def y(level: Any) -> Any:
-        return 6 + 116 * np.clip((top - np.asarray(level)) / (top - bottom), 0, 1)
-
-    def x(hertz: Any) -> Any:
-        return 480 + 360 * np.asarray(hertz) / frequency[-1]
-
-    for decade in np.arange(bottom, top + 1):
-        yield "polyline", {"points": _points([480, 840], [y(decade)] * 2), "stroke": "#e6e6e6"}, ""
-        yield _label(476, y(decade) + 3, f"1e{decade + 0.0:.0f}", "end")
-    band, line = view.get("fit", ([], []))
-    for hertz, level, color, width in (
-        (frequency, view["noise"], "#999", 1),
-        (frequency, signal, BLUE, 1),
-        (band, line, ORANGE, 2),
-    ):
-        if len(level):
-            yield (
-                "polyline",
-                {"points": _points(x(hertz), y(level)), "stroke": color, "stroke-width": width},
-                "",
-            )
-    yield from (_label(x(hertz), 135, f"{hertz:g} Hz") for hertz in _ticks(0, frequency[-1]))
+def _draw_histogram(ax: Axes, table: Columns) -> None:
+    bins = min(MOST_HISTOGRAM_BINS, 5 + len(table["kappa_s"]) // 6)
+    ax.hist(table["kappa_s"], bins=bins, color=BLUE, alpha=0.7)
+    ax.set(xlabel=KAPPA, ylabel="Records")
+    ax.locator_params(axis="y", integer=True)

@@ -6,175 +6,239 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Bools, Floats, InputError, band, one_of, positive, within
-from ..earth.velocity import PHASES
-from .fits import METHODS
+from .._base import Bools, Floats
+from .._notes import Note
+from .brune import brune_corner_hz, moment_n_m
+from .brune import magnitude as magnitude
 from .record import Facts, Rejected
+from .settings import MeasureSettings
 
 NYQUIST_SHARE = 0.8
-LOWEST_HZ = 2.0
+"""Above this share of the Nyquist frequency, the recorder's anti-alias filter acts."""
 USUAL_F_E_HZ = 5.0
+"""Above about this frequency, the spectra of most large earthquakes decay exponentially."""
+LOWEST_ACCELERATION_HZ = 2.0
+"""Below this, the site and the source shape the spectrum more than κ does."""
+LOWEST_HZ = 0.5
+"""A band below or across the corner starts here at the lowest, above the ocean's microseism."""
 NO_MAGNITUDE_HZ = 10.0
+"""Without a magnitude the band starts here, which is above the corner from about Mw 3.3."""
 HIGHEST_HZ = 40.0
-SOURCE_SPEED_M_S = 3500.0
+"""Above this, the sensor's housing and its coupling to the ground often shape the spectrum."""
+LEAST_CORNER_RATIO = 1.5
+"""A band must stay this factor away from the corner frequency."""
+SAFE_CORNER_RATIO = 4
+"""This factor away from the corner, the source spectrum is within 6% of its asymptote."""
+AMPLE_WIDTHS = 1.5
+"""A band gives up frequencies near the corner until it has this many times the least width."""
+P_TO_S_CORNER = 1.5
+"""The ratio of the corner frequency of P to that of S (Madariaga 1976)."""
+LEAST_FREQUENCIES = 10
+"""With fewer, the scatter about the line gives no useful error."""
+WIDTH_TOLERANCE, CORNER_TOLERANCE = 1e-6, 1e-9
+"""A band that was put exactly on a limit must not fail that limit through rounding."""
 
 
 @dataclass(frozen=True)
-class Method:
-    """How records are measured. See `qinvert.measure` for each field."""
+class Band:
+    """The ends of a band, and the flags that its choice raised."""
 
-    phase: str = "S"
-    method: str = "acceleration"
-    band_hz: tuple[float, float] | None = None
-    window_s: float | None = None
-    min_band_hz: float = 10.0
-    min_snr: float = 3.0
-    stress_drop_mpa: float = 5.0
-    fsa_hz: tuple[float, ...] = ()
+    low_hz: float
+    high_hz: float
+    flags: tuple[Note, ...] = ()
 
-    def __post_init__(self) -> None:
-        one_of("phase", self.phase, PHASES)
-        one_of("method", self.method, METHODS)
-        if self.band_hz is not None:
-            object.__setattr__(self, "band_hz", band("The band", self.band_hz))
-        if self.window_s is not None:
-            within("The window length in s", self.window_s, 0.1, 3600)
-        positive("The least bandwidth", self.min_band_hz)
-        within("The least signal-to-noise ratio", self.min_snr, 0, 1e6)
-        positive("The stress drop", self.stress_drop_mpa)
-        object.__setattr__(self, "fsa_hz", tuple(positive("A frequency", f) for f in self.fsa_hz))
-        if len(set(self.fsa_hz)) < len(self.fsa_hz):
-            raise InputError(f"A frequency is given twice in {self.fsa_hz}")
+    def is_narrower_than(self, width_hz: float) -> bool:
+        return self.high_hz - self.low_hz < width_hz * (1 - WIDTH_TOLERANCE)
 
 
-def moment_n_m(mw: float) -> float:
-    """Hanks & Kanamori (1979)."""
-    return 10 ** (1.5 * mw + 9.05)
-
-
-def magnitude(moment: float) -> float:
-    return float((np.log10(moment) - 9.05) / 1.5)
-
-
-def brune_corner_hz(
-    moment: float, stress_drop_mpa: float, speed_m_s: float = SOURCE_SPEED_M_S
-) -> float:
-    """Brune (1970), for a moment in N m."""
-    return 0.4906 * speed_m_s * (1e6 * stress_drop_mpa / moment) ** (1 / 3)
-
-
-def expected_corner_hz(facts: Facts, method: Method) -> float | None:
+def expected_corner_hz(facts: Facts, settings: MeasureSettings) -> float | None:
+    """Brune's corner frequency for the record's magnitude, if it has one."""
     if facts.magnitude is None:
         return None
-    corner = brune_corner_hz(moment_n_m(facts.magnitude), method.stress_drop_mpa)
-    return corner * (1.5 if method.phase == "P" else 1.0)  # Madariaga (1976)
+    corner_hz = brune_corner_hz(moment_n_m(facts.magnitude), settings.stress_drop_mpa)
+    return corner_hz * P_TO_S_CORNER if settings.phase == "P" else corner_hz
 
 
 def ceiling_hz(facts: Facts, nyquist_hz: float) -> float:
+    """The highest frequency that the recorder, the sensor and any filter leave unchanged."""
     return min(NYQUIST_SHARE * nyquist_hz, facts.roll_off_hz or np.inf)
 
 
 def choose_band(
-    frequency: Floats,
-    clear: Bools,
+    frequency_hz: Floats,
+    above_noise: Bools,
     facts: Facts,
-    method: Method,
+    settings: MeasureSettings,
+    *,
     nyquist_hz: float,
     lowest_hz: float,
-) -> tuple[float, float, list[str]]:
-    """The ends of the band and any doubts. `clear` marks where the signal is above the noise."""
-    corner, flags = expected_corner_hz(facts, method), []
-    width, ceiling = method.min_band_hz, ceiling_hz(facts, nyquist_hz)
-    limit = (
-        "the roll-off of the instrument or filter"
-        if ceiling == facts.roll_off_hz
-        else "0.8 × Nyquist"
-    )
-    why = f"{limit} ends it at {ceiling:.3g} Hz"
-    if method.band_hz is not None:
-        low, high = method.band_hz
-        width, why = min(width, high - low), f"0.8 × Nyquist is {NYQUIST_SHARE * nyquist_hz:.3g} Hz"
-        if high > NYQUIST_SHARE * nyquist_hz * (1 + 1e-6):
-            high = NYQUIST_SHARE * nyquist_hz
-            flags.append("band cut at 0.8 × Nyquist")
-    elif method.method == "acceleration":
-        low, high = NO_MAGNITUDE_HZ, min(ceiling, HIGHEST_HZ)
-        if corner is not None:
-            low = max(LOWEST_HZ, 1.5 * corner)
-            high = min(ceiling, max(HIGHEST_HZ, low + 2 * width))
-        if corner is not None and low > USUAL_F_E_HZ:
-            why = f"the corner frequency is about {corner:.3g} Hz and {why}; try --method brune"
+) -> Band:
+    """The band to fit. Raises `Rejected` if too little is left.
+
+    `above_noise` marks the frequencies with a high enough signal-to-noise ratio. `lowest_hz` is
+    the lowest frequency that the window resolves.
+    """
+    corner_hz = expected_corner_hz(facts, settings)
+    if settings.band_hz is not None:
+        low_hz, high_hz = settings.band_hz
+        least_width_hz = min(settings.min_band_hz, high_hz - low_hz)
+        band = _below_nyquist(Band(low_hz, high_hz), nyquist_hz, least_width_hz)
     else:
-        low, high = max(lowest_hz, 0.5), min(ceiling, HIGHEST_HZ)
-        if method.method == "displacement":
-            if corner is None:
-                raise Rejected("no magnitude: the displacement slope needs it, or a --band")
-            high = min(high, corner / 1.5)
-            why = f"the corner frequency is about {corner:.3g} Hz and {why}"
-    if high - low < width * (1 - 1e-6):
+        least_width_hz = settings.min_band_hz
+        band = _widest_band(facts, settings, corner_hz, nyquist_hz, lowest_hz)
+    flags = list(band.flags)
+
+    clear_band = _above_noise(band, frequency_hz, above_noise, least_width_hz, settings.min_snr)
+    if clear_band is not None:
+        band = clear_band
+        if settings.band_hz is not None:
+            flags.append(Note("flag_band_cut_by_noise"))
+    if corner_hz is not None and settings.band_hz is None:
+        band = _further_from_corner(band, corner_hz, settings)
+
+    if corner_hz is None:
+        if settings.method == "acceleration":
+            flags.append(Note("flag_no_magnitude"))
+    elif _is_near_corner(band, corner_hz, settings):
+        flags.append(Note("flag_band_near_corner"))
+    if band.high_hz > (facts.roll_off_hz or np.inf):
+        flags.append(Note("flag_band_reaches_roll_off"))
+    return Band(band.low_hz, band.high_hz, tuple(flags))
+
+
+def _below_nyquist(given: Band, nyquist_hz: float, least_width_hz: float) -> Band:
+    """The user's band, cut where the anti-alias filter starts."""
+    highest_hz = NYQUIST_SHARE * nyquist_hz
+    band = given
+    if given.high_hz > highest_hz * (1 + WIDTH_TOLERANCE):
+        band = Band(given.low_hz, highest_hz, flags=(Note("flag_band_cut_at_nyquist"),))
+    if band.is_narrower_than(least_width_hz):
         raise Rejected(
-            f"narrow band: it starts at {low:.3g} Hz and must be {width:g} Hz wide, but {why}"
-        )
-
-    inside = np.flatnonzero((frequency >= low) & (frequency <= high) & (frequency > 0))
-    if len(inside) < 10:
-        raise Rejected(f"window: it is too short to resolve {low:.3g}–{high:.3g} Hz")
-    if not clear[inside].all():
-        edges = np.flatnonzero(np.diff(np.concatenate([[False], clear[inside], [False]]))).reshape(
-            -1, 2
-        )
-        ratio = f"signal-to-noise is {method.min_snr:g} or more"
-        if not len(edges):
-            raise Rejected(f"noise: {ratio} nowhere in {low:.3g}–{high:.3g} Hz")
-        first, last = edges[np.argmax(edges[:, 1] - edges[:, 0])]
-        low = low if first == 0 else float(frequency[inside[first]])
-        high = high if last == len(inside) else float(frequency[inside[last - 1]])
-        if high - low < width * (1 - 1e-6) or last - first < 10:
-            raise Rejected(
-                f"noise: {ratio} only over {low:.3g}–{high:.3g} Hz, a band under {width:g} Hz wide"
+            Note(
+                "given_band_above_nyquist",
+                kind="narrow band",
+                low_hz=band.low_hz,
+                least_width_hz=float(least_width_hz),
+                highest_hz=highest_hz,
             )
-        flags += ["band cut by noise"] if method.band_hz else []
-
-    if corner is not None and method.band_hz is None:
-        # At 1.5 × the corner the source still bends the spectrum, so keep further off if possible.
-        if method.method == "acceleration":
-            low = max(low, min(4 * corner, high - 1.5 * width), min(USUAL_F_E_HZ, high - width))
-        elif method.method == "displacement":
-            high = min(high, max(corner / 4, low + 1.5 * width))
-    if corner is None and method.method == "acceleration":
-        flags.append("no magnitude to check the corner")
-    elif corner is not None and (
-        (method.method == "acceleration" and low < 1.5 * corner * (1 - 1e-9))
-        or (method.method == "displacement" and high > corner / 1.5 * (1 + 1e-9))
-    ):
-        flags.append("band near the corner frequency")
-    if high > (facts.roll_off_hz or np.inf):
-        flags.append("band reaches the roll-off")
-    return low, high, flags
+        )
+    return band
 
 
-def noise_floor(
-    frequency: Floats, log_power: Floats, low_hz: float, high_hz: float
-) -> Floats | None:
-    """Without a noise window: ln of the power at which a falling spectrum levels off."""
-    inside = np.flatnonzero((frequency >= low_hz) & (frequency <= high_hz))
-    size = len(inside) // 24
-    if size < 2:
-        return None
-    x, y = (
-        values[inside[: len(inside) // size * size]].reshape(-1, size).mean(1)
-        for values in (frequency, log_power)
+def _widest_band(
+    facts: Facts,
+    settings: MeasureSettings,
+    corner_hz: float | None,
+    nyquist_hz: float,
+    lowest_hz: float,
+) -> Band:
+    """The automatic band that the source and the instrument allow, before noise is considered."""
+    highest_hz = ceiling_hz(facts, nyquist_hz)
+    high_hz = min(highest_hz, HIGHEST_HZ)
+    limited_by_corner = False
+    if settings.method != "acceleration":
+        low_hz = max(lowest_hz, LOWEST_HZ)
+    elif corner_hz is None:
+        low_hz = NO_MAGNITUDE_HZ
+    else:
+        low_hz = max(LOWEST_ACCELERATION_HZ, LEAST_CORNER_RATIO * corner_hz)
+        # A small earthquake's band starts high, so it may end above the usual limit.
+        high_hz = min(highest_hz, max(HIGHEST_HZ, low_hz + 2 * settings.min_band_hz))
+        limited_by_corner = low_hz > USUAL_F_E_HZ
+    if settings.method == "displacement":
+        if corner_hz is None:
+            raise Rejected(Note("displacement_band_needs_magnitude", kind="no magnitude"))
+        high_hz = min(high_hz, corner_hz / LEAST_CORNER_RATIO)
+        limited_by_corner = True
+
+    band = Band(low_hz, high_hz)
+    if band.is_narrower_than(settings.min_band_hz):
+        raise Rejected(
+            Note(
+                "automatic_band_too_narrow",
+                kind="narrow band",
+                low_hz=low_hz,
+                least_width_hz=float(settings.min_band_hz),
+                highest_hz=highest_hz,
+                ends_at_roll_off=bool(highest_hz == facts.roll_off_hz),
+                corner_hz=corner_hz if limited_by_corner else None,
+                method=settings.method,
+            )
+        )
+    return band
+
+
+def _above_noise(
+    band: Band, frequency_hz: Floats, above_noise: Bools, least_width_hz: float, min_snr: float
+) -> Band | None:
+    """The longest part of the band that is above the noise, or None if all of it is."""
+    low_hz, high_hz = band.low_hz, band.high_hz
+    inside = np.flatnonzero(
+        (frequency_hz >= low_hz) & (frequency_hz <= high_hz) & (frequency_hz > 0)
     )
-    hinges = x[3:-3, None]
-    design = np.stack(
-        [np.ones((len(hinges), len(x))), np.minimum(x - hinges, 0), np.maximum(x - hinges, 0)], -1
-    )
-    terms = np.linalg.solve(design.mT @ design, (design.mT @ y)[..., None])
-    squares = (((design @ terms)[..., 0] - y) ** 2).sum(1)
-    best = int(squares.argmin())
-    level, falling, after = terms[best, :, 0]
-    straight = np.sum((y - np.polyval(np.polyfit(x, y, 1), x)) ** 2)
-    significant = (straight - squares[best]) * (len(x) - 4) > 20 * squares[best]
-    if not (significant and falling < 0 and after > 0.4 * falling):
+    if len(inside) < LEAST_FREQUENCIES:
+        raise Rejected(
+            Note("window_too_short_for_band", kind="window", low_hz=low_hz, high_hz=high_hz)
+        )
+    if above_noise[inside].all():
         return None
-    return level + max(after, 0) * np.maximum(frequency - hinges[best, 0], 0)
+    if not above_noise[inside].any():
+        raise Rejected(
+            Note(
+                "band_all_in_noise",
+                kind="noise",
+                min_snr=float(min_snr),
+                low_hz=low_hz,
+                high_hz=high_hz,
+            )
+        )
+
+    first, stop = _longest_run(above_noise[inside])
+    if first > 0:
+        low_hz = float(frequency_hz[inside[first]])
+    if stop < len(inside):
+        high_hz = float(frequency_hz[inside[stop - 1]])
+    clear_band = Band(low_hz, high_hz)
+    if clear_band.is_narrower_than(least_width_hz) or stop - first < LEAST_FREQUENCIES:
+        raise Rejected(
+            Note(
+                "band_mostly_in_noise",
+                kind="noise",
+                min_snr=float(min_snr),
+                low_hz=low_hz,
+                high_hz=high_hz,
+                least_width_hz=float(least_width_hz),
+            )
+        )
+    return clear_band
+
+
+def _longest_run(marked: Bools) -> tuple[int, int]:
+    """The first index of the longest run of True, and the index after its last."""
+    # With False at both ends, the changes alternate between the start and the stop of a run.
+    changes = np.flatnonzero(np.diff(np.concatenate([[False], marked, [False]])))
+    starts, stops = changes[::2], changes[1::2]
+    longest = np.argmax(stops - starts)
+    return starts[longest], stops[longest]
+
+
+def _further_from_corner(band: Band, corner_hz: float, settings: MeasureSettings) -> Band:
+    """Give up spare width on the corner's side, where the source still bends the spectrum."""
+    low_hz, high_hz = band.low_hz, band.high_hz
+    ample_width_hz = AMPLE_WIDTHS * settings.min_band_hz
+    if settings.method == "acceleration":
+        above_corner_hz = min(SAFE_CORNER_RATIO * corner_hz, high_hz - ample_width_hz)
+        above_f_e_hz = min(USUAL_F_E_HZ, high_hz - settings.min_band_hz)
+        low_hz = max(low_hz, above_corner_hz, above_f_e_hz)
+    elif settings.method == "displacement":
+        below_corner_hz = max(corner_hz / SAFE_CORNER_RATIO, low_hz + ample_width_hz)
+        high_hz = min(high_hz, below_corner_hz)
+    return Band(low_hz, high_hz)
+
+
+def _is_near_corner(band: Band, corner_hz: float, settings: MeasureSettings) -> bool:
+    if settings.method == "acceleration":
+        return band.low_hz < LEAST_CORNER_RATIO * corner_hz * (1 - CORNER_TOLERANCE)
+    if settings.method == "displacement":
+        return band.high_hz > corner_hz / LEAST_CORNER_RATIO * (1 + CORNER_TOLERANCE)
+    return False  # a Brune fit is meant to span the corner

@@ -2,231 +2,166 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._base import Floats
-from .bands import USUAL_F_E_HZ, Method, ceiling_hz, choose_band, expected_corner_hz, noise_floor
-from .fits import KappaFit, fit_log, rms_equivalent_f_max, slope_of
-from .fourier import TAPER_S, band_means, fast_size, running_mean, taper, transform
-from .quality import check_agreement, check_samples, check_shape
-from .record import Channel, Record, Rejected, aligned
+from .._notes import Note
+from .band_fit import BandFit, fit_band
+from .bands import Band, ceiling_hz, choose_band, expected_corner_hz
+from .fits import KappaFit
+from .fourier import band_means
+from .noise import SignalAndNoise, signal_and_noise
+from .outcome import KappaRow, RecordOutcome, RecordSketch
+from .power import PowerSpectra, window_spectra
+from .quality import check_agreement, check_error, check_samples, check_shape
+from .record import Facts, Record, Rejected, aligned
+from .settings import MeasureSettings
+from .sketches import sketch_fit, sketch_spectra, sketch_trace
 from .windows import Windows, find_windows
 
 FSA_HALF_DECADES = 0.1
-LARGEST_ERROR_S = 0.05
-VIEW_POINTS = 160
+"""Fourier amplitudes are means over ± this many decades, which is a third of an octave."""
+LEAST_CYCLES_FOR_FIT, LEAST_CYCLES_FOR_AMPLITUDE = 3, 2
+"""A frequency is used only if the window holds this many of its cycles."""
+LARGEST_CORNER_FACTOR = 5
+"""A corner that is off by this factor implies a stress drop that is off by a factor of 125."""
 
 
-@dataclass(eq=False)
-class Outcome:
-    """``row`` if κ was measured, else ``reason``. ``view`` is what a report draws."""
-
-    row: dict[str, Any] | None = None
-    reason: str | None = None
-    fsa: list[float] | None = None
-    view: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Spectra:
-    """Squared Fourier acceleration. ``power``, the mean of ``parts``, survives any rotation."""
-
-    frequency: Floats
-    parts: Floats
-    power: Floats
-    noise: Floats | None
-
-
-def measure_record(record: Record, method: Method, *, view: bool = False) -> Outcome:
-    outcome = Outcome()
+def measure_record(
+    record: Record, settings: MeasureSettings, *, with_sketch: bool = False
+) -> RecordOutcome:
+    """Measure κ, or say why it cannot be measured."""
+    outcome = RecordOutcome(sketch=RecordSketch() if with_sketch else None)
     try:
-        outcome.row = _measure(record, method, outcome, view)
-    except Rejected as why:
-        outcome.reason = str(why)
+        _fill_outcome(outcome, record, settings)
+    except Rejected as rejection:
+        outcome.reason = rejection.reason
     return outcome
 
 
-def window_spectra(
-    samples: Floats, channels: list[Channel], windows: Windows, interval: float
-) -> Spectra:
-    count = windows.end - windows.start
-    size = fast_size(count)
-    frequency = np.arange(size // 2 + 1) / (size * interval)
-    gain = np.array([np.abs(channel.to_acceleration(frequency)) ** 2 for channel in channels])
+def _fill_outcome(outcome: RecordOutcome, record: Record, settings: MeasureSettings) -> None:
+    """Run the stages. Any may reject the record, and the outcome keeps what came before."""
+    facts, sketch = record.facts, outcome.sketch
 
-    def power(cut: Floats, window: Floats) -> Floats:
-        spectrum = transform(cut, window, interval, size)
-        squared = (spectrum.real**2 + spectrum.imag**2) * gain + 1e-300
-        squared[:, 0] = squared[:, 1]  # the mean was removed, and its zero would spoil smoothing
-        return squared
-
-    fall = min(round(TAPER_S / interval), (windows.end - windows.arrival) // 4)
-    window = taper(count, max(windows.arrival - windows.start, count // 50), fall)
-    parts, noise = power(samples[:, windows.start : windows.end], window), None
-    if windows.noise is not None:
-        cut = samples[:, slice(*windows.noise)]
-        if (np.ptp(cut, axis=1) > 0).all():  # neither padding nor a gap
-            ramp = min(round(TAPER_S / interval), cut.shape[1] // 3)
-            own = taper(cut.shape[1], ramp, ramp)
-            noise = power(cut, own).sum(0) * (window @ window / (own @ own) / len(parts))
-    return Spectra(frequency, parts, parts.sum(0) / len(parts), noise)
-
-
-def _measure(record: Record, method: Method, outcome: Outcome, view: bool) -> dict[str, Any]:
-    facts, channels = record.facts, record.components(method.phase)
-    samples, start, interval = aligned(channels)
-    windows = find_windows(samples, start, interval, facts, method.phase, method.window_s)
-    if view:
-        outcome.view |= _trace_view(samples[0], windows, interval)
+    channels = record.components(settings.phase)
     codes = [channel.code for channel in channels]
-    check_samples(samples[:, windows.start : windows.end], codes, interval)
-    spectra = window_spectra(samples, channels, windows, interval)
-    frequency, log_power = spectra.frequency, np.log(spectra.power)
-    nyquist, length = 0.5 / interval, (windows.end - windows.arrival) * interval
-    ceiling, per_hz = ceiling_hz(facts, nyquist), 1 / frequency[1]
+    samples, start, interval_s = aligned(channels)
+    windows = find_windows(samples, start, interval_s, facts, settings.phase, settings.window_s)
+    if sketch is not None:
+        sketch.trace = sketch_trace(samples[0], windows, interval_s)
+    check_samples(samples[:, windows.start : windows.end], codes, interval_s)
 
-    smooth = running_mean(log_power, max(round(2 * per_hz), 3))
-    log_noise, noise_source = None, "window"
-    if spectra.noise is not None:
-        log_noise = running_mean(np.log(spectra.noise), max(round(2 * per_hz), 3))
-    else:
-        log_noise = noise_floor(frequency, log_power, USUAL_F_E_HZ, ceiling)
-        noise_source = "none" if log_noise is None else "floor"
-    ratio = (
-        np.full(len(frequency), np.inf)
-        if log_noise is None
-        else np.exp(np.clip(smooth - log_noise, -200, 200))
+    spectra = window_spectra(samples, channels, windows, interval_s)
+    highest_hz = ceiling_hz(facts, spectra.nyquist_hz)
+    levels = signal_and_noise(spectra, highest_hz)
+    if settings.fsa_hz and spectra.calibrated:
+        outcome.amplitudes_cm_s = _smoothed_amplitudes(spectra, levels, settings, highest_hz)
+    if sketch is not None:
+        sketch.signal, sketch.noise = sketch_spectra(spectra, levels, settings.band_hz)
+
+    band = choose_band(
+        spectra.frequency_hz,
+        levels.power_ratio >= settings.min_power_ratio,
+        facts,
+        settings,
+        nyquist_hz=spectra.nyquist_hz,
+        lowest_hz=LEAST_CYCLES_FOR_FIT / spectra.window_s,
     )
-    calibrated = all(channel.calibrated for channel in channels)
-    if method.fsa_hz and calibrated:
-        outcome.fsa = _levels(spectra, ratio, method, 2 / length, ceiling)
-    if view:
-        outcome.view |= _spectrum_view(
-            frequency,
-            log_power,
-            log_noise,
-            min(nyquist, max(60, 1.2 * (method.band_hz or (0, 0))[1])),
-        )
+    band_fit = fit_band(spectra, levels, band, settings.method)
+    if sketch is not None:
+        sketch.fit = sketch_fit(band_fit.fit, band_fit.frequency_hz[0], band.high_hz)
+    check_shape(band_fit.frequency_hz, band_fit.residual)
+    check_agreement(band_fit.component_kappas_s, band_fit.fit.kappa_error_s)
+    check_error(band_fit.fit)
 
-    clear = ratio >= method.min_snr**2
-    low, high, flags = choose_band(frequency, clear, facts, method, nyquist, 3 / length)
-    inside: slice = slice(
-        max(np.searchsorted(frequency, low), 1), np.searchsorted(frequency, high, "right")
+    outcome.flags = (*band.flags, *_flags(band_fit.fit, spectra, windows, facts, settings))
+    outcome.row = _kappa_row(
+        band_fit,
+        band,
+        spectra=spectra,
+        levels=levels,
+        windows=windows,
+        interval_s=interval_s,
+        phase=settings.phase,
+        codes=codes,
     )
-    # The noise's share of the power is taken out, or it would flatten the end of the band.
-    denoise = np.log1p(-np.minimum(1 / ratio[inside], 0.5))
-    values = (log_power[inside] + denoise) / 2
-    fit = fit_log(frequency[inside], values, method.method)
-    fitted = fit.log_amplitude(frequency[1:])
-    line = fitted[inside.start - 1 : inside.stop - 1]
-    if view:
-        some = np.linspace(frequency[inside.start], high, 24)
-        outcome.view["fit"] = [
-            some.round(2).tolist(),
-            (fit.log_amplitude(some) / np.log(10)).round(2).tolist(),
-        ]
-    check_shape(frequency[inside], values - line)
-    kappas = [
-        fit.kappa_s
-        - slope_of(frequency[inside], (np.log(part[inside]) + denoise) / 2 - line) / np.pi
-        for part in spectra.parts
-    ]
-    check_agreement(kappas, fit.kappa_error_s)
-
-    if fit.kappa_error_s > LARGEST_ERROR_S:
-        raise Rejected(f"poor fit: κ is {fit.kappa_s:.2f} ± {fit.kappa_error_s:.2f} s")
-    if abs(np.log(fit.corner_hz / (expected_corner_hz(facts, method) or np.nan))) > np.log(5):
-        flags.append("fitted corner far from that of the magnitude")
-    flags += ["one horizontal"] if method.phase == "S" and len(channels) == 1 else []
-    flags += ["no noise window"] if spectra.noise is None else []
-    flags += ["window cut short"] if windows.cut_short and method.window_s else []
-    flags += ["no distance"] if facts.distance_km is None else []
-    seen = slice(0, int(np.searchsorted(frequency, high)) + 1)
-    return {
-        "kappa_s": fit.kappa_s,
-        "kappa_error_s": fit.kappa_error_s,
-        "f1_hz": low,
-        "f2_hz": high,
-        "window_s": round(length, 6),
-        "phase": method.phase,
-        "a0": fit.a0 if method.method != "displacement" else np.nan,
-        "a0_log_error": fit.a0_error if method.method != "displacement" else np.nan,
-        "a0_unit": "cm/s" if calibrated else "uncalibrated",
-        "band_spread_s": fit.band_error_s,
-        "kappa_difference_s": kappas[0] - kappas[1] if len(kappas) == 2 else np.nan,
-        "corner_hz": fit.corner_hz,
-        "f_e_hz": _f_e(frequency, smooth / 2, fitted, inside, fit),
-        "f_max_hz": rms_equivalent_f_max(
-            frequency[seen], np.exp(smooth[seen] / 2) * (ratio[seen] > 1) + 1e-300
-        ),
-        "least_snr": float(np.sqrt(ratio[inside].min())) if log_noise is not None else np.nan,
-        "arrival_s": round(windows.arrival * interval, 6),
-        "arrival_from": windows.source,
-        "noise_from": noise_source,
-        "components": "+".join(codes),
-        "flags": "; ".join(flags),
-    }
 
 
-def _f_e(frequency: Floats, smooth: Floats, fitted: Floats, inside: slice, fit: KappaFit) -> float:
-    """The frequency above which the spectrum cannot be told from the exponential."""
-    if fit.method == "displacement":
-        return np.nan
-    departure = smooth[1:] - fitted
-    own = departure[inside.start - 1 : inside.stop - 1]
-    limit = max(3 * float(np.sqrt(own @ own / len(own))), 0.04)
-    if fit.method == "brune":
-        return fit.corner_hz / float(np.sqrt(np.expm1(limit)))
-    apart = np.flatnonzero(np.abs(departure[: inside.start - 1]) > limit)
-    return float(frequency[apart[-1] + 2] if len(apart) else frequency[1])
-
-
-def _levels(
-    spectra: Spectra, ratio: Floats, method: Method, lowest: float, ceiling: float
+def _smoothed_amplitudes(
+    spectra: PowerSpectra, levels: SignalAndNoise, settings: MeasureSettings, highest_hz: float
 ) -> list[float]:
-    """Smoothed Fourier amplitudes, NaN where noise dominates or the record cannot give them."""
-    centres = np.array(method.fsa_hz)
-    power = band_means(spectra.frequency, spectra.power, centres, FSA_HALF_DECADES)
-    clear = np.interp(centres, spectra.frequency, np.minimum(ratio, 1e30)) >= method.min_snr**2
-    if spectra.noise is not None:
-        noise = band_means(spectra.frequency, spectra.noise, centres, 2 * FSA_HALF_DECADES)
-        clear = power >= method.min_snr**2 * noise
-    return np.where(
-        clear & (centres >= lowest) & (centres <= ceiling), np.sqrt(power), np.nan
-    ).tolist()
+    """Fourier amplitudes in cm/s. NaN where noise dominates, or the record cannot give them."""
+    frequency_hz, centres_hz = spectra.frequency_hz, np.array(settings.fsa_hz)
+    power = band_means(frequency_hz, spectra.power, centres_hz, FSA_HALF_DECADES)
+    if spectra.noise_power is not None:
+        # The noise window is often short, so its spectrum is smoothed over twice the width.
+        noise = band_means(frequency_hz, spectra.noise_power, centres_hz, 2 * FSA_HALF_DECADES)
+        above_noise = power >= settings.min_power_ratio * noise
+    else:
+        finite_ratio = np.minimum(levels.power_ratio, 1e30)  # infinity cannot be interpolated
+        above_noise = np.interp(centres_hz, frequency_hz, finite_ratio) >= settings.min_power_ratio
+    lowest_hz = LEAST_CYCLES_FOR_AMPLITUDE / spectra.window_s
+    usable = above_noise & (centres_hz >= lowest_hz) & (centres_hz <= highest_hz)
+    return np.where(usable, np.sqrt(power), np.nan).tolist()
 
 
-def _trace_view(samples: Floats, windows: Windows, interval: float) -> dict[str, Any]:
-    length = windows.end - windows.start
-    first = max((windows.noise or (windows.start,))[0] - length // 4, 0)
-    shown = samples[first : windows.end + length]
-    shown = np.nan_to_num(
-        shown - np.median(shown[np.isfinite(shown)] if np.isfinite(shown).any() else 0),
-        posinf=0,
-        neginf=0,
+def _flags(
+    fit: KappaFit, spectra: PowerSpectra, windows: Windows, facts: Facts, settings: MeasureSettings
+) -> list[Note]:
+    """Warnings about a record that is kept, apart from those about its band."""
+    flags = []
+    corner_hz = expected_corner_hz(facts, settings)
+    if corner_hz and abs(np.log(fit.corner_hz / corner_hz)) > np.log(LARGEST_CORNER_FACTOR):
+        flags.append(Note("flag_corner_far_from_magnitude"))
+    if settings.phase == "S" and len(spectra.component_power) == 1:
+        flags.append(Note("flag_one_horizontal"))
+    if spectra.noise_power is None:
+        flags.append(Note("flag_no_noise_window"))
+    if windows.cut_short and settings.window_s is not None:
+        flags.append(Note("flag_window_cut_short"))
+    if facts.distance_km is None:
+        flags.append(Note("flag_no_distance"))
+    return flags
+
+
+def _kappa_row(
+    band_fit: BandFit,
+    band: Band,
+    *,
+    spectra: PowerSpectra,
+    levels: SignalAndNoise,
+    windows: Windows,
+    interval_s: float,
+    phase: str,
+    codes: Sequence[str],
+) -> KappaRow:
+    fit = band_fit.fit
+    a0, a0_log_error = fit.a0, fit.a0_error
+    if fit.method == "displacement":  # its level is that of displacement, and so is not A0
+        a0 = a0_log_error = np.nan
+    kappa_difference_s = np.nan
+    if len(band_fit.component_kappas_s) == 2:
+        kappa_difference_s = band_fit.component_kappas_s[0] - band_fit.component_kappas_s[1]
+    # Times are rounded to a microsecond, so that 9 s is not written as 9.000000000000002.
+    return KappaRow(
+        kappa_s=fit.kappa_s,
+        kappa_error_s=fit.kappa_error_s,
+        f1_hz=band.low_hz,
+        f2_hz=band.high_hz,
+        window_s=round(spectra.window_s, 6),
+        phase=phase,
+        a0=a0,
+        a0_log_error=a0_log_error,
+        a0_unit="cm/s" if spectra.calibrated else "uncalibrated",
+        band_spread_s=fit.band_error_s,
+        kappa_difference_s=kappa_difference_s,
+        corner_hz=fit.corner_hz,
+        f_e_hz=band_fit.f_e_hz,
+        f_max_hz=band_fit.f_max_hz,
+        least_snr=band_fit.least_snr,
+        arrival_s=round(windows.arrival * interval_s, 6),
+        arrival_from=windows.source,
+        noise_from=levels.noise_from,
+        components="+".join(codes),
     )
-    cuts = np.unique(np.linspace(0, len(shown), VIEW_POINTS, endpoint=False).astype(int))
-    envelope = np.array([np.minimum.reduceat(shown, cuts), np.maximum.reduceat(shown, cuts)])
-    return {
-        "span": [first * interval, (first + len(shown)) * interval],
-        "envelope": (envelope / (np.abs(envelope).max() or 1)).round(2).tolist(),
-        "window": [windows.start * interval, windows.end * interval],
-        "noise_window": [i * interval for i in windows.noise or ()],
-    }
-
-
-def _spectrum_view(
-    frequency: Floats, log_power: Floats, log_noise: Floats | None, highest: float
-) -> dict[str, Any]:
-    count = int(np.searchsorted(frequency, highest))
-    step = max(count // VIEW_POINTS, 1)
-    shown = slice(step, count, step)
-    to_decades = 2 * np.log(10)
-    return {
-        "frequency": frequency[shown].round(2).tolist(),
-        "signal": (running_mean(log_power, step // 2)[shown] / to_decades).round(2).tolist(),
-        "noise": [] if log_noise is None else (log_noise[shown] / to_decades).round(2).tolist(),
-    }

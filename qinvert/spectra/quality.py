@@ -1,77 +1,143 @@
-"""Faults that make a record's κ untrustworthy."""
+"""Faults that make a record's κ untrustworthy. Each check raises `Rejected` if it finds one."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._base import Floats
+from .._notes import Note
+from .fits import KappaFit
 from .fourier import running_mean
 from .record import Rejected
 
 CLIPPED_SAMPLES = 4
-LEAST_CLIPPED_STEPS = 200
-"""Below this many digitiser steps, equal peaks happen by chance."""
-FLAT_S = 0.1
+"""A smooth peak can have two or three equal samples, but hardly four."""
+LEAST_DIGITISER_STEPS = 200
+"""In a signal that spans fewer steps of the digitiser, samples are equal by chance."""
+BASELINE_SHARE = 0.1
+"""An extreme this near the mean, as a share of the range, is the baseline of a one-sided pulse."""
+FILLED_GAP_S, FILLED_GAP_SAMPLES = 0.1, 5
+"""Real shaking does not stay constant for both this time and this many samples."""
+JUMP_STEPS = 10
+"""A filled gap starts or ends with a jump of more digitiser steps. A quiet stretch does not."""
+PEAK_HALF_WIDTH_HZ = 0.75
+"""Residuals are averaged over about the width of a site's resonance."""
 RESONANCE_FACTOR = 2.5
+"""A weaker peak or notch is usual at real sites, and hardly tilts the line."""
+PEAK_STANDARD_DEVIATIONS = 4.5
+"""Scatter alone almost never reaches this anywhere in a band."""
+MAD_TO_STANDARD_DEVIATION = 1.4826
+"""The ratio of the standard deviation to the median absolute deviation, for normal scatter."""
 DISAGREEMENT_S = 0.03
+"""The horizontals of good records differ by less than this."""
+DIFFERENCE_TO_JOINT_ERROR = 2.3
+"""The difference of two components' κ has about this many times the error of their joint fit."""
+LARGEST_ERROR_S = 0.05
+"""An error this large is as large as κ itself at most sites."""
 
 
-def check_samples(window: Floats, codes: list[str], interval_s: float) -> None:
-    """Refuse gaps, dead channels and clipping in the signal window."""
+def check_samples(window: Floats, codes: Sequence[str], interval_s: float) -> None:
+    """Refuse gaps, dead channels and clipping. `window` has a row for each channel code."""
     for samples, code in zip(window, codes, strict=True):
-        top, bottom = samples.max(), samples.min()
-        if not np.isfinite(top - bottom):
-            missing = np.count_nonzero(~np.isfinite(samples)) * interval_s
-            raise Rejected(f"gap: {missing:.2g} s of {code} is missing in the window")
-        if top == bottom:
-            raise Rejected(f"no signal: {code} is constant in the window")
-        steps = np.abs(samples[1:] - samples[:-1])
-        margin = 1e-6 * (top - bottom)
-        # The side of a one-sided pulse that rests at the baseline is no rail.
-        middle = (samples.sum() / len(samples) - bottom) / (top - bottom)
-        railed = max(
-            int(np.count_nonzero(samples >= top - margin)) if middle < 0.9 else 0,
-            int(np.count_nonzero(samples <= bottom + margin)) if middle > 0.1 else 0,
+        _check_channel(samples, code, interval_s)
+
+
+def _check_channel(samples: Floats, code: str, interval_s: float) -> None:
+    top, bottom = samples.max(), samples.min()
+    if not np.isfinite(top - bottom):
+        missing_s = float(np.count_nonzero(~np.isfinite(samples)) * interval_s)
+        raise Rejected(Note("channel_has_gap", kind="gap", channel=code, missing_s=missing_s))
+    if top == bottom:
+        raise Rejected(Note("channel_is_constant", kind="no signal", channel=code))
+
+    steps = np.abs(samples[1:] - samples[:-1])
+    at_limit = _count_at_limit(samples, bottom, top)
+    repeats = len(steps) - np.count_nonzero(steps)
+    if at_limit < CLIPPED_SAMPLES and repeats * interval_s < FILLED_GAP_S:
+        return  # most channels leave here, before the slower tests
+    changes = np.flatnonzero(steps)
+    digitiser_step = steps[changes].min()
+    if (top - bottom) / digitiser_step < LEAST_DIGITISER_STEPS:
+        return
+    if at_limit >= CLIPPED_SAMPLES:
+        raise Rejected(Note("channel_is_clipped", kind="clipped", channel=code, samples=at_limit))
+
+    # Between two changes the samples are constant.
+    constant_counts = np.diff(changes) - 1
+    has_jump = np.maximum(steps[changes[:-1]], steps[changes[1:]]) > JUMP_STEPS * digitiser_step
+    longest = constant_counts[has_jump].max(initial=0)
+    constant_s = float(longest * interval_s)
+    if constant_s >= FILLED_GAP_S and longest >= FILLED_GAP_SAMPLES:
+        raise Rejected(
+            Note("channel_has_filled_gap", kind="gap", channel=code, constant_s=constant_s)
         )
-        repeats = len(steps) - np.count_nonzero(steps)
-        if railed < CLIPPED_SAMPLES and repeats * interval_s < FLAT_S:
-            continue
-        moving = np.flatnonzero(steps)
-        if (top - bottom) / steps[moving].min() < LEAST_CLIPPED_STEPS:
-            continue
-        if railed >= CLIPPED_SAMPLES:
-            raise Rejected(f"clipped: {railed} samples of {code} sit at its limit")
-        # A filled gap starts or ends with a jump; a quiet stretch of few counts does not.
-        lengths = np.diff(moving) - 1
-        jumps = np.maximum(steps[moving[:-1]], steps[moving[1:]]) > 10 * steps[moving].min()
-        if (flat := (lengths * jumps).max(initial=0)) * interval_s >= FLAT_S and flat >= 5:
-            raise Rejected(f"gap: {code} is constant for {flat * interval_s:.2g} s in the window")
 
 
-def check_shape(frequency: Floats, residual: Floats) -> None:
-    """Refuse a peak or notch that is both strong and beyond the spectrum's own scatter."""
-    half = max(round(0.75 / (frequency[1] - frequency[0])), 2)
+def _count_at_limit(samples: Floats, bottom: float, top: float) -> int:
+    """How many samples equal the largest value, or the smallest, whichever are more."""
+    rounding = 1e-6 * (top - bottom)  # samples are often stored in single precision
+    mean_position = (samples.sum() / len(samples) - bottom) / (top - bottom)
+    at_top = at_bottom = 0
+    if mean_position < 1 - BASELINE_SHARE:
+        at_top = int(np.count_nonzero(samples >= top - rounding))
+    if mean_position > BASELINE_SHARE:
+        at_bottom = int(np.count_nonzero(samples <= bottom + rounding))
+    return max(at_top, at_bottom)
+
+
+def check_shape(frequency_hz: Floats, residual: Floats) -> None:
+    """Refuse a peak or notch in ln amplitude that is both strong and beyond the scatter."""
+    half = max(round(PEAK_HALF_WIDTH_HZ / (frequency_hz[1] - frequency_hz[0])), 2)
     if len(residual) <= 2 * half + 2:
         return
-    # A mean of power, since the logarithm of a random spectrum has deep holes of its own.
-    smooth = np.log(running_mean(np.exp(2 * residual), half)[half:-half] + 1e-30) / 2
-    departure = smooth - np.median(smooth)
+    # Power is averaged, since the logarithm of a random spectrum has deep holes of its own.
+    mean_power = running_mean(np.exp(2 * residual), half)[half:-half]
+    smoothed = np.log(mean_power + 1e-30) / 2
+    departure = smoothed - np.median(smoothed)
     worst = int(np.abs(departure).argmax())
     size = abs(departure[worst])
     if size <= np.log(RESONANCE_FACTOR):
         return
-    scatter = 1.4826 * np.median(np.abs(departure))
-    if departure[worst] > 0:  # a broad peak inflates that, so use the point-to-point scatter too
-        scatter = min(scatter, np.std(residual[3:] - residual[:-3]) / np.sqrt(2 * half + 1))
-    if size > 4.5 * scatter:
-        kind = "resonance" if departure[worst] > 0 else "notch"
+
+    is_peak = departure[worst] > 0
+    scatter = MAD_TO_STANDARD_DEVIATION * np.median(np.abs(departure))
+    if is_peak:
+        # A broad peak inflates that scatter. It hardly changes the differences between points
+        # three apart, which are far enough apart to be independent.
+        local_scatter = np.std(residual[3:] - residual[:-3]) / np.sqrt(2 * half + 1)
+        scatter = min(scatter, local_scatter)
+    if size > PEAK_STANDARD_DEVIATIONS * scatter:
         raise Rejected(
-            f"{kind}: a factor of {np.exp(size):.1f} at "
-            f"{frequency[half + worst]:.1f} Hz, within the band"
+            Note(
+                "spectrum_leaves_line",
+                kind="resonance" if is_peak else "notch",
+                factor=float(np.exp(size)),
+                frequency_hz=float(frequency_hz[half + worst]),
+            )
         )
 
 
-def check_agreement(kappas: list[float], error_s: float) -> None:
-    """The difference of two components has about 2.3 times the error of their joint fit."""
-    if len(kappas) == 2 and abs(kappas[0] - kappas[1]) > max(DISAGREEMENT_S, 3 * 2.3 * error_s):
-        raise Rejected(f"horizontals disagree: their κ are {kappas[0]:.3f} and {kappas[1]:.3f} s")
+def check_agreement(component_kappas_s: list[float], error_s: float) -> None:
+    """Refuse two horizontals whose κ differ by much, and by over three standard errors."""
+    if len(component_kappas_s) != 2:
+        return
+    first, second = component_kappas_s
+    if abs(first - second) > max(DISAGREEMENT_S, 3 * DIFFERENCE_TO_JOINT_ERROR * error_s):
+        raise Rejected(
+            Note("horizontals_disagree", kind="horizontals disagree", kappas_s=component_kappas_s)
+        )
+
+
+def check_error(fit: KappaFit) -> None:
+    """Refuse a fit whose error leaves κ unknown."""
+    if fit.kappa_error_s > LARGEST_ERROR_S:
+        raise Rejected(
+            Note(
+                "kappa_error_too_large",
+                kind="poor fit",
+                kappa_s=fit.kappa_s,
+                kappa_error_s=fit.kappa_error_s,
+            )
+        )

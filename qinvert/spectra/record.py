@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from .._base import Array, Floats
+from .._notes import Note
 
-QUANTITIES = ("acceleration", "velocity", "displacement")
+Quantity = Literal["acceleration", "velocity", "displacement"]
+QUANTITIES: tuple[Quantity, ...] = ("acceleration", "velocity", "displacement")
+"""The index of each is the number of time derivatives that turn it into acceleration."""
+RATE_TOLERANCE = 1e-5
+"""Sampling rates this close are the same rate, stored with different rounding."""
+LEAST_SAMPLES = 32
+"""Fewer samples cannot hold both an onset and a spectrum."""
 
 
 class Rejected(Exception):
-    """A record cannot be measured. The reason starts with its kind, then a colon."""
+    """A record cannot be used. The argument is a `Note` that says why.
+
+    The note has a value ``kind``, such as "noise". Its sentence starts with that word, and
+    rejections are counted by it.
+    """
+
+    @property
+    def reason(self) -> Note:
+        return self.args[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +41,17 @@ class Response:
     phase_rad: Floats
 
     def at(self, frequency_hz: Floats) -> Array:
-        where = np.log(np.maximum(frequency_hz, self.frequency_hz[0]))
-        known = np.log(self.frequency_hz)
-        size, phase = (np.interp(where, known, v) for v in (self.log_amplitude, self.phase_rad))
-        return np.exp(size + 1j * phase)
+        """The complex response, interpolated in the logarithm of frequency."""
+        wanted = np.log(np.maximum(frequency_hz, self.frequency_hz[0]))
+        tabulated = np.log(self.frequency_hz)
+        log_amplitude = np.interp(wanted, tabulated, self.log_amplitude)
+        phase_rad = np.interp(wanted, tabulated, self.phase_rad)
+        return np.exp(log_amplitude + 1j * phase_rad)
 
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """Samples as recorded, NaN in gaps. Times are seconds since 1970.
+    """One component's samples as recorded, with NaN in gaps. ``start`` is in seconds since 1970.
 
     ``cm_per_unit`` is None if the unit is not known. A ``response`` replaces it and ``quantity``.
     """
@@ -42,30 +61,32 @@ class Channel:
     start: float
     interval_s: float
     vertical: bool
-    quantity: str = "acceleration"
+    quantity: Quantity = "acceleration"
     cm_per_unit: float | None = None
     response: Response | None = None
     azimuth_deg: float | None = None
 
     @property
     def calibrated(self) -> bool:
+        """Whether amplitudes can be given in physical units."""
         return self.response is not None or self.cm_per_unit is not None
 
     def to_acceleration(self, frequency_hz: Floats) -> Array:
         """The factor from this channel's spectrum to that of acceleration, in cm/s² if known."""
         if self.response is not None:
+            # The factor is 0 at 0 Hz, where the response cannot be removed.
             return (frequency_hz > 0) / self.response.at(frequency_hz)
-        return (self.cm_per_unit or 1.0) * (2j * np.pi * frequency_hz) ** QUANTITIES.index(
-            self.quantity
-        )
+        derivatives = QUANTITIES.index(self.quantity)
+        return (self.cm_per_unit or 1.0) * (2j * np.pi * frequency_hz) ** derivatives
 
 
 @dataclass(frozen=True)
 class Facts:
-    """What is known of a record apart from its samples. Times are seconds since 1970.
+    """What is known of a record apart from its samples. Times are in seconds since 1970.
 
-    ``origin`` is given only if it is good to a second or so. ``roll_off_hz`` is where the
-    instrument or a filter starts to lower the spectrum.
+    ``record`` is the record's own name. ``origin`` is given only if it is good to about a second.
+    ``p_model`` and ``s_model`` are the arrival times that a velocity model predicts.
+    ``roll_off_hz`` is where the instrument or a filter starts to lower the spectrum.
     """
 
     record: str
@@ -89,32 +110,38 @@ class Facts:
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """The components of one sensor, and what is known of them."""
+
     facts: Facts
     channels: tuple[Channel, ...]
 
     def components(self, phase: str) -> list[Channel]:
         """The horizontals for S, and the vertical for P."""
-        chosen = [channel for channel in self.channels if channel.vertical == (phase == "P")]
+        if phase == "P":
+            chosen = [channel for channel in self.channels if channel.vertical]
+            most = 1
+        else:
+            chosen = [channel for channel in self.channels if not channel.vertical]
+            most = 2
         if not chosen:
-            codes = ", ".join(channel.code for channel in self.channels)
+            codes = [channel.code for channel in self.channels]
             raise Rejected(
-                f"components: {phase} needs a {'vertical' if phase == 'P' else 'horizontal'}, but "
-                f"there is only {codes}"
+                Note("record_lacks_component", kind="components", phase=phase, channels=codes)
             )
-        if len(chosen) > (1 if phase == "P" else 2):
-            codes = ", ".join(channel.code for channel in chosen)
-            raise Rejected(f"components: it is not clear which of {codes} is the vertical")
+        if len(chosen) > most:
+            codes = [channel.code for channel in chosen]
+            raise Rejected(Note("record_vertical_unclear", kind="components", channels=codes))
         return chosen
 
 
-def aligned(channels: list[Channel]) -> tuple[Floats, float, float]:
+def aligned(channels: Sequence[Channel]) -> tuple[Floats, float, float]:
     """The channels' samples over their common span, with its start and the sample interval."""
-    interval = channels[0].interval_s
-    if any(abs(channel.interval_s / interval - 1) > 1e-5 for channel in channels):
-        raise Rejected("components: they have different sampling rates")
+    interval_s = channels[0].interval_s
+    if any(abs(channel.interval_s / interval_s - 1) > RATE_TOLERANCE for channel in channels):
+        raise Rejected(Note("record_rates_differ", kind="components"))
     start = max(channel.start for channel in channels)
-    cuts = [channel.samples[round((start - channel.start) / interval) :] for channel in channels]
-    count = min(map(len, cuts))
-    if count < 32:
-        raise Rejected(f"short record: it has {count} usable samples")
-    return np.array([cut[:count] for cut in cuts], dtype=float), start, interval
+    rows = [channel.samples[round((start - channel.start) / interval_s) :] for channel in channels]
+    count = min(len(row) for row in rows)
+    if count < LEAST_SAMPLES:
+        raise Rejected(Note("record_too_short", kind="short record", samples=count))
+    return np.array([row[:count] for row in rows], dtype=float), start, interval_s

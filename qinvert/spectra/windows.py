@@ -1,190 +1,249 @@
-"""Where the signal and the noise are in a record."""
+"""Where the signal and the noise are in a record. Times here are sample indices."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from .._base import Floats
-from .fourier import running_mean
+from .._notes import Note
+from .onsets import (
+    LEAST_P_RISE,
+    change_point,
+    faded_in_count,
+    find_onsets,
+    running_energy,
+    summed_squares,
+)
 from .record import Facts, Rejected
 
+ArrivalSource = Literal["pick", "model", "energy"]
 LEAD_S = 0.5
+"""A window starts this long before the arrival, and ends this long after the energy, to taper."""
 ENERGY_SHARE = 0.95
+"""An automatic window holds this share of the energy, as the usual significant duration does."""
 SHORTEST_S = 2.0
+"""An automatic window this long has 20 frequencies in a band of 10 Hz."""
 LONGEST_S = 120.0
-SHORTEST_P_S = 0.5
+"""Longer than the strong shaking of crustal earthquakes."""
+LEAST_SIGNAL_S = 0.5
+"""With less time after the arrival, before S or the record's end, there is no useful spectrum."""
 LEAST_NOISE_S = 0.8
+"""A shorter noise window gives too rough a spectrum."""
 LARGEST_VP_VS = 1.9
+"""High for the crust, so that a P time inferred from S is early rather than late."""
+LEAST_S_DELAY = 0.65
+"""S − P as a share of the P travel time. Vp/Vs = 1.65 is low, so that S is not placed too late."""
 S_MINUS_P_S_KM = 0.125
+"""The usual rule for the crust: 8 km of distance for each second of S − P."""
+MODEL_TIME_ERROR = 0.05
+"""The share by which a 1-D model may overstate a travel time."""
+P_MARGIN_S = 0.2
+"""The noise ends this long before P, since a pick may be late."""
+LOUD_START_SHARE = 1e-3
+"""A start with over this share of the power of the strongest second is P coda, and not noise."""
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Sample indices. ``source`` says where the arrival came from: pick, model or energy."""
+    """The signal runs from ``start`` to ``end``, and the noise, if any, over ``noise``.
+
+    ``source`` says where the arrival came from. ``cut_short`` is set if the record or the S wave
+    ended the window before its wanted length.
+    """
 
     start: int
     arrival: int
     end: int
     noise: tuple[int, int] | None
-    source: str
+    source: ArrivalSource
     cut_short: bool
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    """``index`` is None while the arrival is not known."""
+
+    index: int | None
+    source: ArrivalSource
+
+
+class _Recording:
+    """A record's samples on one clock, with their running energy."""
+
+    def __init__(self, samples: Floats, start: float, interval_s: float, facts: Facts) -> None:
+        self.samples = samples
+        self.start = start
+        self.interval_s = interval_s
+        self.facts = facts
+        self.rate_hz = 1 / interval_s
+        self.count = samples.shape[1]
+        # Differences stress the frequencies at which κ is measured, and ignore offsets and swell.
+        power = summed_squares(samples[:, 1:] - samples[:, :-1])
+        if np.isnan(power.sum()):
+            power = np.nan_to_num(power)
+        self.energy = running_energy(power)
+        self.faded_in = faded_in_count(self.energy)
+
+    def samples_in(self, seconds: float) -> int:
+        return round(seconds * self.rate_hz)
+
+    def onsets(self) -> list[int]:
+        return find_onsets(self.samples, self.rate_hz, self.faded_in)
+
+    def given_arrival(self, pick: float | None, model_time: float | None) -> _Arrival:
+        """A pick outranks the velocity model."""
+        if pick is not None:
+            return _Arrival(self.samples_in(pick - self.start), "pick")
+        if model_time is not None:
+            return _Arrival(self.samples_in(model_time - self.start), "model")
+        return _Arrival(None, "energy")
+
+    def origin_index(self) -> float | None:
+        """The origin time, which is negative if it is before the record's start."""
+        if self.facts.origin is None:
+            return None
+        return (self.facts.origin - self.start) * self.rate_hz
 
 
 def find_windows(
     samples: Floats, start: float, interval: float, facts: Facts, phase: str, length_s: float | None
 ) -> Windows:
-    count, second = samples.shape[1], 1 / interval
-    # Differences weigh the frequencies that κ is measured at, and ignore offsets and swell.
-    steps = samples[:, 1:] - samples[:, :-1]
-    power = np.einsum("ij,ij->j", steps, steps)
-    if np.isnan(power.sum()):
-        power = np.nan_to_num(power)
-    energy = np.concatenate([[0.0], np.cumsum(power)])
-    if energy[-1] == 0:
-        raise Rejected("no signal: the samples are constant")
+    """Place the window of a phase, and a noise window before P. Raises `Rejected` if it cannot.
 
-    times: dict[str, int | None] = {}
-    sources = {}
-    for name, pick, model in (
-        ("P", facts.p_pick, facts.p_model),
-        ("S", facts.s_pick, facts.s_model),
-    ):
-        time = model if pick is None else pick
-        times[name] = None if time is None else round((time - start) * second)
-        sources[name] = "pick" if pick is not None else "energy" if model is None else "model"
-    skip = _tapered(energy)
-    if times[phase] is None:
-        onsets = _onsets(samples, second, skip)
-        if times["P"] is None:
-            late = phase == "S" and _starts_after_p(energy, second, facts, onsets[0], onsets[-1])
-            times["P"] = 0 if late else onsets[0]
-        if phase == "S":
-            times["S"] = max(onsets[-1], times["P"] or 0)
-    arrival = times[phase]
-    assert arrival is not None
-    if not 0 <= arrival < count - SHORTEST_P_S * second:
-        raise Rejected(
-            f"window: the {phase} arrival ({sources[phase]}) is at {arrival * interval:.1f} s, "
-            f"outside the record of {count * interval:.1f} s"
-        )
-    lead = min(round(LEAD_S * second), arrival)
-    quiet = _quiet_until(
-        energy, second, start, facts, times, sources["P"] == "model", arrival - lead
-    )
+    `samples` has a row for each component. It starts at `start`, in seconds since 1970, and is
+    sampled every `interval` seconds. Without `length_s`, the window follows the energy.
+    """
+    recording = _Recording(samples, start, interval, facts)
+    if recording.energy[-1] == 0:
+        raise Rejected(Note("record_is_constant", kind="no signal"))
+    p_arrival, s_arrival = _arrivals(recording, phase)
+    measured = p_arrival if phase == "P" else s_arrival
+    arrival = _index_within_record(recording, measured, phase)
+    window_start = arrival - min(recording.samples_in(LEAD_S), arrival)
+    noise_end = _noise_end(recording, p_arrival, s_arrival, latest=window_start)
 
-    limit = count
+    limit = recording.count
     if phase == "P":
-        s_arrival = times["S"]
-        if s_arrival is None and facts.origin is not None:
-            s_arrival = arrival + round(0.65 * (arrival + (start - facts.origin) * second))
-        elif s_arrival is None:
-            s_arrival = _onsets(samples, second, skip)[-1]
-        if s_arrival > arrival + (0 if times["S"] else SHORTEST_P_S * second):
-            limit = min(limit, s_arrival)
-        if limit - arrival < SHORTEST_P_S * second:
-            raise Rejected(f"window: S follows P by only {(limit - arrival) * interval:.2f} s")
+        limit = _p_window_limit(recording, arrival, s_arrival)
     if length_s is None:
-        level = energy[quiet] / quiet if quiet >= LEAST_NOISE_S * second else 0.0
-        end = _energy_end(
-            energy, arrival, min(limit, arrival + round(LONGEST_S * second)), level, second
-        )
-        wanted = max(end, arrival + round(SHORTEST_S * second))
+        wanted_end = _energy_end(recording, arrival, limit, noise_end)
     else:
-        wanted = arrival + round(length_s * second)
-    end = min(wanted, limit)
-    if end - arrival < (wanted - arrival) / 2 and limit == count:
-        raise Rejected(
-            f"window: the record ends {(end - arrival) * interval:.1f} s after the arrival"
-        )
-    noise = (max(quiet - (end - arrival + lead), skip), quiet)
-    usable = noise[1] - noise[0] >= LEAST_NOISE_S * second
+        wanted_end = arrival + recording.samples_in(length_s)
+    end = min(wanted_end, limit)
+    # S may shorten a P window by any amount, but the record's end may take only half of a window.
+    if end - arrival < (wanted_end - arrival) / 2 and limit == recording.count:
+        remaining_s = (end - arrival) * interval
+        raise Rejected(Note("record_ends_in_window", kind="window", remaining_s=remaining_s))
+
+    # The noise window is as long as the signal's, where the record allows it.
+    noise_start = max(noise_end - (end - window_start), recording.faded_in)
+    has_noise = noise_end - noise_start >= LEAST_NOISE_S * recording.rate_hz
     return Windows(
-        arrival - lead, arrival, end, noise if usable else None, sources[phase], end < wanted
+        start=window_start,
+        arrival=arrival,
+        end=end,
+        noise=(noise_start, noise_end) if has_noise else None,
+        source=measured.source,
+        cut_short=end < wanted_end,
     )
 
 
-def _change_point(energy: Floats, low: int, high: int, margin: int) -> tuple[int, float]:
-    """Where the variance steps up (Maeda's form of Akaike's criterion), and by how much."""
-    split = np.arange(low + margin, high - margin + 1)
-    if not len(split):
-        return low, 1.0
-    floor = 1e-14 * energy[-1] / len(energy)
-    before = (energy[split] - energy[low]) / (split - low) + floor
-    after = (energy[high] - energy[split]) / (high - split) + floor
-    best = int(np.argmin((split - low) * np.log(before) + (high - split) * np.log(after)))
-    return int(split[best]), float(after[best] / before[best])
+def _arrivals(recording: _Recording, phase: str) -> tuple[_Arrival, _Arrival]:
+    """P and S. The energy is searched only if the phase to be measured has no other time."""
+    facts = recording.facts
+    p_arrival = recording.given_arrival(facts.p_pick, facts.p_model)
+    s_arrival = recording.given_arrival(facts.s_pick, facts.s_model)
+    if phase == "P" and p_arrival.index is None:
+        p_arrival = replace(p_arrival, index=recording.onsets()[0])
+    elif phase == "S" and s_arrival.index is None:
+        onsets = recording.onsets()
+        p_index = p_arrival.index
+        if p_index is None:
+            p_index = 0 if _starts_after_p(recording, onsets) else onsets[0]
+        p_arrival = replace(p_arrival, index=p_index)
+        s_arrival = replace(s_arrival, index=max(onsets[-1], p_index))
+    return p_arrival, s_arrival
 
 
-def _tapered(energy: Floats) -> int:
-    """How many first samples were faded in by processing, and so are quieter than the noise."""
-    unit = len(energy) // 200
-    faded = unit > 2 and energy[unit] < 0.02 * (energy[5 * unit] - energy[4 * unit])
-    return 10 * unit if faded else 0
-
-
-def _onsets(samples: Floats, second: float, skip: int) -> list[int]:
-    """The steps up in energy that lead to the strongest shaking. The last is taken as S."""
-    whole = np.nan_to_num(samples - np.nanmean(samples, axis=1, keepdims=True))
-    fast = np.array([row - running_mean(row, max(round(second / 2), 1)) for row in whole])
-    energy = np.concatenate([[0.0], np.cumsum(np.einsum("ij,ij->j", fast, fast))])
-    span = min(max(round(0.5 * second), 4), len(energy) - 1)
-    peak = int(np.argmax(energy[span:] - energy[:-span])) + span
-    margin = max(span // 5, 2)
-    onset, rise = _change_point(energy, 0, peak, margin)
-    if rise < 2:  # the record starts within the shaking
-        return [0]
-    onsets = [onset]
-    for _ in range(3):
-        onset, rise = _change_point(energy, onsets[-1], peak, margin)
-        # What comes before a true S onset holds little of the energy.
-        if rise < 2.5 or energy[onset] - energy[onsets[0]] > 0.2 * (energy[-1] - energy[onsets[0]]):
-            break
-        onsets.append(onset)
-    onset, rise = _change_point(energy, skip, onsets[0], margin)
-    return [o for o in [onset] * (rise > 4) + onsets[:-1] if o > skip] + onsets[-1:]
-
-
-def _starts_after_p(
-    energy: Floats, second: float, facts: Facts, first: int, s_arrival: int
-) -> bool:
+def _starts_after_p(recording: _Recording, onsets: list[int]) -> bool:
     """Whether a triggered record began too late to hold noise: P is due earlier, and it is loud."""
-    lag = np.hypot(facts.distance_km or 0, facts.source_depth_km or 0) * S_MINUS_P_S_KM * second
-    step = max(round(second), 1)
-    return bool(
-        lag > s_arrival
-        and energy[first] * step > 1e-3 * first * np.diff(energy[::step]).max(initial=0)
-    )
+    facts, energy = recording.facts, recording.energy
+    hypocentral_km = np.hypot(facts.distance_km or 0, facts.source_depth_km or 0)
+    p_is_due_earlier = hypocentral_km * S_MINUS_P_S_KM * recording.rate_hz > onsets[-1]
+    second = max(recording.samples_in(1), 1)
+    strongest_second = np.diff(energy[::second]).max(initial=0)
+    # The two mean powers are compared without division, since the first onset may be at 0.
+    is_loud = energy[onsets[0]] * second > LOUD_START_SHARE * onsets[0] * strongest_second
+    return bool(p_is_due_earlier and is_loud)
 
 
-def _quiet_until(
-    energy: Floats,
-    second: float,
-    start: float,
-    facts: Facts,
-    times: dict[str, int | None],
-    modelled: bool,
-    latest: int,
-) -> int:
-    """The last sample that is surely before P."""
-    p, s = times["P"], times["S"]
-    origin = None if facts.origin is None else (facts.origin - start) * second
-    if p is None and origin is not None and s is not None and origin < s:
-        p = round(origin + (s - origin) / LARGEST_VP_VS)
-    elif p is None:
-        onset, rise = _change_point(energy, 0, latest, max(round(0.1 * second), 2))
-        p = onset if rise > 4 else latest
-    elif modelled and origin is not None:
-        p -= round(0.05 * (p - origin))
-    return max(min(p - round(0.2 * second), latest), 0)
+def _index_within_record(recording: _Recording, arrival: _Arrival, phase: str) -> int:
+    assert arrival.index is not None
+    if not 0 <= arrival.index < recording.count - LEAST_SIGNAL_S * recording.rate_hz:
+        raise Rejected(
+            Note(
+                "arrival_outside_record",
+                kind="window",
+                phase=phase,
+                arrival_from=arrival.source,
+                arrival_s=arrival.index * recording.interval_s,
+                record_s=recording.count * recording.interval_s,
+            )
+        )
+    return arrival.index
 
 
-def _energy_end(energy: Floats, arrival: int, limit: int, noise: float, second: float) -> int:
-    """Where 95% of the energy above the noise has arrived."""
+def _noise_end(recording: _Recording, p_arrival: _Arrival, s_arrival: _Arrival, latest: int) -> int:
+    """The last sample that is surely before P, and no later than `latest`."""
+    origin, s_index = recording.origin_index(), s_arrival.index
+    if p_arrival.index is not None:
+        earliest_p = p_arrival.index
+        if p_arrival.source == "model" and origin is not None:
+            earliest_p -= round(MODEL_TIME_ERROR * (earliest_p - origin))
+    elif origin is not None and s_index is not None and origin < s_index:
+        earliest_p = round(origin + (s_index - origin) / LARGEST_VP_VS)
+    else:
+        margin = max(recording.samples_in(0.1), 2)
+        onset = change_point(recording.energy, 0, latest, margin)
+        earliest_p = onset.index if onset.rise > LEAST_P_RISE else latest
+    return max(min(earliest_p - recording.samples_in(P_MARGIN_S), latest), 0)
+
+
+def _p_window_limit(recording: _Recording, p_index: int, s_arrival: _Arrival) -> int:
+    """Where a P window must end: at S, or else at the end of the record."""
+    least_count = LEAST_SIGNAL_S * recording.rate_hz
+    if s_arrival.index is not None:
+        s_index = s_arrival.index
+        s_is_later = s_index > p_index
+    else:
+        origin = recording.origin_index()
+        if origin is not None:
+            s_index = p_index + round(LEAST_S_DELAY * (p_index - origin))
+        else:
+            s_index = recording.onsets()[-1]
+        # An estimate of S that is very near P has probably found P again.
+        s_is_later = s_index > p_index + least_count
+    limit = min(recording.count, s_index) if s_is_later else recording.count
+    if limit - p_index < least_count:
+        delay_s = (limit - p_index) * recording.interval_s
+        raise Rejected(Note("s_too_soon_after_p", kind="window", delay_s=delay_s))
+    return limit
+
+
+def _energy_end(recording: _Recording, arrival: int, limit: int, noise_end: int) -> int:
+    """The end of an automatic window: where 95% of the energy above the noise has arrived."""
+    energy = recording.energy
+    noise_power = 0.0
+    if noise_end >= LEAST_NOISE_S * recording.rate_hz:
+        noise_power = energy[noise_end] / noise_end
+    limit = min(limit, arrival + recording.samples_in(LONGEST_S))
     gained = energy[arrival:limit] - energy[arrival]
-    samples = np.arange(len(gained))
-    # Past the point where the power is back near the noise, only noise would be summed.
-    stop = int(np.argmax(gained - 2 * noise * samples)) + 1
-    gained = (gained - noise * samples)[:stop]
-    return arrival + int(np.argmax(gained >= ENERGY_SHARE * gained[-1])) + round(LEAD_S * second)
+    elapsed = np.arange(len(gained))
+    # Once the power has fallen to twice that of the noise, little but noise would be summed.
+    stop = int(np.argmax(gained - 2 * noise_power * elapsed)) + 1
+    above_noise = (gained - noise_power * elapsed)[:stop]
+    duration = int(np.argmax(above_noise >= ENERGY_SHARE * above_noise[-1]))
+    return arrival + max(duration + recording.samples_in(LEAD_S), recording.samples_in(SHORTEST_S))

@@ -1,361 +1,243 @@
-"""Measure many records, in parallel if wished, and resume where an interrupted batch stopped."""
+"""Measure κ on a set of records."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .._base import Columns, InputError, Progress, counted, rows_to_columns
-from .._parallel import as_finished
-from .._version import __version__
-from ..io.folders.staging import FORMAT_VERSION
+from .._base import Progress
+from .._notes import Note
+from ..earth.velocity import Phase
+from ..io.folders.measurement import FinishedRecord, kappa_table, rejected_table, spectra_table
+from ..io.inputs import ModelLike, PathLike, TableLike
 from ..io.models.reader import read_velocity_model
-from ..spectra.bands import Method
-from ..spectra.measure import Outcome, measure_record
-from ..spectra.record import Rejected
-from .records.metadata import RecordMetadata, read_record_metadata
-from .records.plans import Plan, make_plans
-
-CHUNK = 25
-KAPPA_COLUMNS = ("event", "station", "distance_km", "source_depth_km", "kappa_s", "kappa_error_s")
-REJECTED_COLUMNS = ("record", "event", "station", "receiver_depth_km", "reason", "files")
-
-
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    """Tables as dicts of arrays. `invert` takes ``kappa`` as it is.
-
-    Every record is in ``kappa`` or in ``rejected``. ``spectra`` has Fourier amplitudes in cm/s,
-    if they were asked for.
-    """
-
-    kappa: Columns
-    rejected: Columns
-    spectra: Columns | None
-    settings: dict[str, Any]
-    inputs: list[dict[str, str]] = field(repr=False)
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
-    resumed: int
-    _plans: Sequence[Plan] = field(repr=False)
-    _entries: Sequence[dict[str, Any]] = field(repr=False)
-    _journal: Path | None = field(repr=False)
-
-    def _views(self) -> Iterator[tuple[Plan, dict[str, Any], dict[str, Any]]]:
-        """Each record with its outcome and its drawing, which a journal keeps out of memory."""
-        with ExitStack() as stack:
-            stream = stack.enter_context(self._journal.open("rb")) if self._journal else None
-            for plan, entry in zip(self._plans, self._entries, strict=True):
-                view = entry.get("view", {})
-                if stream is not None:
-                    stream.seek(entry["offset"])
-                    view = json.loads(stream.readline())["view"]
-                yield plan, entry, view
-
-
-def _measure(method: Method, view: bool, plan: Plan) -> Outcome:
-    try:
-        with np.errstate(all="ignore"):
-            outcome = measure_record(plan.load(method.phase == "P"), method, view=view)
-        if (
-            outcome.row
-            and not np.isfinite([outcome.row["kappa_s"], outcome.row["kappa_error_s"]]).all()
-        ):
-            raise Rejected("bad samples: they give no finite spectrum")
-    except Rejected as why:
-        return Outcome(reason=str(why))
-    except (
-        ValueError,
-        ArithmeticError,
-        IndexError,
-    ) as error:  # nonsense in a header stops no batch
-        return Outcome(reason=f"unreadable: its values make no sense ({error})")
-    return outcome
-
-
-def _key(plan: Plan, settings: str) -> str:
-    """Changes with the settings, the content of the files and every fact about the record."""
-    traces = [(t.digest, t.index, t.vertical, t.quantity, t.cm_per_unit) for t in plan.traces]
-    digest = hashlib.sha256(repr((settings, plan.facts, traces, plan.span, plan.reason)).encode())
-    for response in plan.responses:
-        digest.update(b"" if response is None else response.log_amplitude.tobytes())
-    return digest.hexdigest()[:32]
-
-
-def _read_journal(path: Path) -> tuple[dict[str, dict[str, Any]], int]:
-    """Finished records by key, and the length of the file up to its last whole line."""
-    finished, offset = {}, 0
-    if path.is_file():
-        with path.open("rb") as stream:
-            for line in stream:
-                try:
-                    entry = json.loads(line if line.endswith(b"\n") else b"")
-                    finished[entry["key"]] = {k: entry[k] for k in ("row", "reason", "fsa")} | {
-                        "offset": offset
-                    }
-                except (ValueError, KeyError, TypeError):
-                    break
-                offset += len(line)
-    return finished, offset
-
-
-def run_batch(
-    plans: list[Plan],
-    sources: RecordMetadata,
-    method: Method,
-    *,
-    views: bool,
-    journal: Path | None,
-    executor: Executor | None,
-    progress: Progress | None,
-) -> Measurement:
-    entries: list[Any] = [None] * len(plans)
-    notes, warnings = list(sources.notes), list(sources.warnings)
-    with ExitStack() as stack:
-        stream, keys = None, []
-        if journal is not None:
-            settings = repr((__version__, method, views))
-            keys = [_key(plan, settings) for plan in plans]
-            finished, length = _read_journal(journal)
-            entries = [finished.get(key) for key in keys]
-            if stale := len(finished.keys() - set(keys)):
-                warnings.append(
-                    "Settings or files have changed since the interrupted run: "
-                    f"{counted(stale, 'result')} discarded."
-                )
-            try:
-                journal.parent.mkdir(parents=True, exist_ok=True)
-                stream = stack.enter_context(journal.open("ab"))
-                stream.truncate(length)
-            except OSError as error:
-                raise InputError(f"Cannot write in {journal.parent}: {error.strerror}") from None
-        todo = [i for i, entry in enumerate(entries) if entry is None]
-        task = partial(_measure, method, views)
-        for index, outcome in as_finished(
-            task, [plans[i] for i in todo], executor, progress, CHUNK
-        ):
-            entry = dict(vars(outcome))
-            if stream is not None:
-                line = json.dumps({"key": keys[todo[index]], **entry}).encode() + b"\n"
-                stream.write(line)
-                stream.flush()
-                del entry["view"]
-                entry["offset"], length = length, length + len(line)
-            entries[todo[index]] = entry
-    kappa, rejected = _kappa_table(plans, entries), _rejected_table(plans, entries)
-    spectra = _spectra_table(plans, entries, method) if method.fsa_hz else None
-    more_notes, more_warnings = _remarks(kappa, spectra, method, sources)
-    files = {item["sha256"] + item["name"]: item for plan in plans for item in plan.fingerprints()}
-    settings_used = asdict(method) | {
-        "quantity": sources.quantity,
-        "unit": sources.unit,
-        "model": sources.model and sources.model.name,
-    }
-    return Measurement(
-        kappa,
-        rejected,
-        spectra,
-        settings_used,
-        sources.inputs + list(files.values()),
-        (*notes, *more_notes),
-        (*warnings, *more_warnings),
-        len(plans) - len(todo),
-        plans,
-        entries,
-        journal,
-    )
-
-
-def _number(value: float | None) -> float:
-    return np.nan if value is None else value
-
-
-def _files(plan: Plan) -> str:
-    return "; ".join(Path(file).name for file in plan.files)
-
-
-def _kappa_table(plans: list[Plan], entries: list[dict[str, Any]]) -> Columns:
-    kept = [
-        (plan, entry["row"]) for plan, entry in zip(plans, entries, strict=True) if entry["row"]
-    ]
-    if not kept:
-        return {name: np.zeros(0) for name in KAPPA_COLUMNS}
-
-    def facts(*names: str) -> Columns:
-        return {
-            name: np.array([_number(getattr(plan.facts, name)) for plan, _ in kept])
-            for name in names
-        }
-
-    return (
-        facts("event", "station", "distance_km", "source_depth_km")
-        | rows_to_columns([row for _, row in kept])
-        | facts(
-            "receiver_depth_km",
-            "station_elevation_km",
-            "magnitude",
-            "network",
-            "location",
-            "record",
-        )
-        | {
-            "files": np.array([_files(plan) for plan, _ in kept]),
-            "format_version": np.full(len(kept), FORMAT_VERSION),
-        }
-    )
-
-
-def _rejected_table(plans: list[Plan], entries: list[dict[str, Any]]) -> Columns:
-    rows = [
-        {name: getattr(plan.facts, name) for name in REJECTED_COLUMNS[:4]}
-        | {"reason": entry["reason"], "files": _files(plan)}
-        for plan, entry in zip(plans, entries, strict=True)
-        if not entry["row"]
-    ]
-    return rows_to_columns(rows) or {name: np.zeros(0, dtype=str) for name in REJECTED_COLUMNS}
-
-
-def _spectra_table(plans: list[Plan], entries: list[dict[str, Any]], method: Method) -> Columns:
-    names = [
-        "event",
-        "station",
-        "receiver_depth_km",
-        "mw",
-        "epicentral_km",
-        "hypocentral_km",
-        *(f"fsa_{f:g}" for f in method.fsa_hz),
-    ]
-    rows = []
-    for plan, entry in zip(plans, entries, strict=True):
-        if entry["fsa"] is not None:
-            f = plan.facts
-            distance = _number(f.distance_km)
-            slant = float(np.hypot(distance, _number(f.source_depth_km)))
-            values = (
-                f.event,
-                f.station,
-                f.receiver_depth_km,
-                _number(f.magnitude),
-                distance,
-                slant,
-                *entry["fsa"],
-            )
-            rows.append(dict(zip(names, values, strict=True)))
-    return rows_to_columns(rows) or {name: np.zeros(0) for name in names}
-
-
-def _remarks(
-    kappa: Columns, spectra: Columns | None, method: Method, sources: RecordMetadata
-) -> tuple[list[str], list[str]]:
-    notes, warnings = [], []
-    if spectra is not None:
-        notes.append("The mw of spectra.csv is the records' magnitude, of whatever type they give.")
-        if len(spectra["event"]) < max(len(kappa["kappa_s"]), 1):
-            warnings.append(
-                "spectra.csv leaves out records whose unit is not known. Give --unit or responses."
-            )
-    if not len(kappa["kappa_s"]):
-        return notes, [*warnings, "No record could be measured: see rejected.csv."]
-    words = {"pick": "picks", "model": "the velocity model", "energy": "the record's energy"}
-    origins = Counter(kappa["arrival_from"].tolist())
-    notes.append(
-        "Windows start from "
-        + ", ".join(f"{words[k]} ({n})" for k, n in sorted(origins.items()))
-        + "."
-    )
-    if sources.quantity:
-        notes.append(
-            f"Traces that do not say what they hold are taken as {sources.quantity}, "
-            "with a flat response."
-        )
-    if method.band_hz is None and method.method != "brune":
-        notes.append(
-            f"Corner frequencies are Brune's at {method.stress_drop_mpa:g} MPa, with each "
-            "magnitude taken as Mw."
-        )
-    flags = Counter(flag for text in kappa["flags"].tolist() for flag in text.split("; ") if flag)
-    advice = {
-        "no distance": " Give --events and --stations, or --metadata; invert drops these rows."
-    }
-    warnings += [
-        f"{counted(n, 'record')}: {flag}.{advice.get(flag, '')}"
-        for flag, n in sorted(flags.items())
-    ]
-    return notes, warnings
+from ..io.records.events import CatalogueLike
+from ..spectra.fits import FitMethod
+from ..spectra.outcome import RecordOutcome
+from ..spectra.record import Quantity
+from ..spectra.settings import MeasureSettings
+from .records.batch import MeasuredBatch, measure_plans
+from .records.loading import Plan
+from .records.measurement import Measurement
+from .records.metadata import InventoryLike, RecordMetadata, RecordsLike, Unit, read_record_metadata
+from .records.plans import make_plans
 
 
 def measure(
-    records: Any,
+    records: RecordsLike,
     *,
-    phase: str = "S",
+    phase: Phase = "S",
     band_hz: tuple[float, float] | None = None,
     window_s: float | None = None,
-    method: str = "acceleration",
+    method: FitMethod = "acceleration",
     min_band_hz: float = 10.0,
     min_snr: float = 3.0,
     stress_drop_mpa: float = 5.0,
     fsa_hz: Sequence[float] = (),
-    quantity: str | None = None,
-    unit: str | None = None,
-    stations: Any = None,
+    quantity: Quantity | None = None,
+    unit: Unit | None = None,
+    stations: InventoryLike | None = None,
     stations_names: Sequence[str] | None = None,
-    events: Any = None,
-    picks: Any = None,
-    metadata: Any = None,
-    model: Any = None,
+    events: CatalogueLike | None = None,
+    picks: CatalogueLike | None = None,
+    metadata: TableLike | None = None,
+    model: ModelLike | None = None,
     keep_plots: bool = True,
-    journal: Any = None,
+    journal: PathLike | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Measurement:
     """Measure κ on records (Anderson & Hough 1984).
 
+    A record that cannot be read or measured is listed with its reason, and stops nothing.
+
     Parameters
     ----------
-    records
-        A file or folder, several of them, or an ObsPy Stream.
-    phase
-        ``S``, on the horizontals, or ``P``, on the vertical.
-    band_hz, window_s
-        The band, and the window's length after the arrival. Both are automatic by default.
-    method
-        ``acceleration``, ``displacement`` (below the corner) or ``brune`` (across it).
-    min_band_hz, min_snr, stress_drop_mpa
-        The least bandwidth and signal-to-noise ratio, and the stress drop that sets the corner.
-    fsa_hz
-        Frequencies at which to tabulate smoothed Fourier amplitudes.
-    quantity, unit
-        What traces hold and in which unit (``m``, ``cm``, ``nm`` or ``g``), where they do not say.
-    stations, stations_names
-        StationXML, an ObsPy Inventory or a table, and names for that table's columns.
-    events, picks, metadata
-        QuakeML, an ObsPy Catalog or tables. `metadata` has one row for each file.
-    model
-        A velocity model, to predict arrivals that have no pick.
-    keep_plots
-        Keep what the report draws of each record.
-    journal
-        A file in which results are logged, so that an interrupted call can resume.
+    records : path, sequence of paths or obspy.Stream
+        Record files, or folders of them. StationXML and QuakeML among them are used too.
+    phase : {"S", "P"}, default "S"
+        S is measured on the horizontals, and P on the vertical.
+    band_hz : tuple of float, optional
+        The lower and upper end of the band, in Hz. By default each record's band follows from its
+        corner frequency, its noise and its instrument.
+    window_s : float, optional
+        The window's length after the arrival, in s. By default it holds 95% of the energy.
+    method : {"acceleration", "displacement", "brune"}, default "acceleration"
+        Fit above the corner frequency, below it, or across it.
+    min_band_hz : float, default 10
+        The least width of a band, in Hz.
+    min_snr : float, default 3
+        The least ratio of the signal's amplitude to that of the noise, throughout the band.
+    stress_drop_mpa : float, default 5
+        The stress drop, in MPa, which gives the corner frequency to expect from a magnitude.
+    fsa_hz : sequence of float, optional
+        Frequencies, in Hz, at which to tabulate smoothed Fourier amplitudes.
+    quantity : {"acceleration", "velocity", "displacement"}, optional
+        What the traces hold, where they have no response and their headers do not say.
+    unit : {"m", "cm", "nm", "g"}, optional
+        The unit of such traces; "m" also stands for m/s and m/s². Only amplitudes need it.
+    stations : path, DataFrame, dict or obspy.Inventory, optional
+        StationXML with responses, or a table of stations.
+    stations_names : sequence of str, optional
+        The names of the columns, for a table of stations that has no header.
+    events : path, DataFrame, dict or obspy.Catalog, optional
+        QuakeML with its picks, or a table of origin times, positions and magnitudes.
+    picks : path, DataFrame, dict or obspy.Catalog, optional
+        QuakeML, or a table of ``station``, ``phase`` and ``time``.
+    metadata : path, DataFrame or dict, optional
+        A table with a row for each ``file``, and columns such as ``distance_km``.
+    model : VelocityModel, name or path, optional
+        A velocity model, to predict the arrivals that have no pick.
+    keep_plots : bool, default True
+        Keep what the report of `save_measurement` draws of each record.
+    journal : path, optional
+        A file that logs each finished record, so that an interrupted call can resume. Keep it
+        until the report is saved.
+    executor : concurrent.futures.Executor, optional
+        Workers that read and measure the records. The result is the same without them.
+    progress : callable, optional
+        It is called with the number done and the total: first of files, and then of records.
+
+    Returns
+    -------
+    Measurement
+        The table of κ, which `invert` takes, and the table of rejected records.
+
+    Raises
+    ------
+    InputError
+        If a setting or a table is wrong, if there are no record files, or if no record says which
+        quantity it holds.
+
+    Notes
+    -----
+    The Fourier amplitude of acceleration is fitted over the band by::
+
+        a(f) = A0 exp(−π κ f)
+
+    The power of the two horizontals is averaged, and that of the noise is subtracted first.
+    `fit_kappa` gives the source shapes of the other methods.
+
+    Examples
+    --------
+    A pulse of this shape has the spectrum exp(−π κ f), with κ = 0.04 s.
+
+    >>> import obspy
+    >>> time_s = np.arange(4000) / 100 - 20
+    >>> pulse = obspy.Trace(1 / (0.02**2 + time_s**2), {"sampling_rate": 100, "channel": "HNE"})
+    >>> measurement = qinvert.measure(
+    ...     obspy.Stream([pulse]), quantity="acceleration", band_hz=(5, 20)
+    ... )
+    >>> measurement.kappa["kappa_s"].round(3)
+    array([0.04])
     """
-    how = Method(
-        phase, method, band_hz, window_s, min_band_hz, min_snr, stress_drop_mpa, tuple(fsa_hz)
+    settings = MeasureSettings(
+        phase=phase,
+        method=method,
+        band_hz=band_hz,
+        window_s=window_s,
+        min_band_hz=min_band_hz,
+        min_snr=min_snr,
+        stress_drop_mpa=stress_drop_mpa,
+        fsa_hz=tuple(fsa_hz),
     )
-    velocity = None if model is None else read_velocity_model(model)
-    sources = read_record_metadata(
-        stations, stations_names, events, picks, metadata, quantity, unit, velocity
+    record_metadata = read_record_metadata(
+        model=None if model is None else read_velocity_model(model),
+        stations=stations,
+        stations_names=stations_names,
+        events=events,
+        picks=picks,
+        metadata=metadata,
+        quantity=quantity,
+        unit=unit,
     )
-    plans = make_plans(records, sources, executor, progress)
-    log = None if journal is None else Path(journal)
-    return run_batch(
-        plans, sources, how, views=keep_plots, journal=log, executor=executor, progress=progress
+    journal_path = None if journal is None else Path(journal)
+
+    plans = make_plans(records, record_metadata, executor, progress)
+    batch = measure_plans(
+        plans,
+        settings,
+        with_sketches=keep_plots,
+        journal_path=journal_path,
+        executor=executor,
+        progress=progress,
     )
+    return _gather(plans, batch, settings, record_metadata, journal_path)
+
+
+def _gather(
+    plans: list[Plan],
+    batch: MeasuredBatch,
+    settings: MeasureSettings,
+    metadata: RecordMetadata,
+    journal_path: Path | None,
+) -> Measurement:
+    """Put the outcomes into tables, with what was assumed and what to beware of."""
+    outcomes = [entry.outcome for entry in batch.entries]
+    records = [
+        FinishedRecord(plan.facts, plan.files, outcome)
+        for plan, outcome in zip(plans, outcomes, strict=True)
+    ]
+    return Measurement(
+        kappa=kappa_table(records),
+        rejected=rejected_table(records),
+        spectra=spectra_table(records, settings.fsa_hz) if settings.fsa_hz else None,
+        settings=_settings_used(settings, metadata),
+        inputs=metadata.inputs + _record_inputs(plans),
+        assumptions=(*metadata.notes, *_assumptions(outcomes, settings, metadata)),
+        warnings=(*metadata.warnings, *batch.warnings, *_warnings(outcomes, settings)),
+        resumed=batch.resumed,
+        _plans=plans,
+        _entries=batch.entries,
+        _journal=journal_path,
+    )
+
+
+def _settings_used(settings: MeasureSettings, metadata: RecordMetadata) -> dict[str, Any]:
+    model_name = None if metadata.model is None else metadata.model.name
+    return asdict(settings) | {
+        "quantity": metadata.quantity,
+        "unit": metadata.unit,
+        "model": model_name,
+    }
+
+
+def _record_inputs(plans: list[Plan]) -> list[dict[str, str]]:
+    """Each record file once, though it may hold several records."""
+    files = (file for plan in plans for file in plan.fingerprints())
+    return list({(file["sha256"], file["name"]): file for file in files}.values())
+
+
+def _assumptions(
+    outcomes: list[RecordOutcome], settings: MeasureSettings, metadata: RecordMetadata
+) -> Iterator[Note]:
+    if settings.fsa_hz:
+        yield Note("spectra_magnitude_taken_as_mw")
+    arrivals = Counter(outcome.row.arrival_from for outcome in outcomes if outcome.row)
+    if not arrivals:
+        return
+    sources = sorted(arrivals)
+    counts = [arrivals[source] for source in sources]
+    yield Note("window_arrival_sources", sources=sources, counts=counts)
+    if metadata.quantity is not None:
+        yield Note("trace_quantity_assumed", quantity=metadata.quantity)
+    if settings.band_hz is None and settings.method != "brune":
+        yield Note("band_corners_from_stress_drop", stress_drop_mpa=float(settings.stress_drop_mpa))
+
+
+def _warnings(outcomes: list[RecordOutcome], settings: MeasureSettings) -> Iterator[Note]:
+    measured = sum(outcome.row is not None for outcome in outcomes)
+    with_amplitudes = sum(outcome.amplitudes_cm_s is not None for outcome in outcomes)
+    if settings.fsa_hz and with_amplitudes < max(measured, 1):
+        yield Note("spectra_lack_uncalibrated_records")
+    if not measured:
+        yield Note("no_record_measured")
+    flags = [flag for outcome in outcomes for flag in outcome.flags]
+    counts = Counter(flag.code for flag in flags)
+    one_of_each = {flag.code: flag for flag in flags}
+    for flag in sorted(one_of_each.values()):
+        yield Note("records_flagged", count=counts[flag.code], flag=str(flag), flag_code=flag.code)

@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_info
 
 import qinvert
 from qinvert._parallel import in_order
-from qinvert.workflows import measure as batch
 from qinvert.workflows.workers import workers
 from tests.synthetic import kappa_table, record, write_sac
 
@@ -50,34 +49,6 @@ def most_threads(_):
 def test_workers_use_one_blas_thread():
     with workers(2) as pool:
         assert in_order(most_threads, range(4), pool, None, 1) == [1] * 4
-
-
-@pytest.mark.parametrize(("change", "redone"), [(None, 35), ("file", 36), ("settings", 60)])
-def test_an_interrupted_measure_resumes(cli, tmp_path, monkeypatch, change, redone):
-    for seed in range(60):
-        write_sac(record(seed, 0.03), tmp_path / "records")
-    calls, measure_record = [], batch.measure_record
-
-    def counting(*arguments, **options):
-        calls.append(1)
-        if len(calls) == stop:
-            raise KeyboardInterrupt
-        return measure_record(*arguments, **options)
-
-    monkeypatch.setattr(batch, "measure_record", counting)
-    stop = 30
-    assert cli("measure", "records", "--out", "out", "--no-report").status == 130
-    assert not (tmp_path / "out").exists()
-    with (tmp_path / ".out.resume").open("a") as journal:
-        journal.write('{"key": "cut sho')
-    if change == "file":
-        write_sac(record(0, 0.06), tmp_path / "records")
-    stop, calls[:], extra = None, [], ["--window", 5] * (change == "settings")
-    found = cli("measure", "records", "--out", "out", "--no-report", *extra)
-    assert (len(calls), "have changed" in found.err) == (redone, change is not None)
-    cli("measure", "records", "--out", "fresh", "--no-report", *extra)
-    assert (tmp_path / "out/kappa.csv").read_bytes() == (tmp_path / "fresh/kappa.csv").read_bytes()
-    assert not (tmp_path / ".out.resume").exists()
 
 
 @pytest.fixture

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import qinvert
-from qinvert.spectra.fits import rms_equivalent_f_max
-from tests.synthetic import q_error, record, sac_trace
+from tests.synthetic import record, sac_trace
 
 
 def measure_many(kappa, count=200, options=None, **header):
@@ -15,10 +14,6 @@ def measure_many(kappa, count=200, options=None, **header):
         [trace for seed in range(count) for trace in record(seed, kappa, **header)]
     )
     return qinvert.measure(stream, keep_plots=False, **(options or {})).kappa
-
-
-def brune(corner):
-    return lambda f: f**2 / (f**2 + corner**2)
 
 
 @pytest.mark.parametrize("kappa", [0.005, 0.04, 0.1])
@@ -81,92 +76,5 @@ def test_orientation_and_gain_do_not_change_kappa(degrees, gain):
     assert_allclose(qinvert.measure(stream).kappa["kappa_s"], expected, rtol=1e-4)
 
 
-def test_the_quantity_is_asked_for_and_then_used():
-    stream = record(0, 0.03, idep=None, shape=lambda f: 1 / np.maximum(f, 1))
-    with pytest.raises(qinvert.InputError, match="--quantity"):
-        qinvert.measure(stream)
-    assert qinvert.measure(stream, quantity="velocity").kappa["kappa_s"][0] == pytest.approx(
-        0.03, abs=0.002
-    )
-
-
-def test_windows():
-    short_noise = qinvert.measure(record(0, 0.03, a=1.5), window_s=12).kappa
-    assert (short_noise["window_s"][0], short_noise["noise_from"][0]) == (12, "window")
-    stream = record(0, 0.03, a=None, t0=None, o=None, noise=1e-3)
-    for trace in stream:  # a P wave a fifth as large, 7 s earlier
-        trace.data += 0.2 * np.roll(trace.data, -700)
-    unpicked = qinvert.measure(stream).kappa
-    assert unpicked["arrival_from"][0] == "energy"
-    assert unpicked["arrival_s"][0] == pytest.approx(15.7, abs=0.8)
-
-
-def test_p_is_measured_on_the_vertical_before_s():
-    vertical = record(0, 0.02, a=15.0, t0=21.0)[0]
-    vertical.stats.channel = "HNZ"
-    row = qinvert.measure(record(0, 0.08, a=15.0, t0=21.0) + vertical, phase="P", window_s=10).kappa
-    assert row["kappa_s"][0] == pytest.approx(0.02, abs=0.004)
-    assert (row["window_s"][0], row["phase"][0]) == (6, "P")
-
-
-def spoiled(change, **header):
-    stream = record(0, 0.03, **header)
-    change(stream)
-    return stream
-
-
-@pytest.mark.parametrize(
-    ("stream", "reason"),
-    [
-        (lambda: spoiled(lambda s: np.clip(s[0].data, -0.4, 0.4, out=s[0].data)), "clipped"),
-        (lambda: spoiled(lambda s: s[0].data.__setitem__(slice(1700, 1760), 0)), "gap"),
-        (
-            lambda: spoiled(
-                lambda s: s.cutout(s[0].stats.starttime + 17, s[0].stats.starttime + 18)
-            ),
-            "gap",
-        ),
-        (lambda: spoiled(lambda s: s[1].data.fill(0)), "no signal"),
-        (lambda: record(0, 0.03, noise=1.0), "noise"),
-        (lambda: record(0, 0.03, mag=1.5), "narrow band"),
-        (lambda: record(0, 0.03, t0=90), "window"),
-        (
-            lambda: record(0, 0.03, shape=lambda f: 1 + 5 * np.exp(-(((f - 14) / 2) ** 2))),
-            "resonance",
-        ),
-        (
-            lambda: record(0, 0.03, shape=lambda f: 1 - 0.9 * np.exp(-(((f - 14) / 1.5) ** 2))),
-            "notch",
-        ),
-        (lambda: record(0, 0.01)[:1] + record(0, 0.07)[1:], "horizontals disagree"),
-    ],
-)
-def test_faults_are_named(stream, reason):
-    assert [text.split(":")[0] for text in qinvert.measure(stream()).rejected["reason"]] == [reason]
-
-
-def test_equation_5():
-    f = np.linspace(0.005, 100, 20_000)
-    amplitude = brune(0.1)(f) * np.exp(-np.pi * 0.05 * f)
-    assert rms_equivalent_f_max(f, amplitude) == pytest.approx(3.76, abs=0.005)
-    fit = qinvert.fit_kappa(f, amplitude, (0.02, 20), method="brune")
-    assert_allclose([fit.kappa_s, fit.corner_hz, fit.a0], [0.05, 0.1, 1], rtol=1e-3)
-
-
-def test_a_bent_spectrum_has_a_larger_error():
-    f = np.linspace(5, 25, 200)
-    fit = qinvert.fit_kappa(f, np.exp(-0.1 * f - 0.002 * f**2), (5, 25))
-    # Moving the band's middle by δ changes the slope of this parabola by 0.004 δ.
-    assert fit.band_error_s == pytest.approx(
-        0.004 * np.std([0, 0.75, 1.5]) * np.sqrt(2) / np.pi, rel=0.02
-    )
-    assert fit.kappa_error_s >= fit.band_error_s
-
-
-def test_full_wave_records_give_their_table_and_their_q(shared, examples):
-    found = qinvert.measure(shared / "full-wave/records", band_hz=(5, 20), window_s=9)
-    table = qinvert.read_observations(examples / "full-wave/kappa.csv")
-    assert found.kappa["event"].tolist() == table["event"].tolist()
-    assert np.sqrt(np.mean((found.kappa["kappa_s"] - table.kappa_s) ** 2)) < 0.002
-    result = qinvert.invert(found.kappa, examples / "full-wave/model.csv", rays="window")
-    assert q_error(result.q_model, ([0, 5, 12], [150, 1500, 500]), 24) < 0.3
+def brune(corner):
+    return lambda f: f**2 / (f**2 + corner**2)

@@ -1,23 +1,36 @@
-"""Events, picks and per-file facts, from QuakeML or tables."""
+"""Events and picks, from QuakeML or tables. Times are in seconds since 1970."""
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..._base import Floats, InputError
+from ..._base import Floats
+from ..inputs import PathLike, TableLike
 from ..tables import roles
-from ..tables.headers import DEGREES, TIME, Role, Vocabulary
-from ..tables.observations import lengths, phases, source_depths
+from ..tables.headers import DEGREES, Role, Vocabulary
+from ..tables.observations import phases, source_depths
 from ..tables.reader import InputTable, read_table
-from ..tables.stations import coordinates, heights, is_xml, parse_xml, with_gaps
+from ..tables.stations import coordinates, is_xml, parse_xml, with_gaps
 from ..text import open_input
-from .traces import Event, iso
+from .traces import Event, in_km, iso_time
 
+if TYPE_CHECKING:
+    from obspy.core.event import Catalog, Origin
+    from obspy.core.event import Event as QuakeMLEvent
+
+CatalogueLike: TypeAlias = "TableLike | Catalog"
+"""A path to QuakeML or a table, a DataFrame, a dict of arrays, or an ObsPy Catalog."""
+
+LEAST_MAGNITUDE, LARGEST_MAGNITUDE = -5, 10
+"""A value outside these is a mark for "unknown", or belongs to another column."""
+DIRECT_PHASE = re.compile("[PS][gnb*1]?")
+"""The names of the direct and head waves, such as P, Pg, Sn and S*."""
 EVENTS = Vocabulary(
     {
         "event": Role(f"{roles.EVENT.spellings} id name"),
@@ -37,122 +50,62 @@ PICKS = Vocabulary(
         "date": Role("date"),
     }
 )
-METADATA = Vocabulary(
-    {
-        "file": Role("file filename path"),
-        "event": roles.EVENT,
-        "station": roles.STATION,
-        "distance_km": roles.EPICENTRAL,
-        "source_depth_km": roles.SOURCE_DEPTH,
-        "receiver_depth_km": roles.RECEIVER_DEPTH,
-        "magnitude": roles.MAGNITUDE,
-        "p_arrival_s": Role("parrival ppick tp", TIME),
-        "s_arrival_s": Role("sarrival spick ts", TIME),
-    }
-)
 
 
 @dataclass(eq=False)
 class Catalogue:
-    """``picks`` holds the times of each station and phase."""
+    """Events, the times of picks by station and phase, and the files that they came from."""
 
     events: list[Event] = field(default_factory=list)
     picks: dict[tuple[str, str], list[float]] = field(default_factory=dict)
     inputs: list[dict[str, str]] = field(default_factory=list)
 
-    def add_events(self, data: Any) -> None:
-        """From a path, a table in memory or an ObsPy Catalog."""
-        data = self._opened(data)
-        if hasattr(data, "events"):
-            return self._add_quakeml(data, with_events=True)
-        table = read_table(data, EVENTS, flag="")
-        blank = np.full(len(table), np.nan)
-        times = _times(table)
-        place = (
-            coordinates(table, "latitude", "longitude") if "latitude" in table else (blank, blank)
-        )
-        depth = source_depths(table) if "source_depth_km" in table else blank
-        size = magnitudes(table) if "magnitude" in table else blank
-        names = table.text("event").tolist() if "event" in table else [iso(t) for t in times]
-        for name, *values in zip(names, times, *place, depth, size, strict=True):
-            time, north, east, down, magnitude = (None if v != v else float(v) for v in values)
-            self.events.append(Event(name, time, north, east, down, magnitude))
+    def add_events(self, data: CatalogueLike) -> None:
+        """Add the events, and their picks too if they are QuakeML."""
+        opened = self._open(data)
+        if not _is_obspy_catalog(opened):
+            self.events += _table_events(read_table(opened, EVENTS, flag=""))
+            return
+        for quakeml_event in opened:
+            event = _quakeml_event(quakeml_event)
+            if event is not None:
+                self.events.append(event)
+            self._add_quakeml_picks(quakeml_event)
 
-    def add_picks(self, data: Any) -> None:
-        data = self._opened(data)
-        if hasattr(data, "events"):
-            return self._add_quakeml(data, with_events=False)
-        table = read_table(data, PICKS, flag="")
-        for station, phase, time in zip(
-            table.text("station"), phases(table), _times(table), strict=True
-        ):
+    def add_picks(self, data: CatalogueLike) -> None:
+        opened = self._open(data)
+        if _is_obspy_catalog(opened):
+            for quakeml_event in opened:
+                self._add_quakeml_picks(quakeml_event)
+            return
+        table = read_table(opened, PICKS, flag="")
+        rows = zip(table.text("station"), phases(table), _times(table), strict=True)
+        for station, phase, time in rows:
             self.picks.setdefault((station, phase), []).append(time)
 
-    def _opened(self, data: Any) -> Any:
-        if hasattr(data, "events") or hasattr(data, "keys"):
+    def _open(self, data: Any) -> Any:
+        """An ObsPy Catalog, or else something that `read_table` takes."""
+        if _is_obspy_catalog(data) or hasattr(data, "keys"):
             return data
         source = open_input(data)
         self.inputs.append(source.fingerprint())
         return parse_xml(source, "QuakeML") if is_xml(source) else source
 
-    def _add_quakeml(self, catalog: Any, with_events: bool) -> None:
-        for event in catalog:
-            origin = event.preferred_origin() or next(iter(event.origins), None)
-            size = event.preferred_magnitude() or next(iter(event.magnitudes), None)
-            if with_events and origin is not None and origin.time is not None:
-                name = re.split(r"[/=]", str(event.resource_id))[-1]
-                depth = None if origin.depth is None else origin.depth / 1000
-                magnitude = None if size is None else size.mag
-                self.events.append(
-                    Event(
-                        name,
-                        origin.time.timestamp,
-                        origin.latitude,
-                        origin.longitude,
-                        depth,
-                        magnitude,
-                    )
-                )
-            named = {str(a.pick_id): a.phase for a in (origin.arrivals if origin else ())}
-            for pick in event.picks:
-                phase = str(named.get(str(pick.resource_id)) or pick.phase_hint)
-                if (
-                    re.fullmatch("[PS][gnb*1]?", phase)
-                    and pick.evaluation_status != "rejected"
-                    and pick.waveform_id
-                ):
-                    self.picks.setdefault((pick.waveform_id.station_code, phase[0]), []).append(
-                        pick.time.timestamp
-                    )
+    def _add_quakeml_picks(self, event: QuakeMLEvent) -> None:
+        origin = _origin(event)
+        arrivals = origin.arrivals if origin else ()
+        # The phase that the location gave a pick outranks the picker's own hint.
+        located_phases = {str(arrival.pick_id): arrival.phase for arrival in arrivals}
+        for pick in event.picks:
+            phase = str(located_phases.get(str(pick.resource_id)) or pick.phase_hint)
+            usable = pick.evaluation_status != "rejected" and pick.waveform_id
+            if usable and DIRECT_PHASE.fullmatch(phase):
+                station = pick.waveform_id.station_code
+                self.picks.setdefault((station, phase[0]), []).append(pick.time.timestamp)
 
 
-def magnitudes(table: InputTable, role: str = "magnitude") -> Floats:
-    values = with_gaps(table, role)
-    table.refuse(role, (values < -5) | (values > 10), "is no magnitude")
-    return values
-
-
-def _times(table: InputTable) -> list[float]:
-    """Seconds since 1970, from year-first dates. A time without a zone is UTC."""
-    texts = table.text("time").tolist()
-    if "date" in table:
-        texts = [
-            f"{day[:10]} {clock}" for day, clock in zip(table.text("date"), texts, strict=True)
-        ]
-    times = []
-    for text in texts:
-        try:
-            text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text).removesuffix("UTC").strip()
-            moment = datetime.fromisoformat(text if ":" in text else "")
-            times.append(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
-        except ValueError:
-            times.append(np.nan)
-    table.refuse("time", np.isnan(times), "is not a time like 2019-08-26T07:30:47.2")
-    return times
-
-
-def read_depths(data: Any) -> list[float]:
-    """The source depths of a catalogue, in km."""
+def read_depths(data: PathLike) -> list[float]:
+    """The source depths of a catalogue, in km. A table needs no other column."""
     source = open_input(data)
     if not is_xml(source):
         return source_depths(read_table(source, EVENTS, flag="")).tolist()
@@ -161,26 +114,89 @@ def read_depths(data: Any) -> list[float]:
     return [event.depth_km for event in catalogue.events if event.depth_km is not None]
 
 
-def read_metadata(data: Any) -> tuple[dict[str, dict[str, Any]], list[dict[str, str]]]:
-    """Facts by file name, for formats whose headers lack them."""
-    table = read_table(data, METADATA, flag="")
-    columns: dict[str, Any] = {
-        role: table.text(role) for role in ("event", "station") if role in table
-    }
-    for role, read in (
-        ("distance_km", lengths),
-        ("source_depth_km", lambda table, _: source_depths(table)),
-        ("receiver_depth_km", heights),
-        ("magnitude", magnitudes),
-        ("p_arrival_s", with_gaps),
-        ("s_arrival_s", with_gaps),
-    ):
-        if role in table:
-            columns[role] = read(table, role).tolist()
-    facts: dict[str, dict[str, Any]] = {}
-    for i, path in enumerate(table.text("file").tolist()):
-        name = re.split(r"[/\\]", path)[-1]
-        if name in facts:
-            raise InputError(f"{table.name} lists the file {name!r} twice")
-        facts[name] = {role: v[i] for role, v in columns.items() if v[i] == v[i] and v[i] != ""}
-    return facts, table.inputs
+def magnitudes(table: InputTable, role: str = "magnitude") -> Floats:
+    """A column of magnitudes, with NaN where one is missing."""
+    values = with_gaps(table, role)
+    impossible = (values < LEAST_MAGNITUDE) | (values > LARGEST_MAGNITUDE)
+    table.refuse(role, impossible, "is no magnitude")
+    return values
+
+
+def known_number(value: float) -> float | None:
+    """A number from a table, or None for an empty cell."""
+    return None if math.isnan(value) else float(value)
+
+
+def _is_obspy_catalog(data: object) -> bool:
+    return hasattr(data, "events")  # isinstance would need ObsPy, which is slow to import
+
+
+def _origin(event: QuakeMLEvent) -> Origin | None:
+    return event.preferred_origin() or next(iter(event.origins), None)
+
+
+def _quakeml_event(event: QuakeMLEvent) -> Event | None:
+    """None if the event has no origin time."""
+    origin = _origin(event)
+    if origin is None or origin.time is None:
+        return None
+    magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+    return Event(
+        # An identifier ends in the event's own name, after a slash or as in "?eventid=123".
+        name=re.split(r"[/=]", str(event.resource_id))[-1],
+        origin=origin.time.timestamp,
+        latitude=origin.latitude,
+        longitude=origin.longitude,
+        depth_km=in_km(origin.depth),
+        magnitude=None if magnitude is None else magnitude.mag,
+    )
+
+
+def _table_events(table: InputTable) -> list[Event]:
+    """Only the time is needed. An event without a name is named by its time."""
+    times = _times(table)
+    unknown: Floats = np.full(len(table), np.nan)
+    latitude = longitude = depth_km = magnitude = unknown
+    if "latitude" in table:
+        latitude, longitude = coordinates(table, "latitude", "longitude")
+    if "source_depth_km" in table:
+        depth_km = source_depths(table)
+    if "magnitude" in table:
+        magnitude = magnitudes(table)
+    names = table.text("event").tolist() if "event" in table else list(map(iso_time, times))
+    return [
+        Event(
+            name=names[row],
+            origin=times[row],
+            latitude=known_number(latitude[row]),
+            longitude=known_number(longitude[row]),
+            depth_km=known_number(depth_km[row]),
+            magnitude=known_number(magnitude[row]),
+        )
+        for row in range(len(table))
+    ]
+
+
+def _times(table: InputTable) -> list[float]:
+    """The column of times, with the column of dates if there is one."""
+    texts = table.text("time").tolist()
+    if "date" in table:
+        # A workbook gives a date with a time of midnight, so only its first ten characters count.
+        texts = [
+            f"{date[:10]} {clock}" for date, clock in zip(table.text("date"), texts, strict=True)
+        ]
+    times = [_parse_time(text) for text in texts]
+    table.refuse("time", np.isnan(times), "is not a time like 2019-08-26T07:30:47.2")
+    return times
+
+
+def _parse_time(text: str) -> float:
+    """A date with the year first, and a time, which is UTC unless it has a zone. Else NaN."""
+    text = re.sub(r"^(\d{4})[/.](\d\d)[/.]", r"\1-\2-", text).removesuffix("UTC").strip()
+    if ":" not in text:  # a date alone must not pass for midnight
+        return math.nan
+    try:
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except ValueError:
+        return math.nan

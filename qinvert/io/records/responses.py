@@ -4,33 +4,55 @@ from __future__ import annotations
 
 import warnings
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._base import Array, Floats
 from ...spectra.record import Response
-from .traces import Trace
+from .traces import CM_PER_M, Trace
 
-USABLE = 0.1
+if TYPE_CHECKING:
+    from obspy.core.inventory import Channel as ObsPyChannel
+    from obspy.core.inventory import Inventory
+    from obspy.core.inventory import Response as ObsPyResponse
+
+USABLE_SHARE = 0.1
 """Where the response is below this share of its peak, removing it only raises the noise."""
+METRES_PER_UNIT = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "NM": 1e-9}
+DERIVATIVES_TO_ACCELERATION = {"": 2, "S": 1, "S**2": 0, "S/S": 0, "(S**2)": 0, "S2": 0}
+"""By what follows the first slash in a unit such as M/S."""
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedResponse:
+    """The response to acceleration, and the highest frequency at which it can be removed."""
+
+    response: Response
+    highest_hz: float
 
 
 class Instruments:
-    def __init__(self, inventories: list[Any]) -> None:
-        self._channels: dict[tuple[str, str], list[tuple[str, Any]]] = defaultdict(list)
-        self._tables: dict[tuple[int, float], tuple[Response, float] | None] = {}
+    """The channels of some inventories, for a quick search by station and channel code."""
+
+    def __init__(self, inventories: Iterable[Inventory]) -> None:
+        self._epochs: dict[tuple[str, str], list[tuple[str, ObsPyChannel]]] = defaultdict(list)
+        self._tables: dict[tuple[int, float], TabulatedResponse | None] = {}
         for inventory in inventories:
             for network in inventory:
                 for station in network:
                     for channel in station:
-                        self._channels[station.code, channel.code].append((network.code, channel))
+                        self._epochs[station.code, channel.code].append((network.code, channel))
 
-    def find(self, trace: Trace) -> Any:
-        """The channel's epoch that covers the trace, or None."""
+    def find(self, trace: Trace) -> ObsPyChannel | None:
+        """The channel's epoch that covers the middle of the trace."""
         middle = (trace.start + trace.end) / 2
-        for network, channel in self._channels.get((trace.station, trace.code), ()):
+        for network, channel in self._epochs.get((trace.station, trace.code), ()):
             if (
                 trace.network in ("", network)
+                # An empty location code is often written as two dashes.
                 and trace.location.strip("-") == channel.location_code.strip("- ")
                 and (channel.start_date is None or channel.start_date.timestamp <= middle)
                 and (channel.end_date is None or middle <= channel.end_date.timestamp)
@@ -38,36 +60,60 @@ class Instruments:
                 return channel
         return None
 
-    def tabulate(self, response: Any, interval_s: float) -> tuple[Response, float] | None:
-        """The response to acceleration and its highest usable frequency; None if it has none."""
-        key = (id(response), interval_s)
+    def response_of(self, trace: Trace) -> TabulatedResponse | None:
+        """The trace's response, or None if it has none that is a response to ground motion."""
+        if trace.response is None:
+            return None
+        key = (id(trace.response), trace.interval_s)  # ObsPy's responses cannot be hashed
         if key not in self._tables:
-            self._tables[key] = _tabulate(response, 0.5 / interval_s)
+            self._tables[key] = _tabulate(trace.response, nyquist_hz=0.5 / trace.interval_s)
         return self._tables[key]
 
 
-def _tabulate(response: Any, nyquist: float) -> tuple[Response, float] | None:
-    sensitivity = response.instrument_sensitivity
-    first = response.response_stages[0] if response.response_stages else sensitivity
-    unit = str(getattr(first, "input_units", "")).upper().replace("SEC", "S").replace("^", "**")
-    length, _, time = unit.partition("/")
-    order = {"": 2, "S": 1, "S**2": 0, "S/S": 0, "(S**2)": 0, "S2": 0}.get(time)
-    metres = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "NM": 1e-9}.get(length)
-    if order is None or metres is None:
+def _tabulate(response: ObsPyResponse, nyquist_hz: float) -> TabulatedResponse | None:
+    length_unit, _, time_unit = _input_unit(response).partition("/")
+    if length_unit not in METRES_PER_UNIT or time_unit not in DERIVATIVES_TO_ACCELERATION:
         return None
-    frequency = np.union1d(np.geomspace(1e-3, nyquist, 200), np.linspace(0, nyquist, 301)[1:])
+    derivatives = DERIVATIVES_TO_ACCELERATION[time_unit]
+    # Logarithmic steps follow the sensor's corner, and linear steps the anti-alias filter.
+    frequency_hz = np.union1d(
+        np.geomspace(1e-3, nyquist_hz, 200), np.linspace(0, nyquist_hz, 301)[1:]
+    )
     if response.response_stages:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                values = response.get_evalresp_response_for_frequencies(frequency, output="ACC")
-        except Exception:  # evalresp raises many kinds on a faulty response
+        counts_per_m_s2 = _evaluate_stages(response, frequency_hz)
+        if counts_per_m_s2 is None:
             return None
-    else:
-        values = (sensitivity.value or 0) / metres / (2j * np.pi * frequency) ** order
-    native = np.abs(values) * frequency**order
-    if not (np.isfinite(native).all() and native.max() > 0):
+    else:  # with only a sensitivity, the response is flat in the sensor's own quantity
+        sensitivity = (response.instrument_sensitivity.value or 0) / METRES_PER_UNIT[length_unit]
+        counts_per_m_s2 = sensitivity / (2j * np.pi * frequency_hz) ** derivatives
+
+    # The pass band is judged in the sensor's own quantity, in which the response is flat.
+    gain = np.abs(counts_per_m_s2) * frequency_hz**derivatives
+    if not (np.isfinite(gain).all() and gain.max() > 0):
         return None
-    usable = float(frequency[np.flatnonzero(native >= USABLE * native.max())[-1]])
-    log_amplitude = np.log(np.maximum(np.abs(values) / 100, 1e-200))
-    return Response(frequency, log_amplitude, np.unwrap(np.angle(values))), usable
+    usable = np.flatnonzero(gain >= USABLE_SHARE * gain.max())
+    counts_per_cm_s2 = np.maximum(np.abs(counts_per_m_s2) / CM_PER_M, 1e-200)  # never ln 0
+    return TabulatedResponse(
+        Response(
+            frequency_hz=frequency_hz,
+            log_amplitude=np.log(counts_per_cm_s2),
+            phase_rad=np.unwrap(np.angle(counts_per_m_s2)),
+        ),
+        highest_hz=float(frequency_hz[usable[-1]]),
+    )
+
+
+def _input_unit(response: ObsPyResponse) -> str:
+    """The unit of ground motion, in one spelling, such as M/S**2."""
+    stages = response.response_stages or [response.instrument_sensitivity]
+    unit = str(getattr(stages[0], "input_units", ""))
+    return unit.upper().replace("SEC", "S").replace("^", "**")
+
+
+def _evaluate_stages(response: ObsPyResponse, frequency_hz: Floats) -> Array | None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return response.get_evalresp_response_for_frequencies(frequency_hz, output="ACC")
+    except Exception:  # evalresp raises many kinds on a faulty response
+        return None

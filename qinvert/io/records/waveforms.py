@@ -4,161 +4,95 @@ from __future__ import annotations
 
 import codecs
 import hashlib
-import io
 import warnings
-from collections.abc import Callable, Iterable
-from functools import cache
-from importlib.metadata import distribution
-from itertools import groupby
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ..._base import InputError
 from ..text import InputFile, open_input
+from .obspy_traces import is_knet, read_knet, read_with_obspy
 from .sac import read_sac
-from .strong_motion import sniff
-from .traces import Trace, from_obspy
+from .strong_motion import read_strong_motion
+from .traces import Trace
 
-LONGEST_GAP_S = 60.0
-"""Pieces of a channel further apart than this are separate recordings."""
+ARCHIVE_STARTS = (b"\x1f\x8b", b"BZh", b"PK\x03\x04")
+"""The first bytes of gzip, bzip2 and zip files."""
+LONGEST_INTERVAL_S, LATEST_START_S = 1e6, 1e11
+"""Values beyond these (12 days, and 3000 years from 1970) come from a damaged header."""
+LONGEST_MESSAGE = 200
+"""A library's message may quote much of the file, and it must fit in a cell of a table."""
 
 
 class Unreadable(Exception):
-    pass
+    """A file gives no traces. The message says why, of the file as "it"."""
 
 
 def read_traces(path: str, with_samples: bool) -> list[Trace]:
-    """A file's channels. Raises `Unreadable`, whatever is wrong with it."""
+    """A file's channels. Raises `Unreadable`, whatever is wrong with the file."""
     try:
         source = open_input(path)
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            packed = source.content.startswith(
-                (b"\x1f\x8b", b"BZh", b"PK\x03\x04")
-            ) or path.endswith(".tar")
-            traces = _unpacked(path, with_samples) if packed else _parse(source, with_samples)
-        if not traces:
-            raise ValueError("it holds no traces")
-        if not all(0 < trace.interval_s < 1e6 and abs(trace.start) < 1e11 for trace in traces):
-            raise ValueError("its sampling rate or start time is not valid")
+            warnings.simplefilter("ignore")  # ObsPy warns of harmless oddities in most real files
+            traces = _read_file_or_archive(source, with_samples)
+        _check(traces)
     except InputError as error:
         raise Unreadable(str(error)) from None
     except Exception as error:  # damaged files make the libraries raise every kind
-        raise Unreadable(" ".join(str(error).split())[:200] or type(error).__name__) from None
-    digest = "" if with_samples else hashlib.sha256(source.content).hexdigest()
+        message = " ".join(str(error).split())[:LONGEST_MESSAGE]
+        raise Unreadable(message or type(error).__name__) from None
+    # Headers are always read first, so the hash is not needed again with the samples.
+    sha256 = "" if with_samples else hashlib.sha256(source.content).hexdigest()
     for index, trace in enumerate(traces):
-        trace.file, trace.index, trace.digest = path, index, digest
+        trace.file, trace.index, trace.sha256 = path, index, sha256
     return traces
 
 
-def _unpacked(path: str, with_samples: bool) -> list[Trace]:
+def _check(traces: list[Trace]) -> None:
+    if not traces:
+        raise ValueError("it holds no traces")
+    for trace in traces:
+        if not (0 < trace.interval_s < LONGEST_INTERVAL_S and abs(trace.start) < LATEST_START_S):
+            raise ValueError("its sampling rate or start time is not valid")
+
+
+def _read_file_or_archive(source: InputFile, with_samples: bool) -> list[Trace]:
+    if source.content.startswith(ARCHIVE_STARTS) or source.name.endswith(".tar"):
+        return _read_archive(source.name, with_samples)
+    traces = _read_file(source, with_samples)
+    if traces is None:
+        raise ValueError("it is in no known record format")
+    return traces
+
+
+def _read_archive(path: str, with_samples: bool) -> list[Trace]:
     from obspy.core.util.decorator import uncompress_file
 
+    # The decorator calls this on each unpacked member, and joins the lists.
     @uncompress_file
-    def members(member: str) -> list[Trace]:
-        source = open_input(member)
-        try:
-            return _parse(source, with_samples)
-        except _NoFormat:  # archives hold pictures and notes too
-            return []
+    def read_members(member: str) -> list[Trace]:
+        # A member in no known format is passed over, since archives hold pictures and notes too.
+        return _read_file(open_input(member), with_samples) or []
 
-    return members(path)
+    return read_members(path)
 
 
-class _NoFormat(ValueError):
-    pass
-
-
-def _parse(source: InputFile, with_samples: bool) -> list[Trace]:
-    content = source.content
-    if not content:
+def _read_file(source: InputFile, with_samples: bool) -> list[Trace] | None:
+    """The traces, or None if the format is not known. The quickest tests of format come first."""
+    if not source.content:
         raise ValueError("it is empty")
-    if trace := read_sac(content, with_samples):
-        return [trace]
+    sac_trace = read_sac(source.content, with_samples)
+    if sac_trace is not None:
+        return [sac_trace]
+    content = _without_byte_order_mark(source.content)
+    traces = read_strong_motion(content, Path(source.name).stem, with_samples)
+    if traces is not None:
+        return traces
+    if is_knet(content):
+        return [read_knet(content, with_samples)]
+    return read_with_obspy(source.name, with_samples)
+
+
+def _without_byte_order_mark(content: bytes) -> bytes:
+    """Plain UTF-8, if an editor saved the text as UTF-16 or with a mark."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         content = content.decode("utf-16", errors="replace").encode()
-    content = content.removeprefix(codecs.BOM_UTF8)
-    if reader := sniff([line.decode("latin-1") for line in content[:2000].splitlines()[:4]]):
-        lines = [line.decode("utf-8", errors="replace") for line in content.splitlines()]
-        return reader(lines, Path(source.name).stem, with_samples)
-    if content.startswith(b"Origin Time"):
-        return [_knet(content if b"\n" in content else content.replace(b"\r", b"\n"), with_samples)]
-    for name in _formats():
-        if _plugin(name, "isFormat")(source.name):
-            stream = _plugin(name, "readFormat")(source.name, headonly=not with_samples)
-            return joined(from_obspy(trace, with_samples) for trace in stream)
-    raise _NoFormat("it is in no known record format")
-
-
-@cache
-def _formats() -> list[str]:
-    from obspy.core.util.base import ENTRY_POINTS
-
-    own = {group.removeprefix("obspy.plugin.waveform.") for group in _entry_points().groups}
-    return [
-        name for name in ENTRY_POINTS["waveform"] if name in own - {"PICKLE"}
-    ]  # it can run code
-
-
-@cache
-def _plugin(name: str, function: str) -> Callable[..., Any]:
-    """One of ObsPy's own readers. Its `read` would look them up again for every file."""
-    return _entry_points().select(group=f"obspy.plugin.waveform.{name}")[function].load()
-
-
-@cache
-def _entry_points() -> Any:
-    return distribution("obspy").entry_points
-
-
-def _knet(content: bytes, with_samples: bool) -> Trace:
-    """ObsPy reads the header, and NumPy the counts, which is most of the work."""
-    *head, body = content.split(b"\n", 17)
-    read = _plugin("KNET", "readFormat")(io.BytesIO(b"\n".join([*head, b"0\n"])))[0]
-    trace = from_obspy(read, False)
-    trace.count = round(read.stats.knet.duration / trace.interval_s)
-    if with_samples:
-        trace.samples = np.array(body.split(), dtype=float)
-        if len(trace.samples) < trace.count:
-            raise ValueError(f"it holds {len(trace.samples)} of its {trace.count} samples")
-    return trace
-
-
-def joined(traces: Iterable[Trace]) -> list[Trace]:
-    """Put the pieces of each channel together, with NaN in the gaps."""
-
-    def channel(trace: Trace) -> tuple[Any, ...]:
-        return (
-            trace.network,
-            trace.station,
-            trace.location,
-            trace.code,
-            trace.interval_s,
-            repr(trace.event),
-        )
-
-    whole: list[Trace] = []
-    for _, pieces in groupby(sorted(traces, key=lambda t: (channel(t), t.start)), channel):
-        last = None
-        for piece in pieces:
-            # A long overlap is another cut of the same data, not a continuation.
-            if (
-                last is None
-                or not -1 <= piece.start - last.end <= LONGEST_GAP_S
-                or piece.start <= last.start
-            ):
-                whole.append(last := piece)
-                continue
-            offset = round((piece.start - last.start) / last.interval_s)
-            count = max(last.count, offset + piece.count)
-            if last.samples is not None and piece.samples is not None:
-                samples = np.full(count, np.nan)
-                samples[: last.count], samples[offset : offset + piece.count] = (
-                    last.samples,
-                    piece.samples,
-                )
-                last.samples = samples
-            last.count = count
-    return whole
+    return content.removeprefix(codecs.BOM_UTF8)

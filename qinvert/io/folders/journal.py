@@ -1,0 +1,146 @@
+"""The log of finished records, from which an interrupted `measure` resumes.
+
+It has one line of JSON for each record: a key, and the fields of its `RecordOutcome`. Lines are
+only ever added, so an interruption can damage no more than the last.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..._base import InputError
+from ..._notes import Note, stored_note
+from ...spectra.outcome import CurveSketch, KappaRow, RecordOutcome, RecordSketch, TraceSketch
+from ..inputs import PathLike
+
+JOURNAL_FORMAT = 2
+"""It is part of every key, so that lines of another layout are never taken for finished work."""
+
+
+@dataclass(frozen=True, eq=False)
+class JournalEntry:
+    """An outcome, and the position in bytes of its line, or None if there is no journal.
+
+    The sketches of a large batch would fill the memory, so those in a journal are left there.
+    """
+
+    outcome: RecordOutcome
+    offset: int | None = None
+
+
+@dataclass(eq=False)
+class Journal:
+    """An open journal.
+
+    ``finished`` has the entries that an earlier run left for the wanted keys, and ``stale_count``
+    is the number of those that it left for other keys.
+    """
+
+    finished: dict[str, JournalEntry]
+    stale_count: int
+    _stream: BinaryIO
+    _length: int
+
+    def add(self, key: str, outcome: RecordOutcome) -> JournalEntry:
+        line = json.dumps({"key": key, **_outcome_to_json(outcome)}).encode() + b"\n"
+        self._stream.write(line)
+        self._stream.flush()
+        entry = JournalEntry(replace(outcome, sketch=None), offset=self._length)
+        self._length += len(line)
+        return entry
+
+
+def journal_beside(folder: PathLike) -> Path:
+    """The hidden journal of an output folder. The folder itself appears only once it is whole."""
+    target = Path(folder).resolve()
+    return target.with_name(f".{target.name}.resume")
+
+
+@contextmanager
+def open_journal(path: Path, wanted_keys: Collection[str]) -> Iterator[Journal]:
+    """Read what is finished, drop a damaged end, and open the file for more."""
+    finished, stale_keys, length = _read_whole_lines(path, wanted_keys)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        stream = path.open("ab")
+        stream.truncate(length)
+    except OSError as error:
+        raise InputError(f"Cannot write in {path.parent}: {error.strerror}") from None
+    with stream:
+        yield Journal(finished, len(stale_keys), _stream=stream, _length=length)
+
+
+def read_sketches(
+    path: Path | None, entries: Iterable[JournalEntry]
+) -> Iterator[RecordSketch | None]:
+    """The sketch of each entry, one at a time, from the journal if there is one."""
+    if path is None:
+        yield from (entry.outcome.sketch for entry in entries)
+        return
+    with path.open("rb") as stream:
+        for entry in entries:
+            assert entry.offset is not None
+            stream.seek(entry.offset)
+            yield _sketch_from_json(json.loads(stream.readline())["sketch"])
+
+
+def _read_whole_lines(
+    path: Path, wanted_keys: Collection[str]
+) -> tuple[dict[str, JournalEntry], set[str], int]:
+    """The wanted entries, the other keys, and the file's length up to its first damaged line."""
+    finished: dict[str, JournalEntry] = {}
+    stale_keys: set[str] = set()
+    length = 0
+    if not path.is_file():
+        return finished, stale_keys, length
+    with path.open("rb") as stream:
+        for line in stream:
+            if not line.endswith(b"\n"):
+                break
+            try:
+                stored = json.loads(line)
+                if stored["key"] in wanted_keys:
+                    finished[stored["key"]] = JournalEntry(_outcome_from_json(stored), length)
+                else:
+                    stale_keys.add(stored["key"])
+            except (ValueError, KeyError, TypeError):
+                break
+            length += len(line)
+    return finished, stale_keys, length
+
+
+def _outcome_to_json(outcome: RecordOutcome) -> dict[str, Any]:
+    # vars is used since dataclasses.asdict would copy every point of a sketch.
+    sketch_parts = vars(outcome.sketch) if outcome.sketch else {}
+    return {
+        "row": vars(outcome.row) if outcome.row else None,
+        "flags": [_note_to_json(flag) for flag in outcome.flags],
+        "reason": _note_to_json(outcome.reason) if outcome.reason else None,
+        "amplitudes_cm_s": outcome.amplitudes_cm_s,
+        "sketch": {name: vars(part) for name, part in sketch_parts.items() if part is not None},
+    }
+
+
+def _outcome_from_json(stored: dict[str, Any]) -> RecordOutcome:
+    """An outcome without its sketch."""
+    return RecordOutcome(
+        row=KappaRow(**stored["row"]) if stored["row"] else None,
+        flags=tuple(stored_note(**flag) for flag in stored["flags"]),
+        reason=stored_note(**stored["reason"]) if stored["reason"] else None,
+        amplitudes_cm_s=stored["amplitudes_cm_s"],
+    )
+
+
+def _note_to_json(note: Note) -> dict[str, Any]:
+    return {"text": str(note), "code": note.code, "values": note.values}
+
+
+def _sketch_from_json(parts: dict[str, Any]) -> RecordSketch:
+    curves = {name: CurveSketch(**part) for name, part in parts.items() if name != "trace"}
+    trace = TraceSketch(**parts["trace"]) if "trace" in parts else None
+    return RecordSketch(trace=trace, **curves)

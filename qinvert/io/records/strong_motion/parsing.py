@@ -1,0 +1,129 @@
+"""What the text formats share: header phrases, Fortran fields, units, directions and times."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ...._base import Floats
+from ....spectra.record import Quantity
+from ..traces import GRAVITY_CM_S2, ComponentName, parse_channel_code
+
+CM_PER_LENGTH_UNIT = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
+QUANTITY_OF_ENDING: dict[str, Quantity] = {
+    "/s2": "acceleration",
+    "/s": "velocity",
+    "": "displacement",
+}
+VERTICAL_NAME = re.compile(r"UP|DOWN|DWN|DN|UD|VER|VRT|V$|.{0,2}Z$")
+LAST_SHORT_YEAR_OF_2000S = 30
+"""A year of two digits above this is in the 1900s. Strong-motion recording began in 1933."""
+
+
+@dataclass(frozen=True)
+class SampleUnit:
+    """``cm_per_unit`` is None for samples in counts."""
+
+    quantity: Quantity
+    cm_per_unit: float | None
+
+
+@dataclass(frozen=True)
+class ValueBlock:
+    """Lines of values in fields of one width. ``end`` is the index of the line that follows."""
+
+    lines: list[str]
+    width: int
+    count: int
+    end: int
+
+    def values(self) -> Floats:
+        return fixed_width_values(self.lines, self.width, self.count)
+
+
+def required(pattern: str, text: str, what: str) -> re.Match[str]:
+    """Find a phrase that the header must have. `what` names it in the error."""
+    found = re.search(pattern, text, re.IGNORECASE)
+    if not found:
+        raise ValueError(f"its header does not give {what}")
+    return found
+
+
+def optional_number(pattern: str, text: str) -> float | None:
+    """The number in the pattern's first group, if the header has that phrase."""
+    found = re.search(pattern, text, re.IGNORECASE)
+    return float(found[1]) if found else None
+
+
+def first_values(words: list[str], count: int) -> Floats:
+    if len(words) < count:
+        raise ValueError(f"it holds {len(words)} of its {count} values")
+    return np.array(words[:count], dtype=float)
+
+
+def fixed_width_values(lines: list[str], width: int, count: int) -> Floats:
+    """Values in fields of one width, which may touch. Fortran may write an exponent with D."""
+    cleaned = (line.rstrip().replace("D", "E") for line in lines)
+    fields = [
+        line[start : start + width] for line in cleaned for start in range(0, len(line), width)
+    ]
+    return first_values(fields, count)
+
+
+def announced_block(lines: list[str], index: int) -> ValueBlock:
+    """The values after a line that starts with their count and ends with a format like (8F10.3)."""
+    count = int(required(r"^\s*(\d+)", lines[index], "a count of values")[1])
+    fortran = required(r"\(\s*(\d*)[IFEG](\d+)[.\d]*\)\s*$", lines[index], "a Fortran format")
+    per_line, width = int(fortran[1] or 1), int(fortran[2])
+    end = index + 1 + math.ceil(count / per_line)
+    if end > len(lines):
+        raise ValueError(f"it ends before its {count} values")
+    return ValueBlock(lines[index + 1 : end], width=width, count=count, end=end)
+
+
+def parse_unit(text: str) -> SampleUnit:
+    """Read a unit such as g, cm/sec/sec or m/s^2."""
+    unit = re.sub(r"[\s^*.]", "", text.lower())
+    unit = unit.replace("sec", "s").replace("²", "2").replace("/s/s", "/s2")
+    if unit == "g":
+        return SampleUnit("acceleration", GRAVITY_CM_S2)
+    if unit == "gal":
+        return SampleUnit("acceleration", 1.0)
+    found = re.fullmatch(r"(mm|cm|m|in)(/s2|/s|)", unit)
+    if not found:
+        raise ValueError(f"its unit, {text.strip()!r}, is not known")
+    return SampleUnit(QUANTITY_OF_ENDING[found[2]], CM_PER_LENGTH_UNIT[found[1]])
+
+
+def parse_direction(text: str) -> ComponentName:
+    """Read a component that is named by a word, by its azimuth in degrees, or by a short code."""
+    name = text.strip().upper()
+    if VERTICAL_NAME.match(name):
+        return ComponentName(vertical=True)
+    if name.isdigit():
+        return ComponentName(vertical=False, azimuth_deg=float(name))
+    if len(name) <= 3:
+        return ComponentName(vertical=False, azimuth_deg=parse_channel_code(name).azimuth_deg)
+    return ComponentName(vertical=False)
+
+
+def matched_time(found: re.Match[str]) -> float:
+    """Seconds since 1970, from a match whose groups are a date, hour, minute and second in UTC.
+
+    The date is year, month and day, or month, day and year.
+    """
+    numbers = [int(part) for part in re.findall(r"\d+", found[1])]
+    if numbers[0] > 31:
+        year, month, day = numbers
+    else:
+        month, day, year = numbers
+    if year <= LAST_SHORT_YEAR_OF_2000S:
+        year += 2000
+    elif year < 100:
+        year += 1900
+    midnight = datetime(year, month, day, tzinfo=UTC).timestamp()
+    return midnight + int(found[2]) * 3600 + int(found[3]) * 60 + float(found[4])

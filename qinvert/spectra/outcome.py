@@ -1,0 +1,86 @@
+"""What the measurement of one record gives.
+
+All values are plain numbers, strings and lists, since they travel between processes and are
+stored in the journal.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._notes import Note
+from .noise import NoiseSource
+from .windows import ArrivalSource
+
+
+@dataclass(frozen=True)
+class KappaRow:
+    """The measured columns of ``kappa.csv``, in their order. docs/outputs.md describes them."""
+
+    kappa_s: float
+    kappa_error_s: float
+    f1_hz: float
+    f2_hz: float
+    window_s: float
+    phase: str
+    a0: float
+    a0_log_error: float
+    a0_unit: str
+    band_spread_s: float
+    kappa_difference_s: float
+    corner_hz: float
+    f_e_hz: float
+    f_max_hz: float
+    least_snr: float
+    arrival_s: float
+    arrival_from: ArrivalSource
+    noise_from: NoiseSource
+    components: str
+
+
+@dataclass(frozen=True)
+class TraceSketch:
+    """The envelope of the first component, scaled to ±1.
+
+    Each of the times is a start and an end, in seconds after the record's start.
+    ``noise_window_s`` is empty if there is no noise window.
+    """
+
+    span_s: list[float]
+    lower: list[float]
+    upper: list[float]
+    window_s: list[float]
+    noise_window_s: list[float]
+
+
+@dataclass(frozen=True)
+class CurveSketch:
+    """log10 of a Fourier amplitude, at few enough frequencies to store for every record."""
+
+    frequency_hz: list[float]
+    log10_amplitude: list[float]
+
+
+@dataclass
+class RecordSketch:
+    """What a report draws of a record. A rejected one has the parts that it got as far as."""
+
+    trace: TraceSketch | None = None
+    signal: CurveSketch | None = None
+    noise: CurveSketch | None = None
+    fit: CurveSketch | None = None
+
+
+@dataclass(eq=False)
+class RecordOutcome:
+    """A ``row`` and its ``flags`` if κ was measured, or else the ``reason`` why it was not.
+
+    ``amplitudes_cm_s`` are the smoothed Fourier amplitudes at the frequencies ``fsa_hz`` of the
+    settings. A rejected record can have them too.
+    """
+
+    row: KappaRow | None = None
+    flags: tuple[Note, ...] = ()
+    reason: Note | None = None
+    amplitudes_cm_s: list[float] | None = None
+    sketch: RecordSketch | None = None

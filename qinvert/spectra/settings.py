@@ -1,0 +1,43 @@
+"""How κ is to be measured."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._base import InputError, band, one_of, positive, within
+from ..earth.velocity import PHASES, Phase
+from .fits import METHODS, FitMethod
+
+
+@dataclass(frozen=True)
+class MeasureSettings:
+    """The settings that all records share. `qinvert.measure` describes each field."""
+
+    phase: Phase = "S"
+    method: FitMethod = "acceleration"
+    band_hz: tuple[float, float] | None = None
+    window_s: float | None = None
+    min_band_hz: float = 10.0
+    min_snr: float = 3.0
+    stress_drop_mpa: float = 5.0
+    fsa_hz: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        one_of("phase", self.phase, PHASES)
+        one_of("method", self.method, METHODS)
+        if self.band_hz is not None:
+            object.__setattr__(self, "band_hz", band("The band", self.band_hz))
+        if self.window_s is not None:
+            within("The window length in s", self.window_s, low=0.1, high=3600)
+        positive("The least bandwidth", self.min_band_hz)
+        within("The least signal-to-noise ratio", self.min_snr, low=0, high=1e6)
+        positive("The stress drop", self.stress_drop_mpa)
+        for frequency_hz in self.fsa_hz:
+            positive("A frequency", frequency_hz)
+        if len(set(self.fsa_hz)) < len(self.fsa_hz):
+            raise InputError(f"A frequency is given twice in {self.fsa_hz}")
+
+    @property
+    def min_power_ratio(self) -> float:
+        """The least ratio of signal power to noise power. `min_snr` is that of amplitudes."""
+        return self.min_snr**2

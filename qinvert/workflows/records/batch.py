@@ -1,0 +1,107 @@
+"""Measure many records, in parallel if wished, and resume where an interrupted batch stopped."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..._base import Progress
+from ..._notes import Note
+from ..._parallel import as_finished
+from ..._version import __version__
+from ...io.folders.journal import JOURNAL_FORMAT, JournalEntry, open_journal
+from ...spectra.measure import measure_record
+from ...spectra.outcome import RecordOutcome
+from ...spectra.record import Rejected
+from ...spectra.settings import MeasureSettings
+from .loading import Plan
+
+RECORDS_PER_TASK = 25
+"""Enough to be worth sending to a worker, and few enough that an interruption loses little."""
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredBatch:
+    """An entry for each plan. ``resumed`` of them were taken from the journal."""
+
+    entries: list[JournalEntry]
+    resumed: int = 0
+    warnings: tuple[Note, ...] = ()
+
+
+def measure_plans(
+    plans: Sequence[Plan],
+    settings: MeasureSettings,
+    *,
+    with_sketches: bool,
+    journal_path: Path | None,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> MeasuredBatch:
+    """Measure every plan that the journal does not already have."""
+    task = partial(_measure_plan, settings=settings, with_sketch=with_sketches)
+
+    def outcomes(indices: Sequence[int]) -> Iterator[tuple[int, RecordOutcome]]:
+        """The index and outcome of some plans, in the order in which they finish."""
+        chosen = [plans[index] for index in indices]
+        for position, outcome in as_finished(task, chosen, executor, progress, RECORDS_PER_TASK):
+            yield indices[position], outcome
+
+    all_indices = range(len(plans))
+    if journal_path is None:
+        entries = {index: JournalEntry(outcome) for index, outcome in outcomes(all_indices)}
+        return MeasuredBatch([entries[index] for index in all_indices])
+
+    run = repr((__version__, JOURNAL_FORMAT, settings, with_sketches))
+    keys = [_journal_key(plan, run) for plan in plans]
+    with open_journal(journal_path, set(keys)) as journal:
+        entries = {
+            index: journal.finished[key]
+            for index, key in enumerate(keys)
+            if key in journal.finished
+        }
+        resumed = len(entries)
+        for index, outcome in outcomes([index for index in all_indices if index not in entries]):
+            entries[index] = journal.add(keys[index], outcome)
+    warnings = []
+    if journal.stale_count:
+        warnings.append(Note("journal_results_discarded", count=journal.stale_count))
+    return MeasuredBatch([entries[index] for index in all_indices], resumed, tuple(warnings))
+
+
+def _measure_plan(plan: Plan, *, settings: MeasureSettings, with_sketch: bool) -> RecordOutcome:
+    """Load and measure one record. Nothing that is wrong with it stops the batch."""
+    try:
+        with np.errstate(all="ignore"):  # what is not finite is rejected below
+            record = plan.load(vertical=settings.phase == "P")
+            outcome = measure_record(record, settings, with_sketch=with_sketch)
+    except Rejected as rejection:
+        return RecordOutcome(reason=rejection.reason)
+    except (ValueError, ArithmeticError, IndexError) as error:  # from nonsense in a header
+        reason = Note("record_values_senseless", kind="unreadable", problem=str(error))
+        return RecordOutcome(reason=reason)
+    row = outcome.row
+    if row is not None and not (math.isfinite(row.kappa_s) and math.isfinite(row.kappa_error_s)):
+        return RecordOutcome(reason=Note("record_spectrum_not_finite", kind="bad samples"))
+    return outcome
+
+
+def _journal_key(plan: Plan, run: str) -> str:
+    """A hash that changes with the run's settings, the files' content and the record's facts."""
+    traces = [
+        (trace.sha256, trace.index, trace.vertical, trace.quantity, trace.cm_per_unit)
+        for trace in plan.traces
+    ]
+    reason = (plan.reason.code, plan.reason.values) if plan.reason else None
+    key = hashlib.sha256(repr((run, plan.facts, traces, plan.span, reason)).encode())
+    for response in plan.responses:
+        if response is not None:
+            key.update(response.log_amplitude.tobytes())
+    return key.hexdigest()[:32]

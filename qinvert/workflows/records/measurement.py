@@ -1,0 +1,152 @@
+"""The result of `measure`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._display import Displayed, Overview, Table
+from ..._notes import Note
+from ...io.folders.journal import JournalEntry, read_sketches
+from ...spectra.outcome import RecordOutcome
+from ...spectra.record import Facts
+from .loading import Plan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measurement(Displayed):
+    """The κ of many records, as `measure` gives it. Every record is in `kappa` or `rejected`.
+
+    Parameters
+    ----------
+    kappa : Table
+        A row for each measured record, with the columns of ``kappa.csv``. `invert` takes it as
+        it is.
+    rejected : Table
+        A row for each rejected record, with its ``reason``.
+    spectra : Table or None
+        Smoothed Fourier amplitudes in cm/s, if `fsa_hz` was given. `fit_scaling` takes it.
+    settings : dict
+        The settings that were used, by the name of their argument.
+    inputs : list of dict
+        The ``name`` and ``sha256`` of each file that was read.
+    assumptions : tuple of Note
+        What was assumed.
+    warnings : tuple of Note
+        What may make the result wrong or incomplete.
+    resumed : int
+        The number of records that were taken from the journal of an interrupted run.
+    _plans : sequence
+        For qinvert's own use: what was read for each record.
+    _entries : sequence
+        For qinvert's own use: the outcome of each record.
+    _journal : pathlib.Path or None
+        For qinvert's own use: the journal, which holds what the report draws.
+
+    Examples
+    --------
+    A pulse of this shape has the spectrum exp(−π κ f), with κ = 0.04 s.
+
+    >>> import obspy
+    >>> time_s = np.arange(4000) / 100 - 20
+    >>> pulse = obspy.Trace(1 / (0.02**2 + time_s**2), {"sampling_rate": 100, "channel": "HNE"})
+    >>> measurement = qinvert.measure(
+    ...     obspy.Stream([pulse]), quantity="acceleration", band_hz=(5, 20)
+    ... )
+    >>> measurement
+    Measurement(count=1, record_count=1, median_kappa_s=0.04)
+    >>> [flag.code for flag in measurement.flags[0]]
+    ['flag_no_magnitude', 'flag_one_horizontal', 'flag_no_distance']
+    """
+
+    kappa: Table
+    rejected: Table
+    spectra: Table | None
+    settings: dict[str, Any]
+    inputs: list[dict[str, str]]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    resumed: int
+    _plans: Sequence[Plan]
+    _entries: Sequence[JournalEntry]
+    _journal: Path | None
+
+    @property
+    def count(self) -> int:
+        """The number of records that were measured."""
+        return len(self.kappa["kappa_s"])
+
+    @property
+    def record_count(self) -> int:
+        """The number of records, measured or rejected."""
+        return self.count + len(self.rejected["reason"])
+
+    @property
+    def median_kappa_s(self) -> float:
+        """The median κ, in s. It is NaN if no record was measured."""
+        return float(np.median(self.kappa["kappa_s"])) if self.count else np.nan
+
+    @property
+    def kappa_range_s(self) -> tuple[float, float]:
+        """The least and the largest κ, in s. They are NaN if no record was measured."""
+        if not self.count:
+            return np.nan, np.nan
+        return float(self.kappa["kappa_s"].min()), float(self.kappa["kappa_s"].max())
+
+    @property
+    def flags(self) -> tuple[tuple[Note, ...], ...]:
+        """The flags of each row of `kappa`, as notes with their codes."""
+        return tuple(entry.outcome.flags for entry in self._entries if entry.outcome.row)
+
+    @property
+    def reasons(self) -> tuple[Note, ...]:
+        """The reason for each row of `rejected`, as a note with its code and values."""
+        return tuple(entry.outcome.reason for entry in self._entries if entry.outcome.reason)
+
+    @property
+    def rejected_counts(self) -> dict[str, int]:
+        """The number of rejected records for each kind of reason, with the largest first."""
+        return dict(Counter(reason.values["kind"] for reason in self.reasons).most_common())
+
+    @property
+    def summary(self) -> Note:
+        """How many records were measured, their κ, and why the others were rejected."""
+        rejected_counts = self.rejected_counts
+        return Note(
+            "measurement_summary",
+            count=self.count,
+            record_count=self.record_count,
+            median_kappa_s=self.median_kappa_s,
+            kappa_range_s=list(self.kappa_range_s),
+            rejected_kinds=list(rejected_counts),
+            rejected_counts=list(rejected_counts.values()),
+        )
+
+    def _overview(self) -> Overview:
+        return Overview(
+            facts={
+                "count": self.count,
+                "record_count": self.record_count,
+                "median_kappa_s": self.median_kappa_s,
+            },
+            table=self.kappa,
+            sentences=[self.summary],
+            warnings=self.warnings,
+        )
+
+
+def sketched_records(measurement: Measurement) -> Iterator[tuple[Facts, RecordOutcome]]:
+    """Each record's facts, and its outcome with its sketch. One is held in memory at a time."""
+    sketches = read_sketches(measurement._journal, measurement._entries)
+    for plan, entry, sketch in zip(measurement._plans, measurement._entries, sketches, strict=True):
+        yield plan.facts, replace(entry.outcome, sketch=sketch)
+
+
+def sketch_count(measurement: Measurement) -> int:
+    """How many records `sketched_records` gives, even if a user took rows out of the tables."""
+    return len(measurement._plans)
