@@ -22,7 +22,7 @@ def vp_vs_not_used(model: str) -> str:
 
 @sentence
 def model_lacks_phase(model: str, phase: str) -> str:
-    ratio = option("read_velocity_model(..., vp_vs=...) or --vp-vs", "--vp-vs")
+    ratio = option("read_velocity_model(..., vp_vs=...)", "--vp-vs")
     return (
         f"{model} has no V{phase.lower()}. Give the ratio with {ratio} (often 1.73), "
         f"or choose the other {option('phase', '--phase')}"
