@@ -68,8 +68,9 @@ def _csv_cells(values: Array) -> list[str] | list[float | str]:
     """One column's cells. The csv module writes Python's numbers with all their digits."""
     cells = values.tolist()
     kind = values.dtype.kind
-    if kind == "f" and np.isnan(values).any():
-        return ["" if math.isnan(cell) else cell for cell in cells]
+    if kind == "f":
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            cells[row] = ""
     if kind in "fiu":
         return cells
     if kind == "b":

@@ -54,6 +54,8 @@ def test_a_model_of_one_phase(read):
     text = "SOME CRUST\n 5.10 0.00\n 6.80100.0\n"
     with pytest.raises(InputError, match="P or S"):
         read(text)
+    with pytest.raises(InputError, match="vp_vs="):
+        qinvert.trace(read(text, format="crh-p"), 10, 5)
     with worded_for(command_line=True), pytest.raises(InputError, match="--vp-vs"):
         qinvert.trace(read(text, format="crh-p"), 10, 5)
     model = read(text, format="crh-p", vp_vs=1.7)
