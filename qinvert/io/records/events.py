@@ -14,10 +14,11 @@ from ..._base import Floats
 from ..inputs import PathLike, TableLike
 from ..tables import roles
 from ..tables.headers import DEGREES, Role, Vocabulary
-from ..tables.observations import phases, source_depths
-from ..tables.reader import InputTable, read_table
-from ..tables.stations import coordinates, is_xml, parse_xml, with_gaps
+from ..tables.quantities import coordinates, phases, source_depths, with_gaps
+from ..tables.reader import read_table
+from ..tables.table import InputTable
 from ..text import open_input
+from ..xml_files import is_xml, parse_xml
 from .traces import Event, in_km, iso_time
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class Catalogue:
         """Add the events, and their picks too if they are QuakeML."""
         opened = self._open(data)
         if not _is_obspy_catalog(opened):
-            self.events += _table_events(read_table(opened, EVENTS, flag=""))
+            self.events += _table_events(read_table(opened, EVENTS, option_set="none"))
             return
         for quakeml_event in opened:
             event = _quakeml_event(quakeml_event)
@@ -78,7 +79,7 @@ class Catalogue:
             for quakeml_event in opened:
                 self._add_quakeml_picks(quakeml_event)
             return
-        table = read_table(opened, PICKS, flag="")
+        table = read_table(opened, PICKS, option_set="none")
         rows = zip(table.text("station"), phases(table), _times(table), strict=True)
         for station, phase, time in rows:
             self.picks.setdefault((station, phase), []).append(time)
@@ -108,7 +109,7 @@ def read_depths(data: PathLike) -> list[float]:
     """The source depths of a catalogue, in km. A table needs no other column."""
     source = open_input(data)
     if not is_xml(source):
-        return source_depths(read_table(source, EVENTS, flag="")).tolist()
+        return source_depths(read_table(source, EVENTS, option_set="none")).tolist()
     catalogue = Catalogue()
     catalogue.add_events(data)
     return [event.depth_km for event in catalogue.events if event.depth_km is not None]

@@ -11,9 +11,9 @@ from ..._base import Floats, InputError
 from ..inputs import TableLike
 from ..tables import roles
 from ..tables.headers import TIME, Role, Vocabulary
-from ..tables.observations import lengths, source_depths
-from ..tables.reader import InputTable, read_table
-from ..tables.stations import heights, with_gaps
+from ..tables.quantities import heights, lengths, source_depths, with_gaps
+from ..tables.reader import read_table
+from ..tables.table import InputTable
 from .events import known_number, magnitudes
 
 METADATA = Vocabulary(
@@ -62,7 +62,7 @@ class FileMetadataTable:
 
 
 def read_file_metadata(data: TableLike) -> FileMetadataTable:
-    table = read_table(data, METADATA, flag="")
+    table = read_table(data, METADATA, option_set="none")
     columns: dict[str, list[Any]] = {}
     for role in ("event", "station"):
         if role in table:

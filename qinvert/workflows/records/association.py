@@ -11,7 +11,7 @@ import numpy as np
 
 from ...io.records.events import LARGEST_MAGNITUDE, LEAST_MAGNITUDE, Catalogue
 from ...io.records.traces import Event, Trace, first_known, iso_time
-from ...io.tables.stations import geodesic
+from ...io.tables.distances import geodesic
 from ...spectra.record import Facts
 
 EARLIEST_ORIGIN_S = 120.0

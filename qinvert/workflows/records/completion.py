@@ -10,7 +10,8 @@ from ..._notes import Note
 from ...io.records.file_metadata import FileMetadata
 from ...io.records.responses import Instruments
 from ...io.records.traces import M_PER_KM, Trace, first_known
-from ...io.tables.stations import HIGHEST_KM, Stations
+from ...io.tables.quantities import HIGHEST_KM
+from ...io.tables.stations import Stations
 from .metadata import CM_PER_UNIT, RecordMetadata
 
 if TYPE_CHECKING:
