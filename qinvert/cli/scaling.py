@@ -1,11 +1,16 @@
+"""The commands for regional scaling: ``scaling fit`` and ``scaling predict``."""
+
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options as o
 from . import output
+
+if TYPE_CHECKING:
+    from ..scaling.published import PublishedTable
 
 
 @click.group(epilog=o.example("scaling fit examples/kamchatka.csv --out runs/kamchatka"))
@@ -56,21 +61,22 @@ def fit(
 ) -> None:
     """Regress a table of Fourier amplitudes on magnitude (Petukhin et al. 1999)."""
     from ..io.folders.staging import check_target, read_manifest
-    from ..report.scaling import save_scaling, scaling_findings
-    from ..scaling.regression import Decay
+    from ..report.scaling import coefficients_for_reading, save_scaling
+    from ..scaling.decay import Decay
+    from ..scaling.model import scaling_findings
     from ..workflows.scaling import fit_scaling
 
     check_target(out, "scaling", overwrite)
-    reading = o.table_arguments(options)
-    found = fit_scaling(
-        table, terms_for=stations and [s for s in stations if s], decay=Decay(**options), **reading
-    )
-    save_scaling(found, out, report=not no_report, overwrite=overwrite)
+    if stations is not None:
+        # An empty argument is parsed as one blank name, and stands for no stations.
+        stations = [station for station in stations if station]
+    table_options = o.table_arguments(options)
+    fitted = fit_scaling(table, terms_for=stations, decay=Decay(**options), **table_options)
+    save_scaling(fitted, out, report=not no_report, overwrite=overwrite)
     if not as_json:
-        output.print_aligned(
-            {k: v for k, v in found.coefficients.items() if not k.endswith("_error")}
-        )
-    output.finish(read_manifest(out, "scaling"), scaling_findings(found), out, no_report, as_json)
+        output.print_aligned(coefficients_for_reading(fitted))
+    manifest = read_manifest(out, "scaling")
+    output.finish(manifest, scaling_findings(fitted), out, no_report=no_report, as_json=as_json)
 
 
 @scaling.command(
@@ -98,7 +104,7 @@ def predict(
     fit_folder: str | None,
     mw: list[float],
     hypocentral: list[float],
-    published: str | None,
+    published: PublishedTable | None,
     station: str | None,
     figure: str | None,
     as_json: bool,
@@ -106,13 +112,14 @@ def predict(
     """Print ground-motion and source spectra as CSV, from a fit or as published."""
     from functools import partial
 
-    from ..io.folders.scaling import read_scaling
-    from ..report.scaling import draw_prediction
-    from ..scaling.prediction import predict_scaling, published_scaling
+    from ..report.scaling_figures import draw_prediction
+    from ..workflows.scaling import predict_scaling, published_scaling
 
     if fit_folder and published:
         raise click.UsageError("Give a FIT folder or --published, not both.")
-    model = read_scaling(fit_folder) if fit_folder else published_scaling(published or "table4")
-    found = predict_scaling(model, mw, hypocentral, station=station)
-    output.write_figure(figure, partial(draw_prediction, found), (8.4, 4), 2)
-    output.print_table(found.table, as_json, found.assumptions, found.warnings)
+    model = fit_folder or published_scaling(published or "table4")
+    prediction = predict_scaling(model, mw, hypocentral, station=station)
+    output.write_figure(figure, partial(draw_prediction, prediction), size=(8.4, 4), panels=2)
+    output.print_table(
+        prediction.table, as_json, notes=prediction.assumptions, warnings=prediction.warnings
+    )

@@ -1,9 +1,12 @@
+"""The commands for site response: ``site transfer`` and ``site borehole``."""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
+from .._notes import Note
 from . import options as o
 from . import output
 
@@ -36,45 +39,39 @@ def site() -> None:
 @o.figure
 @o.model_format
 @o.as_json
-def transfer(
-    profile: str, q_exponent: float | None, figure: str | None, as_json: bool, **options: Any
-) -> None:
+def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) -> None:
     """Print a profile's SH transfer function, as CSV."""
-    from dataclasses import replace
     from functools import partial
 
-    import numpy as np
-
     from ..io.tables.writing import table_rows
-    from ..report.sentences.quantities import show
-    from ..report.site import draw_response
-    from ..site.response import site_response
+    from ..report.site_figures import draw_response
+    from ..workflows.site import site_response
 
     model = o.load_model(profile, options, site=True)
-    if q_exponent is not None:
-        model = replace(model, q_exponent=np.full(len(model.top_km), q_exponent))
-    frequency = o.load_frequencies(options, logarithmic=False)
-    found = site_response(model, frequency, **options)
-    output.write_figure(figure, partial(draw_response, found), (6, 3.8))
-    facts = {
-        key: getattr(found, key)
-        for key in ("impedance_amplification", "transmission", "kappa0_s", "quarter_wave_hz")
-    }
-    peaks = table_rows(found.resonances)
-    output.remark(
-        "resonances",
-        [
-            ", ".join(f"{p['frequency_hz']:.2f} Hz ({show(p['amplitude'])})" for p in peaks)
-            or "none"
-        ],
+    frequency_hz = o.load_frequencies(options, logarithmic=False)
+    response = site_response(model, frequency_hz, **options)
+    output.write_figure(figure, partial(draw_response, response), size=(6, 3.8))
+
+    resonances = Note(
+        "site_resonances",
+        frequencies_hz=response.resonances["frequency_hz"].tolist(),
+        amplitudes=response.resonances["amplitude"].tolist(),
     )
-    output.remark("profile", [", ".join(f"{key} {show(value)}" for key, value in facts.items())])
-    table = {
-        "frequency_hz": frequency,
-        "amplitude": np.abs(found.transfer),
-        "phase_rad": np.angle(found.transfer),
+    values: dict[str, Any] = {
+        "impedance_amplification": response.impedance_amplification,
+        "transmission": response.transmission,
+        "kappa0_s": response.kappa0_s,
+        "quarter_wave_hz": response.quarter_wave_hz,
     }
-    output.print_table(table, as_json, found.assumptions, resonances=peaks, **facts)
+    output.remark("resonances", [resonances])
+    output.remark("profile", [Note("site_profile_values", **values)])
+    output.print_table(
+        response.table,
+        as_json,
+        notes=response.assumptions,
+        resonances=table_rows(response.resonances),
+        **values,
+    )
 
 
 @site.command(
@@ -160,11 +157,13 @@ def borehole(
 ) -> None:
     """Orientation, interval velocity, spectral ratio and shallow Q from a borehole pair."""
     from ..io.folders.staging import check_target, read_manifest
-    from ..report.site import borehole_findings, save_borehole
+    from ..report.site import save_borehole
+    from ..site.borehole import borehole_findings
     from ..workflows.borehole import analyse_borehole
 
     check_target(out, "borehole", overwrite)
     model = o.load_optional_model(profile, options, site=True)
-    found = analyse_borehole(records, downhole or None, profile=model, **options)
-    save_borehole(found, out, report=not no_report, overwrite=overwrite)
-    output.finish(read_manifest(out, "borehole"), borehole_findings(found), out, no_report, as_json)
+    analysis = analyse_borehole(records, downhole or None, profile=model, **options)
+    save_borehole(analysis, out, report=not no_report, overwrite=overwrite)
+    manifest = read_manifest(out, "borehole")
+    output.finish(manifest, borehole_findings(analysis), out, no_report=no_report, as_json=as_json)

@@ -1,13 +1,19 @@
+"""The command ``spectrum``."""
+
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._notes import Note
 from . import options as o
 from . import output
 
-SOURCE = (
+if TYPE_CHECKING:
+    from ..workflows.spectrum_request import SpectrumRequest
+
+SOURCE_OPTIONS = (
     "stress_drop_mpa",
     "corner_hz",
     "f_max_hz",
@@ -16,6 +22,10 @@ SOURCE = (
     "rupture_km_s",
     "rise_s",
 )
+RECORD_OPTIONS = ("stations", "stations_names", "events", "picks", "metadata", "quantity", "unit")
+SPECTRUM_OPTIONS = ("q_exponent", "c_hz", "kappa0_s", "velocity_km_s", "density_g_cm3", "radiation")
+ALTERNATIVES = (("observed", "observed_table"), ("q", "q_table"), ("profile", "transfer"))
+"""Pairs of options that give the same thing in two ways."""
 
 
 @click.command(
@@ -86,128 +96,72 @@ def spectrum(figure: str | None, as_json: bool, **options: Any) -> None:
     """Print a theoretical Fourier amplitude spectrum, as CSV."""
     from functools import partial
 
-    from ..report.scaling import plot_spectrum
-    from ..scaling.sources import Source
-    from ..scaling.spectrum import fourier_spectrum
-    from ..spectra.bands import magnitude
+    from ..report.spectrum_figures import plot_spectrum
+    from ..workflows.spectrum_request import requested_spectrum
 
-    notes: list[str] = []
-    warnings: list[str] = []
-    _observed(options, notes, warnings)
-    _path_and_site(options, notes)
-    if options["distance_km"] is None:
-        raise click.UsageError("Give --distance.")
-    if options["source_depth_km"] is None:
-        options["source_depth_km"] = 12.0
-        notes.append("The source depth is assumed to be 12 km.")
-    mw, moment, unit = (options.pop(key) for key in ("mw", "moment", "moment_unit"))
-    if moment is not None and unit == "dyne-cm":
-        moment *= 1e-7
-    if mw is None and moment is None and options["fit_moment_hz"]:
-        mw = 5.0  # only a start, which the fit replaces
-    source = Source(
-        shape=options.pop("source"), mw=mw, moment_n_m=moment, **{k: options.pop(k) for k in SOURCE}
-    )
-    frequency = o.load_frequencies(options, logarithmic=True)
-    found = fourier_spectrum(frequency, source, quantity=options.pop("motion"), **options)
-    output.write_figure(figure, partial(plot_spectrum, found), (5.6, 4))
+    request = _request(options)
+    result = requested_spectrum(o.load_frequencies(options, logarithmic=True), request)
+    output.write_figure(figure, partial(plot_spectrum, result), size=(5.6, 4))
 
-    size = {"moment_n_m": found.source.moment, "mw": magnitude(found.source.moment)}
-    corners = ", ".join(f"{name} {value:.3g}" for name, value in found.corners_hz.items())
-    fitted = "fitted " if options["fit_moment_hz"] else ""
-    output.remark(
-        "source", [f"{fitted}moment {size['moment_n_m']:.3g} N m (Mw {size['mw']:.2f}), {corners}"]
+    summary = Note(
+        "spectrum_source_summary",
+        fitted=request.fit_moment_hz is not None,
+        moment_n_m=result.moment_n_m,
+        mw=result.mw,
+        corner_names=list(result.corners_hz),
+        corners_hz=list(result.corners_hz.values()),
     )
-    suffix = found.unit.replace("/", "_").replace(" ", "_x_")
-    table = {"frequency_hz": frequency, f"amplitude_{suffix}": found.amplitude}
-    table |= {} if found.observed is None else {f"observed_{suffix}": found.observed}
+    output.remark("source", [summary])
     output.print_table(
-        table,
+        result.table,
         as_json,
-        [*found.assumptions, *notes],
-        [*found.warnings, *warnings],
-        quantity=found.quantity,
-        unit=found.unit,
-        **size,
-        **found.corners_hz,
+        notes=result.assumptions,
+        warnings=result.warnings,
+        quantity=result.quantity,
+        unit=result.unit,
+        moment_n_m=result.moment_n_m,
+        mw=result.mw,
+        **result.corners_hz,
     )
 
 
-def _observed(options: o.Options, notes: list[str], warnings: list[str]) -> None:
-    """Read the observed spectrum, and let its record fill in what was not given."""
-    paths, table = options.pop("observed"), options.pop("observed_table")
-    reading = {
-        k: options.pop(k)
-        for k in ("stations", "stations_names", "events", "picks", "metadata", "quantity", "unit")
-    }
-    if paths and table:
-        raise click.UsageError("Give --observed or --observed-table, not both.")
-    if not paths and reading["quantity"]:  # with no record to describe, it can only mean the output
-        options["motion"] = reading["quantity"]
-    if table:
-        from ..io.tables.amplitudes import read_curve
+def _request(options: dict[str, Any]) -> SpectrumRequest:
+    """Sort the options into the workflow's request. An empty path counts as not given."""
+    from ..workflows.spectrum_request import SpectrumRequest
 
-        options["observed"] = read_curve(table, "amplitude")
-    elif paths:
-        from ..workflows.observed import read_record_spectrum
-        from ..workflows.records.metadata import read_record_metadata
+    def chosen(names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: options[name] for name in names}
 
-        sources = read_record_metadata(**reading)
-        options["observed"], facts = read_record_spectrum(paths, sources)
-        notes.append(
-            f"The observed spectrum is that of all of {facts.record}, as the rms of its "
-            "horizontals."
-        )
-        warnings += sources.warnings
-        for key in ("distance_km", "source_depth_km"):
-            options[key] = getattr(facts, key) if options[key] is None else options[key]
-        if (
-            options["mw"] is None
-            and options["moment"] is None
-            and not options["fit_moment_hz"]
-            and facts.magnitude
-        ):
-            options["mw"] = facts.magnitude
-            notes.append(f"The record's magnitude, {facts.magnitude:g}, is taken as Mw.")
+    for pair in ALTERNATIVES:
+        if all(chosen(pair).values()):
+            first, second = ("--" + name.replace("_", "-") for name in pair)
+            raise click.UsageError(f"Give {first} or {second}, not both.")
+    return SpectrumRequest(
+        mw=options["mw"],
+        moment=options["moment"],
+        moment_unit=options["moment_unit"],
+        distance_km=options["distance_km"],
+        source_depth_km=options["source_depth_km"],
+        motion=options["motion"],
+        q=_number_or_path(options["q"]),
+        q_table=options["q_table"] or None,
+        model=o.load_optional_model(options["model"], options),
+        phase=options["phase"],
+        profile=options["profile"] or None,
+        transfer_table=options["transfer"] or None,
+        observed_records=options["observed"] or None,
+        observed_table=options["observed_table"] or None,
+        fit_moment_hz=options["fit_moment_hz"],
+        source_options={"shape": options["source"], **chosen(SOURCE_OPTIONS)},
+        record_options=chosen(RECORD_OPTIONS),
+        spectrum_options=chosen(SPECTRUM_OPTIONS),
+    )
 
 
-def _path_and_site(options: o.Options, notes: list[str]) -> None:
-    from pathlib import Path
-
-    from ..io.folders.runs import read_run
-    from ..io.models.reader import read_velocity_model
-    from ..io.models.tables import read_q_model
-    from ..io.tables.amplitudes import read_curve
+def _number_or_path(text: str | None) -> float | str | None:
+    """A number may be spelt as in a table, but with no comma: 1,000 could mean 1 or 1000."""
     from ..io.tables.numbers import is_number, to_number
 
-    q, q_table, profile, transfer = (
-        options.pop(key) for key in ("q", "q_table", "profile", "transfer")
-    )
-    if (q and q_table) or (profile and transfer):
-        raise click.UsageError(
-            "Give only one of --q and --q-table, and one of --profile and --transfer."
-        )
-    model = o.load_optional_model(options.pop("model"), options)
-    if q_table:
-        options["q"] = read_curve(q_table, "q")
-    elif q is None:
-        notes.append("No Q is given, so the path has no loss.")
-    elif is_number(q) and "," not in q:
-        options["q"] = to_number(q)
-    elif Path(q).is_dir():
-        run = read_run(q)
-        if options["phase"] not in (None, run.settings.phase):
-            raise click.UsageError(
-                f"The run is of {run.settings.phase} waves, not {options['phase']}."
-            )
-        model, options["q"], options["phase"] = model or run.model, run.q_model, run.settings.phase
-        options["rays"] = "direct" if run.settings.rays == "direct" else "first"
-    else:
-        options["q"] = read_q_model(q, phase=options["phase"] or "S")
-    options |= {"model": model, "phase": options["phase"] or "S"}
-    if profile or transfer:
-        options["site"] = (
-            read_velocity_model(profile, site=True)
-            if profile
-            else read_curve(transfer, "amplitude")
-        )
+    if text is not None and is_number(text) and "," not in text:
+        return to_number(text)
+    return text

@@ -1,77 +1,106 @@
-"""Spectra for any magnitude and distance, from a fit or from Petukhin et al. (1999)."""
+"""Spectra for any magnitude and distance, from a regional scaling (Petukhin et al. 1999)."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._base import Columns, Floats, InputError, finite, listing, one_of
-from .regression import Decay, Scaling
+from .._base import Floats, listing
+from .._display import Displayed, Overview, Table
+from .._notes import Note
+from .decay import Decay
+from .model import Scaling, reference_level, station_term
 from .terms import far_field
 
 FAR_KM = 1000.0
-TABLE_4 = {
-    "frequency_hz": [0.5, 1, 2, 3, 5, 10, 16],
-    "beta1": [0.93, 0.86, 0.78, 0.61, 0.57, 0.40, 0.15],
-    "beta2": [0.44, 0.54, 0.60, 0.55, 0.54, 0.53, 0.39],
-    "c0": [0.53, 0.66, 0.77, 0.68, 0.58, 0.28, -0.19],
-    "c_KBG": [0.97, 0.78, 0.46, 0.26, 0.10, -0.41, -0.45],
-    "c_PET": [-0.17, -0.16, 0.02, -0.13, -0.18, -0.34, -0.27],
-    "c_KRI": [0.44, 0.62, 0.51, 0.65, 0.86, 0.70, 0.66],
-    "sigma": [0.38, 0.30, 0.32, 0.30, 0.27, 0.27, 0.30],
-}
-TABLE_6_AT_100_KM = {
-    5: [0.14, 0.27, 0.49, 0.73, 0.68, 1.14, 0.53],
-    6: [1.06, 1.65, 2.40, 2.50, 2.14, 1.45, 0.59],
-    7: [5.67, 8.43, 11.18, 8.72, 6.77, 2.96, 0.93],
-    8: [20.94, 35.35, 49.07, 31.02, 21.75, 9.76, 2.10],
-}
+"""The paper's distance for source spectra, at which any source is a point."""
+MINUS_3_DB = 0.7
+"""The share of the peak amplitude that defines f_max, rounded as in the paper."""
 
 
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """``table`` has a row for each magnitude, distance and frequency."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Prediction(Displayed):
+    """Spectra of ground motion and of the source, from `predict_scaling`.
 
-    table: Columns
+    Parameters
+    ----------
+    table : Table
+        A row for each ``mw``, ``hypocentral_km`` and ``frequency_hz``. ``fsa_cm_s`` is the Fourier
+        acceleration, and ``sigma`` the scatter of the regression in log10. ``moment_rate_n_m`` is
+        the source spectrum, and ``f_max_hz`` is where its acceleration has fallen by 3 dB.
+    assumptions : tuple of Note
+        What the scaling assumed.
+    warnings : tuple of Note
+        What is extrapolated, or left as NaN.
+
+    Examples
+    --------
+    >>> qinvert.predict_scaling(qinvert.published_scaling(), [6, 7], 50)
+    Prediction(mw='6, 7', hypocentral_km='50', rows=14)
+    """
+
+    table: Table
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    def _overview(self) -> Overview:
+        facts: dict[str, object] = {
+            name: listing(f"{value:g}" for value in np.unique(self.table[name]))
+            for name in ("mw", "hypocentral_km")
+        }
+        return Overview(
+            facts=facts | {"rows": len(self.table["mw"])},
+            table=self.table,
+            sentences=self.assumptions,
+            warnings=self.warnings,
+        )
 
-def published_scaling(table: str = "table4") -> Scaling:
-    """Kamchatka, from the paper's coefficients (``table4``) or its tabulated spectra (``table6``).
 
-    The two differ by up to 26% for Mw ≥ 6, and by a factor of 2.4 at Mw 5.
+def predict(scaling: Scaling, mw: Floats, distance_km: Floats, station: str | None) -> Prediction:
+    """Pair every magnitude with every hypocentral distance (equation 6)."""
+    frequency_hz = scaling.coefficients["frequency_hz"]
+    level = reference_level(scaling, mw)
+    moment_rate = _moment_rate_n_m(level, mw, frequency_hz, scaling.decay)
+    f_max_hz = np.array([f_max(frequency_hz, rate * frequency_hz**2) for rate in moment_rate])
+    if station is not None:
+        level = level + station_term(scaling, station)
+
+    # For each row of the table, the index of its magnitude, its distance and its frequency.
+    shape = len(mw), len(distance_km), len(frequency_hz)
+    of_mw, of_distance, of_frequency = np.indices(shape).reshape(3, -1)
+    log10_decay = scaling.decay.log10_ratio(
+        mw[of_mw], distance_km[of_distance], frequency_hz[of_frequency]
+    )
+    table = Table(
+        mw=mw[of_mw],
+        hypocentral_km=distance_km[of_distance],
+        frequency_hz=frequency_hz[of_frequency],
+        fsa_cm_s=10 ** (level[of_mw, of_frequency] + log10_decay),
+        sigma=scaling.coefficients["sigma"][of_frequency],
+        moment_rate_n_m=moment_rate[of_mw, of_frequency],
+        f_max_hz=f_max_hz[of_mw],
+    )
+    warnings = _extrapolation_warnings(scaling, mw, distance_km)
+    if np.isnan(table["fsa_cm_s"]).any():
+        warnings.append(Note("scaling_prediction_blank"))
+    if np.isnan(f_max_hz).any():
+        warnings.append(Note("scaling_f_max_blank"))
+    return Prediction(table=table, assumptions=scaling.assumptions, warnings=tuple(warnings))
+
+
+def _moment_rate_n_m(level: Floats, mw: Floats, frequency_hz: Floats, decay: Decay) -> Floats:
+    """The source spectrum of each magnitude, from its level at the reference (equations 7–8).
+
+    At a great distance R, it is 4π ρ Vs³ R FSA(R) / (ω² exp(−π f R / (Q Vs))).
     """
-    one_of("The published table", table, ("table4", "table6"))
-    levels = (
-        np.array(list(TABLE_6_AT_100_KM), dtype=float),
-        np.log10(list(TABLE_6_AT_100_KM.values())),
-    )
-    return Scaling(
-        {name: np.array(values, dtype=float) for name, values in TABLE_4.items()},
-        Decay(),
-        (4.5, 7.8),
-        (30.0, 250.0),
-        levels=levels if table == "table6" else None,
-        assumptions=(
-            f"The spectra are for Kamchatka, from Table {table[-1]} of Petukhin et al. (1999).",
-        ),
-    )
-
-
-def _reference_level(scaling: Scaling, mw: Floats) -> Floats:
-    """log10 of the spectrum at the reference distance, as magnitudes by frequencies."""
-    if scaling.levels is not None:
-        from scipy.interpolate import make_interp_spline
-
-        return make_interp_spline(*scaling.levels, k=1)(mw)
-    design = scaling.decay.branches(mw)[:, :, None]
-    terms = np.array([scaling.coefficients[name] for name in ("beta1", "beta2", "c0")])
-    return np.where(design == 0, 0, design * terms).sum(
-        1
-    )  # an unknown slope matters only if it is used
+    # The loss over so long a path is put in and taken out as a logarithm, or it could underflow.
+    log10_far = level + decay.log10_ratio(mw[:, None], FAR_KM, frequency_hz)
+    log10_far -= decay.log10_loss(FAR_KM, frequency_hz)
+    # `far_field` undoes 1/R. This undoes the rest of a spreading of 1/Rⁿ.
+    log10_far += (decay.spreading - 1) * np.log10(FAR_KM)
+    displacement = 10**log10_far / (2 * np.pi * frequency_hz) ** 2
+    return displacement / far_field(decay.density_g_cm3, decay.velocity_km_s, FAR_KM)
 
 
 def f_max(frequency_hz: Floats, acceleration: Floats) -> float:
@@ -79,78 +108,34 @@ def f_max(frequency_hz: Floats, acceleration: Floats) -> float:
     known = np.isfinite(acceleration)
     if not known.any():
         return np.nan
-    x, y = np.log(frequency_hz[known]), np.log(acceleration[known])
-    level = y.max() + np.log(0.7)
-    below = np.flatnonzero((y < level) & (x > x[y.argmax()]))
-    return (
-        float(np.exp(np.interp(level, y[[below[0], below[0] - 1]], x[[below[0], below[0] - 1]])))
-        if len(below)
-        else np.nan
-    )
+    log_frequency, log_amplitude = np.log(frequency_hz[known]), np.log(acceleration[known])
+    log_cutoff = log_amplitude.max() + np.log(MINUS_3_DB)
+    past_peak = log_frequency > log_frequency[log_amplitude.argmax()]
+    below = np.flatnonzero((log_amplitude < log_cutoff) & past_peak)
+    if not len(below):
+        return np.nan
+    # The two points around the crossing, in the rising order of amplitude that np.interp needs.
+    around = [below[0], below[0] - 1]
+    return float(np.exp(np.interp(log_cutoff, log_amplitude[around], log_frequency[around])))
 
 
-def predict_scaling(
-    scaling: Scaling, mw: Any, hypocentral_km: Any = 100.0, *, station: str | None = None
-) -> Prediction:
-    """Fourier acceleration in cm/s (equation 6), the source spectrum (7–8) and its f_max.
+def _extrapolation_warnings(scaling: Scaling, mw: Floats, distance_km: Floats) -> list[Note]:
+    def outside(values: Floats, ends: tuple[float, float]) -> list[float]:
+        return values[(values < ends[0]) | (values > ends[1])].tolist()
 
-    Every magnitude is paired with every distance. `station` adds that station's term to the
-    ground motion, and not to the source spectrum.
-
-    >>> table = predict_scaling(published_scaling(), 6.5).table
-    >>> round(float(table["fsa_cm_s"][2]), 2)
-    5.89
-    """
-    mw, distance = finite("mw", mw, least=-5), finite("hypocentral_km", hypocentral_km, least=1e-3)
-    if not (len(mw) and len(distance)) or mw.max() > 10 or distance.max() > 20_000:
-        raise InputError("Give magnitudes up to 10, and distances in km")
-    decay, terms = scaling.decay, scaling.coefficients
-    hertz, level = terms["frequency_hz"], _reference_level(scaling, mw)
-    site: Floats = np.zeros(len(hertz))
-    if station is not None:
-        if f"c_{station}" not in terms:
-            known = [k[2:] for k in terms if k.startswith("c_") and not k.endswith("_error")]
-            raise InputError(
-                f"There is no term for station {station!r}. There are: {listing(known) or 'none'}"
+    warnings = []
+    magnitudes = outside(mw, scaling.mw_range)
+    if magnitudes:
+        warnings.append(
+            Note("scaling_mw_extrapolated", mw=magnitudes, mw_range=list(scaling.mw_range))
+        )
+    distances_km = outside(distance_km, scaling.distance_range_km)
+    if distances_km:
+        warnings.append(
+            Note(
+                "scaling_distance_extrapolated",
+                distances_km=distances_km,
+                range_km=list(scaling.distance_range_km),
             )
-        site = terms[f"c_{station}"]
-    # The loss on the way to 1000 km is put in and taken out again in logarithms, lest it underflow.
-    far = level + decay.log10_ratio(mw[:, None], FAR_KM, hertz) - decay.log10_loss(FAR_KM, hertz)
-    far += (decay.spreading - 1) * np.log10(FAR_KM)
-    rate = (
-        10**far
-        / (2 * np.pi * hertz) ** 2
-        / far_field(decay.density_g_cm3, decay.velocity_km_s, FAR_KM)
-    )
-    cutoff = np.array([f_max(hertz, row * hertz**2) for row in rate])
-    m, r, f = (
-        grid.ravel()
-        for grid in np.meshgrid(range(len(mw)), distance, range(len(hertz)), indexing="ij")
-    )
-    table = {
-        "mw": mw[m],
-        "hypocentral_km": r,
-        "frequency_hz": hertz[f],
-        "fsa_cm_s": 10 ** ((level + site)[m, f] + decay.log10_ratio(mw[m], r, hertz[f])),
-        "sigma": terms["sigma"][f],
-        "moment_rate_n_m": rate[m, f],
-        "f_max_hz": cutoff[m],
-    }
-    warnings = [
-        f"{name} {listing(f'{v:g}' for v in outside)}{unit} is outside the data's range, {low:g} "
-        f"to {high:g}{unit}: this is extrapolation."
-        for name, values, (low, high), unit in (
-            ("Mw", mw, scaling.mw_range, ""),
-            ("The distance", distance, scaling.distance_range_km, " km"),
         )
-        if len(outside := values[(values < low) | (values > high)])
-    ]
-    if np.isnan(table["fsa_cm_s"]).any():
-        warnings.append(
-            "Values that need a coefficient which the data did not determine are left blank."
-        )
-    if np.isnan(cutoff).any():
-        warnings.append(
-            "f_max is blank where the source spectrum does not fall 3 dB within the frequencies."
-        )
-    return Prediction(table, scaling.assumptions, tuple(warnings))
+    return warnings

@@ -1,238 +1,238 @@
-"""Fourier acceleration against magnitude and distance (Petukhin et al. 1999)."""
+"""Regress Fourier acceleration on magnitude, one frequency at a time (Petukhin et al. 1999)."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Array, Columns, Floats, InputError, listing, positive, rows_to_columns, within
-from .terms import log_attenuation, log_finite_source, power_law_q
+from .._base import Array, Floats, InputError, Ints, joined_tables, listing, rows_to_columns
+from .._display import Table
+from .._notes import Note
+from .decay import Decay
+from .least_squares import LeastSquaresFit, fit_least_squares
+from .model import BRANCH_TERMS, STATION_PREFIX, Scaling
+from .residuals import distance_trends, refined_q0
 
 PAPER_STATIONS = ("KBG", "PET", "KRI")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Decay:
-    """The theoretical decay with hypocentral distance, and the magnitude at which branches meet.
-
-    The defaults are the paper's: Q = 250 f^0.8 above 1 Hz, 1/R spreading, and a source of radius
-    0.4 L with log10 L = 0.5 Mw − 1.85.
-    """
-
-    reference_km: float = 100.0
-    hinge_mw: float = 6.5
-    q0: float = 250.0
-    q_exponent: float = 0.8
-    q_flat_below_hz: float = 1.0
-    velocity_km_s: float = 3.5
-    density_g_cm3: float = 2.7
-    spreading: float = 1.0
-    coherence_km: float = 1.0
-    length_constant: float = 1.85
-    radius_share: float = 0.4
-
-    def __post_init__(self) -> None:
-        for name in ("reference_km", "q0", "coherence_km", "radius_share"):
-            positive(name, getattr(self, name))
-        for name, low, high in (
-            ("hinge_mw", -5, 10),
-            ("q_exponent", -1.5, 1.5),
-            ("q_flat_below_hz", 0, 1e3),
-            ("spreading", 0, 3),
-            ("velocity_km_s", 0.05, 20),
-            ("density_g_cm3", 0.5, 20),
-            ("length_constant", -5, 10),
-        ):
-            within(name, getattr(self, name), low, high)
-
-    def log10_loss(self, distance_km: Any, frequency_hz: Any) -> Floats:
-        q = power_law_q(frequency_hz, self.q0, self.q_exponent, self.q_flat_below_hz)
-        return log_attenuation(frequency_hz, distance_km / (q * self.velocity_km_s)) / np.log(10)
-
-    def log10_ratio(self, mw: Any, distance_km: Any, frequency_hz: Any) -> Floats:
-        """log10 of the spectrum at a distance over that at the reference (equations 2–4)."""
-        radius = self.radius_share * 10 ** (0.5 * np.asarray(mw) - self.length_constant)
-        here, there = (
-            log_finite_source(r, radius, self.coherence_km) / np.log(10)
-            - self.spreading * np.log10(r)
-            + self.log10_loss(r, frequency_hz)
-            for r in (np.asarray(distance_km, dtype=float), self.reference_km)
-        )
-        return here - there
-
-    def branches(self, mw: Any) -> Floats:
-        """The columns of β1, β2 and c0 in equation 5."""
-        excess = np.asarray(mw, dtype=float) - self.hinge_mw
-        return np.column_stack([np.minimum(excess, 0), np.maximum(excess, 0), np.ones(len(excess))])
+"""The stations that the paper gives terms to. They get terms by default, where present."""
+REFERENCE_GROUP = "other"
+"""The name, in tables and figures, of all the stations that have no term."""
+STATIONS_LISTED = 20
+"""Enough for the user to find the right spelling of a name in a small network."""
 
 
 @dataclass(frozen=True, eq=False)
 class SpectralTable:
-    """Fourier acceleration in cm/s, as rows by frequencies, with NaN in the gaps."""
+    """``fsa_cm_s`` is Fourier acceleration, as rows by frequencies, with NaN in the gaps."""
 
     event: Array
     station: Array
     mw: Floats
     hypocentral_km: Floats
     frequency_hz: Floats
-    fsa: Floats
+    fsa_cm_s: Floats
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     inputs: tuple[dict[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Scaling:
-    """``coefficients`` has a row for each frequency, with NaN where the data determine none.
+class ReducedSpectra:
+    """Amplitudes at one frequency, reduced to the reference distance (equation 4).
 
-    A fit also has the ``tables`` ``reduced``, ``distance`` and ``refined_q0``: the Q0 that would
-    leave no trend with distance. ``levels`` replaces the coefficients in the paper's Table 6.
+    ``design`` holds the factors of the coefficients in equation 5. ``group`` is 0 for a station
+    without a term, and otherwise counts the stations with terms from 1. ``log10_loss`` is the
+    assumed anelastic loss from the reference distance to the station.
     """
 
-    coefficients: Columns
-    decay: Decay
-    mw_range: tuple[float, float]
-    distance_range_km: tuple[float, float]
-    tables: dict[str, Columns] = field(default_factory=dict, repr=False)
-    levels: tuple[Floats, Floats] | None = field(default=None, repr=False)
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    inputs: tuple[dict[str, str], ...] = field(default=(), repr=False)
+    design: Floats
+    group: Ints
+    mw: Floats
+    hypocentral_km: Floats
+    log10_loss: Floats
+    log10_reduced: Floats
 
+    def averaged(self, event: Array, place: Array) -> ReducedSpectra:
+        """One row for each event at each place. The rows of a place must be of one group."""
+        if not len(event):
+            return self
+        codes = [np.unique(names, return_inverse=True)[1] for names in (event, place)]
+        _, first, new_row = np.unique(codes, axis=1, return_index=True, return_inverse=True)
+        new_row = new_row.ravel()
+        counts = np.bincount(new_row)
 
-def _regress(design: Floats, data: Floats) -> tuple[Floats, Floats, Floats, float]:
-    """Coefficients (NaN if not determined), their errors, the least-norm solution, and σ."""
-    if not len(data):
-        blank = np.full(design.shape[1], np.nan)
-        return blank, blank, np.zeros(design.shape[1]), np.nan
-    inverse = np.linalg.pinv(design, rcond=1e-10)
-    solution, resolution = inverse @ data, np.diag(inverse @ design)
-    spare = len(data) - round(resolution.sum())
-    sigma = float(np.sqrt(np.sum((data - design @ solution) ** 2) / spare)) if spare else np.nan
-    known = np.where(resolution > 1 - 1e-8, 1.0, np.nan)
-    return solution * known, sigma * np.linalg.norm(inverse, axis=1) * known, solution, sigma
+        def mean(values: Floats) -> Floats:
+            return np.bincount(new_row, weights=values) / counts
 
-
-def _averaged(values: Floats, *keys: Array) -> Floats:
-    index = np.unique(
-        [np.unique(key, return_inverse=True)[1] for key in keys], axis=1, return_inverse=True
-    )[1].ravel()
-    return np.column_stack([np.bincount(index, column) / np.bincount(index) for column in values.T])
-
-
-def regress(table: SpectralTable, stations: Sequence[str] | None, decay: Decay) -> Scaling:
-    present = set(table.station.tolist())
-    names = (
-        [s for s in PAPER_STATIONS if s in present]
-        if stations is None
-        else list(dict.fromkeys(stations))
-    )
-    if missing := [name for name in names if name not in present]:
-        raise InputError(
-            f"The table has no station {missing[0]!r}. It has: {listing(sorted(present), 20)}"
+        return ReducedSpectra(
+            design=np.column_stack([mean(column) for column in self.design.T]),
+            group=self.group[first],
+            mw=mean(self.mw),
+            hypocentral_km=mean(self.hypocentral_km),
+            log10_loss=mean(self.log10_loss),
+            log10_reduced=mean(self.log10_reduced),
         )
-    dummies = (
-        np.array([table.station == name for name in names], dtype=float)
-        .reshape(len(names), len(table.mw))
-        .T
-    )
-    design, group = (
-        np.hstack([decay.branches(table.mw), dummies]),
-        (dummies @ np.arange(1, len(names) + 1)).astype(int),
-    )
-    labels = ["beta1", "beta2", "c0", *(f"c_{name}" for name in names)]
-    rows, trends, points, changes = [], [], [], []
-    unknown: dict[str, list[str]] = {}
-    for hertz, fsa in zip(table.frequency_hz, table.fsa.T, strict=True):
-        ok = np.isfinite(fsa)
-        mw, distance = table.mw[ok], table.hypocentral_km[ok]
-        reduced = np.log10(fsa[ok]) - decay.log10_ratio(mw, distance, hertz)
-        loss = decay.log10_loss(distance - decay.reference_km, hertz)
-        values = np.column_stack([design[ok], loss, mw, distance, group[ok], reduced])
-        # An event counts once in each station group, however many records it has there.
-        events, records = (
-            _averaged(values, table.event[ok], key[ok]) if ok.any() else values
-            for key in (group, table.station)
-        )
-        terms, errors, solution, sigma = _regress(events[:, : len(labels)], events[:, -1])
-        rows.append(
-            {"frequency_hz": hertz, **dict(zip(labels, terms, strict=True))}
-            | {f"{label}_error": error for label, error in zip(labels, errors, strict=True)}
-            | {"sigma": sigma, "count": len(events)}
-        )
-        for label in np.array(labels)[np.isnan(terms)].tolist():
-            unknown.setdefault(label, []).append(f"{hertz:g}")
-        residual = records[:, -1] - records[:, : len(labels)] @ solution
-        trends.append({"frequency_hz": hertz, **_distance_trends(records[:, -3], residual)})
-        # Refitting the other terms matters where distance goes with magnitude or station.
-        joint = _regress(records[:, : len(labels) + 1], records[:, -1])
-        plain = _regress(records[:, [2, len(labels)]], residual)
-        changes.append([(fit[0][-1], fit[1][-1]) for fit in (plain, joint)])
-        points += [
-            {
-                "frequency_hz": hertz,
-                "group": ["other", *names][round(r[-2])],
-                "mw": r[-4],
-                "hypocentral_km": r[-3],
-                "log10_reduced": r[-1],
-                "residual": miss,
-            }
-            for r, miss in zip(records, residual, strict=True)
-        ]
-    if len(unknown.get("c0", ())) == len(rows) and all(
-        len(unknown.get(k, ())) == len(rows) for k in labels
-    ):
-        raise InputError(
-            "The table determines no coefficient: it needs events of several magnitudes"
-        )
-    warnings = [
-        f"The data do not determine {label} at {listing(at)} Hz, so it is left blank."
-        for label, at in unknown.items()
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyFit:
+    """The regression at one frequency, on ``count`` means of events, and each record's residual."""
+
+    frequency_hz: float
+    regression: LeastSquaresFit
+    count: int
+    records: ReducedSpectra
+    residual: Floats
+
+
+def regress(table: SpectralTable, terms_for: Sequence[str] | None, decay: Decay) -> Scaling:
+    """Fit equation 5 at each frequency, and test its residuals against distance."""
+    stations = _stations_with_terms(table, terms_for)
+    group = np.zeros(len(table.mw), dtype=np.intp)
+    for number, station in enumerate(stations, start=1):
+        group[table.station == station] = number
+    is_at_station = group[:, None] == np.arange(1, len(stations) + 1)
+    design = np.hstack([decay.branches(table.mw), is_at_station])
+    names = [*BRANCH_TERMS, *(STATION_PREFIX + station for station in stations)]
+
+    fits = [
+        _fit_frequency(table, column, design=design, group=group, decay=decay)
+        for column in range(len(table.frequency_hz))
     ]
-    notes = [
-        f"Station terms are fitted for {listing(names)}; other stations are the reference."
-        if names
-        else "No station terms are fitted."
-    ]
-    refined = [_refined_q0(np.array(changes)[:, i], decay.q0) for i in range(2)]
-    q0 = {"method": np.array(["residuals", "joint"])} | dict(
-        zip(("q0", "q0_low", "q0_high"), np.transpose(refined), strict=True)
-    )
+    if all(np.isnan(fit.regression.coefficients).all() for fit in fits):
+        raise InputError(
+            "The table determines no coefficient. It needs events of several magnitudes"
+        )
+
+    if stations:
+        terms_note = Note("scaling_station_terms", stations=list(map(str, stations)))
+    else:
+        terms_note = Note("scaling_no_station_terms")
     return Scaling(
-        rows_to_columns(rows),
-        decay,
-        (float(table.mw.min()), float(table.mw.max())),
-        (float(table.hypocentral_km.min()), float(table.hypocentral_km.max())),
-        {"reduced": rows_to_columns(points), "distance": rows_to_columns(trends), "refined_q0": q0},
-        None,
-        (*table.notes, *notes),
-        (*table.warnings, *warnings),
-        table.inputs,
+        coefficients=_coefficients_table(fits, names),
+        decay=decay,
+        mw_range=(float(table.mw.min()), float(table.mw.max())),
+        distance_range_km=(float(table.hypocentral_km.min()), float(table.hypocentral_km.max())),
+        tables={
+            "reduced": _reduced_table(fits, stations),
+            "distance": _distance_table(fits),
+            "refined_q0": _refined_q0_table(fits, decay.q0),
+        },
+        assumptions=(*table.notes, terms_note),
+        warnings=(*table.warnings, *_undetermined_warnings(fits, names)),
+        inputs=table.inputs,
     )
 
 
-def _distance_trends(distance: Floats, residual: Floats) -> dict[str, float]:
-    """The three regressions of the paper's Table 5."""
-    one, log = np.ones(len(distance)), np.log10(distance)
-    row: dict[str, float] = {}
-    for name, columns in (
-        ("slope_1_km", [one, distance]),
-        ("log_slope", [one, log]),
-        ("log_curvature", [one, log, log**2]),
-    ):
-        terms, errors, _, _ = _regress(np.transpose(columns), residual)
-        row |= {name: terms[-1], f"{name}_error": errors[-1]}
-    return row
+def _stations_with_terms(table: SpectralTable, terms_for: Sequence[str] | None) -> list[str]:
+    present = set(table.station.tolist())
+    if terms_for is None:
+        return [station for station in PAPER_STATIONS if station in present]
+    for station in terms_for:
+        if station not in present:
+            raise InputError(
+                f"The table has no station {station!r}. It has: "
+                f"{listing(sorted(present), STATIONS_LISTED)}"
+            )
+    return list(dict.fromkeys(terms_for))
 
 
-def _refined_q0(changes: Floats, q0: float) -> list[float]:
-    change, error = changes[np.isfinite(changes).all(axis=1)].T
-    if not len(change):
-        return [np.nan] * 3
-    weight = 1 / np.maximum(error, 1e-9) ** 2
-    # The frequencies share their records, so together they are taken as no surer than one.
-    mean, spread = np.average(change, weights=weight), np.average(error, weights=weight)
-    return [q0 / x if x > 0 else np.inf for x in (1 + mean, 1 + mean + spread, 1 + mean - spread)]
+def _fit_frequency(
+    table: SpectralTable, column: int, *, design: Floats, group: Ints, decay: Decay
+) -> FrequencyFit:
+    """Reduce, average and regress one column of the amplitudes."""
+    frequency_hz, fsa_cm_s = table.frequency_hz[column], table.fsa_cm_s[:, column]
+    known = np.isfinite(fsa_cm_s)
+    mw, distance_km = table.mw[known], table.hypocentral_km[known]
+    rows = ReducedSpectra(
+        design=design[known],
+        group=group[known],
+        mw=mw,
+        hypocentral_km=distance_km,
+        log10_loss=decay.log10_loss(distance_km - decay.reference_km, frequency_hz),
+        log10_reduced=np.log10(fsa_cm_s[known]) - decay.log10_ratio(mw, distance_km, frequency_hz),
+    )
+    # An event counts once in each station group, however many records it has there.
+    events = rows.averaged(table.event[known], group[known])
+    regression = fit_least_squares(events.design, events.log10_reduced)
+    # The residuals are those of records, which keep their own distances. A record is the mean of
+    # its components.
+    records = rows.averaged(table.event[known], table.station[known])
+    return FrequencyFit(
+        frequency_hz=frequency_hz,
+        regression=regression,
+        count=len(events.mw),
+        records=records,
+        residual=records.log10_reduced - records.design @ regression.least_norm,
+    )
+
+
+def _coefficients_table(fits: Sequence[FrequencyFit], names: Sequence[str]) -> Table:
+    coefficients = np.transpose([fit.regression.coefficients for fit in fits])
+    errors = np.transpose([fit.regression.errors for fit in fits])
+    table = Table(frequency_hz=np.array([fit.frequency_hz for fit in fits]))
+    table.update(zip(names, coefficients, strict=True))
+    table.update(zip([f"{name}_error" for name in names], errors, strict=True))
+    table["sigma"] = np.array([fit.regression.sigma for fit in fits])
+    table["count"] = np.array([fit.count for fit in fits])
+    return table
+
+
+def _reduced_table(fits: Sequence[FrequencyFit], stations: Sequence[str]) -> Table:
+    """A row for each record at each frequency."""
+    group_names = np.array([REFERENCE_GROUP, *stations])
+    tables = [
+        {
+            "frequency_hz": np.full(len(fit.residual), fit.frequency_hz),
+            "group": group_names[fit.records.group],
+            "mw": fit.records.mw,
+            "hypocentral_km": fit.records.hypocentral_km,
+            "log10_reduced": fit.records.log10_reduced,
+            "residual": fit.residual,
+        }
+        for fit in fits
+    ]
+    return Table(joined_tables(tables))
+
+
+def _distance_table(fits: Sequence[FrequencyFit]) -> Table:
+    rows = [
+        {"frequency_hz": fit.frequency_hz}
+        | distance_trends(fit.records.hypocentral_km, fit.residual)
+        for fit in fits
+    ]
+    return Table(rows_to_columns(rows))
+
+
+def _refined_q0_table(fits: Sequence[FrequencyFit], assumed_q0: float) -> Table:
+    """Q0 from the residuals alone, as in the paper, and jointly with the other coefficients.
+
+    The two differ where distance is correlated with magnitude or with station.
+    """
+    of_residuals, joint = [], []
+    for fit in fits:
+        records = fit.records
+        constant_and_loss = np.column_stack([np.ones(len(fit.residual)), records.log10_loss])
+        of_residuals.append(fit_least_squares(constant_and_loss, fit.residual))
+        design_and_loss = np.column_stack([records.design, records.log10_loss])
+        joint.append(fit_least_squares(design_and_loss, records.log10_reduced))
+    rows = [
+        {"method": "residuals", **refined_q0(of_residuals, assumed_q0)},
+        {"method": "joint", **refined_q0(joint, assumed_q0)},
+    ]
+    return Table(rows_to_columns(rows))
+
+
+def _undetermined_warnings(fits: Sequence[FrequencyFit], names: Sequence[str]) -> list[Note]:
+    """One warning for each coefficient that is NaN at some frequency."""
+    undetermined_hz: dict[str, list[float]] = {}
+    for fit in fits:
+        for name, value in zip(names, fit.regression.coefficients, strict=True):
+            if np.isnan(value):
+                undetermined_hz.setdefault(name, []).append(float(fit.frequency_hz))
+    return [
+        Note("scaling_coefficient_undetermined", coefficient=name, frequencies_hz=frequencies_hz)
+        for name, frequencies_hz in undetermined_hz.items()
+    ]

@@ -1,41 +1,77 @@
-"""Surface and downhole records together (Seale & Archuleta 1989)."""
+"""The result of a borehole analysis."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._base import (
-    Columns,
-    Floats,
-    InputError,
-    joined_tables,
-    reciprocal,
-    rows_to_columns,
-)
+from .._display import Displayed, Overview, Table
+from .._notes import Note
 from ..earth.velocity import VelocityModel
-from ..spectra.record import Record, Rejected
-from .comparison import delta_kappa, event_ratio, ratio_table
-from .frames import common_orientation, in_surface_frame, orient_event, to_sh
-from .options import BoreholeSettings
-from .orientation import correlation_at, first_pulse
-from .pairs import Pair, make_pair
-from .propagator import Profile, as_profile, transfer
-from .ratio import fit_profile
-
-LINEAR_STRAIN = 1e-4
-LOWEST_HZ, HIGHEST_HZ = 0.3, 40.0
 
 
-@dataclass(frozen=True, eq=False)
-class Borehole:
-    """``orientation_deg`` is the azimuth of the downhole north (or first) component.
+@dataclass(frozen=True, eq=False, repr=False)
+class Borehole(Displayed):
+    """What surface and downhole records say about the ground between them.
 
-    ``tables`` holds ``events``, ``ratio``, ``traces`` and ``correlation``, and after a fit ``fit``
-    and ``misfit``. ``profile`` is the fitted one, if any. What could not be had is NaN.
+    `analyse_borehole` makes it. A value that the records do not determine is NaN.
+
+    Parameters
+    ----------
+    station : str
+        The station's name.
+    depth_km : float
+        The depth of the downhole sensor, in km.
+    orientation_deg : float
+        The azimuth of the downhole north (or first) component, in degrees.
+    travel_time_s : float
+        The delay of S from the downhole sensor to the surface, in s: the median of the events.
+    interval_velocity_km_s : float
+        The depth over that delay, in km/s.
+    peak_amplification : float
+        Peak acceleration at the surface over that downhole: the geometric mean of the events.
+    delta_kappa_s : float
+        The difference Δκ between κ at the surface and κ downhole, in s.
+    delta_kappa_error_s : float
+        Its standard error, in s.
+    mean_q : float
+        The delay over Δκ. It is NaN unless Δκ is more than twice its error.
+    band_hz : tuple of float
+        The band in which Δκ was fitted, in Hz.
+    tables : dict of Table
+        ``events`` has a row for each event, and is what `to_dataframe` gives. ``ratio`` is the
+        spectral ratio, ``traces`` has the low-passed records, and ``correlation`` is that of the
+        first event. After a fit, ``fit`` has the parameters and ``misfit`` their misfit curves.
+    profile : VelocityModel or None
+        The fitted profile, or the given one if nothing was fitted.
+    settings : dict
+        The arguments that steered the analysis.
+    assumptions : tuple of Note, default ()
+        What was assumed.
+    warnings : tuple of Note, default ()
+        What makes the result doubtful.
+    inputs : tuple of dict, default ()
+        The ``name`` and ``sha256`` of each file that was read.
+
+    Examples
+    --------
+    Here the surface records the downhole motion 0.2 s later, and three times as large.
+
+    >>> import obspy
+    >>> time_s = np.arange(2000) / 100
+    >>> motion = np.random.default_rng(0).normal(size=2000) * np.exp(-((time_s - 10) ** 2))
+    >>> header = {"station": "SITE", "channel": "HNE", "delta": 0.01}
+    >>> surface = obspy.Stream([obspy.Trace(3 * np.roll(motion, 20), header)])
+    >>> downhole = obspy.Stream([obspy.Trace(motion, header)])
+    >>> borehole = qinvert.analyse_borehole(
+    ...     surface, downhole, depth_km=0.06, quantity="acceleration"
+    ... )
+    >>> round(borehole.travel_time_s, 2), round(borehole.peak_amplification, 1)
+    (0.2, 3.0)
+    >>> list(borehole.tables)
+    ['ratio', 'events', 'traces', 'correlation']
     """
 
     station: str
@@ -48,185 +84,70 @@ class Borehole:
     delta_kappa_error_s: float
     mean_q: float
     band_hz: tuple[float, float]
-    tables: dict[str, Columns] = field(repr=False)
-    profile: VelocityModel | None = field(repr=False)
-    settings: dict[str, Any] = field(repr=False)
+    tables: dict[str, Table]
+    profile: VelocityModel | None
+    settings: dict[str, Any]
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    inputs: tuple[dict[str, str], ...] = field(default=(), repr=False)
+    inputs: tuple[dict[str, str], ...] = ()
 
+    @property
+    def event_count(self) -> int:
+        """The number of events that were used."""
+        return len(self.tables["events"]["event"])
 
-def shear_strain(peak_velocity_cm_s: Sequence[float], phase_velocity_km_s: float) -> float:
-    """The upper bound of equation 11, from the peaks of the horizontal components."""
-    return float(np.linalg.norm(peak_velocity_cm_s) / (1e5 * phase_velocity_km_s))
-
-
-def analyse(
-    records: Sequence[tuple[Record, Record]], model: VelocityModel | None, options: BoreholeSettings
-) -> Borehole:
-    notes: list[str] = []
-    warnings: list[str] = []
-    profile = None if model is None else as_profile(model)
-    if model is not None and profile is not None:
-        notes += [*model.notes, *profile.notes]
-    if (options.fit_q or options.fit_vs) and (model is None or model.profile("S")[1].any()):
-        raise InputError("A fit needs a --profile of uniform layers")
-    depth = (
-        options.depth_km
-        or records[0][1].facts.receiver_depth_km - records[0][0].facts.receiver_depth_km
-    )
-    if depth <= 0:
-        if profile is None:
-            raise InputError("The records do not give the downhole sensor's depth. Give --depth KM")
-        depth = profile.depth(None)
-        notes.append(
-            f"The sensor is taken to be at the top of the profile's half-space, {1000 * depth:g} m."
-        )
-
-    pairs, rows = [], []
-    for surface, downhole in records:
-        try:
-            pair = make_pair(surface, downhole, options.window_s)
-            rows.append(orient_event(pair, depth, options))
-            pairs.append(pair)
-        except Rejected as why:
-            warnings.append(f"{surface.facts.event} is left out. {why}.")
-    if not pairs:
-        raise InputError(f"No pair of records can be used. {warnings[0]}")
-    orientation = common_orientation(rows, pairs, options, notes, warnings)
-    pairs = [in_surface_frame(pair, orientation) for pair in pairs]
-    delays = [first_pulse(pair, pair.downhole, depth) for pair in pairs]
-    time = float(np.median([delay.lag_s for delay in delays]))
-    if min(delay.margin * delay.sign for delay in delays) < 1.5:
-        warnings.append(
-            "The first pulse is not distinct in every event, so the 180° choice and the interval "
-            "velocity are uncertain."
-        )
-    pairs = [to_sh(pair, options) for pair in pairs]
-    if any(len(pair.surface) > 1 for pair in pairs):
-        notes.append(
-            "Without a back-azimuth there is no SH direction, so both horizontals are used "
-            "together."
-        )
-
-    highest = min(HIGHEST_HZ, *(pair.highest_hz for pair in pairs))
-    centres = np.geomspace(LOWEST_HZ, highest, 300)
-    ratios = [event_ratio(pair, centres, options) for pair in pairs]
-    low, high = options.band_hz or (0.5, 20.0)
-    inside = (centres >= low) & (centres <= high)
-    tables: dict[str, Columns] = {}
-    if profile is not None and model is not None and (options.fit_q or options.fit_vs):
-        geometry = options.incidence_deg, depth
-        profile, tables["fit"], tables["misfit"], doubts = fit_profile(
-            profile, ratios, inside, geometry, options.fit_q, options.fit_vs
-        )
-        warnings += doubts
-        vp = (
-            None if model.vp_km_s is None else model.vp_km_s * profile.speed / model.profile("S")[0]
-        )
-        model = replace(
-            model,
-            top_km=profile.top,
-            vp_km_s=vp,
-            vs_km_s=profile.speed,
-            qs=reciprocal(profile.q_inverse),
-        )
-    tables["ratio"] = ratio_table(centres, ratios, profile, options, depth)
-
-    traces = []
-    for pair, delay, row in zip(pairs, delays, rows, strict=True):
-        peaks = [
-            np.linalg.norm(v[:, pair.signal], axis=0).max() for v in (pair.surface, pair.downhole)
-        ]
-        row |= {
-            "lag_s": delay.lag_s,
-            "interval_velocity_km_s": depth / delay.lag_s,
-            "correlation": correlation_at(pair, pair.surface[0], pair.downhole[0], delay.lag_s),
-            "peak_amplification": peaks[0] / peaks[1],
+    def _overview(self) -> Overview:
+        facts = {
+            "station": self.station,
+            "event_count": self.event_count,
+            "depth_km": self.depth_km,
+            "interval_velocity_km_s": self.interval_velocity_km_s,
+            "mean_q": self.mean_q,
         }
-        row |= _strains(row.pop("peak_velocity"), pair, profile, options, depth / time)
-        traces.append(_traces(pair, profile, options, depth))
-    tables["events"] = events = rows_to_columns(rows)
-    if (strain := np.fmax(events["strain"], events["vertical_strain"]).max()) > LINEAR_STRAIN:
-        warnings.append(
-            f"Shear strain reaches {strain:.2g}, above 1e-4: the soil may not be linear."
+        return Overview(
+            facts=facts,
+            table=self.tables["events"],
+            sentences=borehole_findings(self),
+            warnings=self.warnings,
         )
-    if not all(pair.calibrated for pair in pairs):
-        notes.append(
-            "The records' unit is not known: both sensors are taken to have the same gain, and "
-            "there is no strain. Give --unit."
+
+
+def borehole_findings(borehole: Borehole) -> list[Note]:
+    """The main results, for the terminal, the report and a notebook."""
+    findings = [
+        Note(
+            "borehole_delay_and_amplification",
+            travel_time_s=borehole.travel_time_s,
+            depth_km=borehole.depth_km,
+            interval_velocity_km_s=borehole.interval_velocity_km_s,
+            peak_amplification=borehole.peak_amplification,
+            event_count=borehole.event_count,
         )
-    if profile is not None and options.incidence_deg == 0:
-        notes.append("The profile's response is for vertical incidence.")
-    notes.append("The interval velocity is depth over delay, which oblique incidence raises.")
-    tables["traces"] = joined_tables(traces)
-    tables["correlation"] = {"lag_s": delays[0].lags, "correlation": delays[0].correlation}
-    delta, error, used = delta_kappa(pairs, options.band_hz or (2.0, 20.0))
-    if not delta > 2 * error:
-        warnings.append(
-            "Δκ is not clearly above zero, as resonances can hide it, so it gives no mean Q."
+    ]
+    if borehole.settings["orientation_deg"] is not None:
+        findings.append(Note("borehole_orientation_given", azimuth_deg=borehole.orientation_deg))
+    elif np.isfinite(borehole.orientation_deg):
+        findings.append(Note("borehole_orientation_found", azimuth_deg=borehole.orientation_deg))
+    if np.isfinite(borehole.delta_kappa_s):
+        findings.append(
+            Note(
+                "borehole_delta_kappa",
+                delta_kappa_s=borehole.delta_kappa_s,
+                error_s=borehole.delta_kappa_error_s,
+                band_hz=list(borehole.band_hz),
+                mean_q=borehole.mean_q,
+            )
         )
-    return Borehole(
-        records[0][0].facts.station,
-        depth,
-        orientation,
-        time,
-        depth / time,
-        float(np.exp(np.log(events["peak_amplification"]).mean())),
-        delta,
-        error,
-        time / delta if delta > 2 * error else np.nan,
-        used,
-        tables,
-        model,
-        dict(vars(options)),
-        tuple(notes),
-        tuple(warnings),
-    )
-
-
-def _strains(
-    peaks: Floats,
-    pair: Pair,
-    profile: Profile | None,
-    options: BoreholeSettings,
-    interval_speed: float,
-) -> dict[str, float]:
-    """Equation 11 gives 0 at vertical incidence, so the upgoing wave's v/Vs is given too."""
-    facts, sine = pair.facts, np.sin(np.radians(options.incidence_deg))
-    if sine == 0:  # the paper's straight ray
-        known = facts.distance_km and facts.source_depth_km is not None
-        sine = np.sin(np.arctan2(facts.distance_km, facts.source_depth_km)) if known else np.nan  # type: ignore[arg-type]
-    base, soft = (
-        (interval_speed,) * 2 if profile is None else (profile.speed[-1], profile.speed.min())
-    )
-    return {
-        "strain": shear_strain(peaks.tolist(), base / sine),
-        "vertical_strain": shear_strain(peaks.tolist(), soft),
-    }
-
-
-def _traces(
-    pair: Pair, profile: Profile | None, options: BoreholeSettings, depth: float
-) -> Columns:
-    """The low-passed records about the window, and the surface made from the downhole (eq. 12)."""
-    from scipy.signal import butter, sosfiltfilt
-
-    series = {"surface": pair.surface[0], "downhole": pair.downhole[0]}
-    count = len(series["surface"])
-    if profile is not None:
-        gain = transfer(
-            profile, np.fft.rfftfreq(2 * count, pair.interval_s), options.incidence_deg, depth
-        )
-        series["synthetic"] = np.fft.irfft(np.fft.rfft(series["downhole"], 2 * count) * gain)[
-            :count
+    if "fit" in borehole.tables:
+        fit = borehole.tables["fit"]
+        findings += [
+            Note(
+                "borehole_fitted_parameter",
+                parameter=str(fit["parameter"][row]),
+                layers=str(fit["layers"][row]),
+                value=float(fit["value"][row]),
+                error=float(fit["error"][row]),
+            )
+            for row in range(len(fit["value"]))
         ]
-    poles = butter(
-        2, min(options.low_pass_hz, 0.45 / pair.interval_s), fs=1 / pair.interval_s, output="sos"
-    )
-    shown = np.arange(max(pair.windows.start - round(1 / pair.interval_s), 0), pair.windows.end)
-    table = {
-        "event": np.full(len(shown), pair.facts.event),
-        "time_s": np.round(shown * pair.interval_s, 9),
-    }
-    return table | {name: sosfiltfilt(poles, values)[shown] for name, values in series.items()}
+    return findings

@@ -1,104 +1,160 @@
-"""Which way a downhole sensor points, and how long S takes to reach the surface."""
+"""Which way the horizontals of a downhole sensor point."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats
-from ..spectra.fourier import running_mean
+from .._base import Array
+from .._notes import Note
 from ..spectra.record import Rejected
-from .pairs import Pair, clear_of_noise, rotated
+from .delay import first_pulse
+from .frames import rotated
+from .pairs import LEAST_SNR, Pair
+from .propagator import TINY
 
 PULSE_S = 1.0
 """The start of S that the paper searches for its strongest direction."""
-CORRELATED_S = 1.5
 COHERENT_HZ = 10.0
-UPSAMPLING = 16
-SLOWEST_KM_S, FASTEST_KM_S = 0.04, 6.0
+"""Above this, scattering makes the motion at the two sensors unlike."""
+FEWEST_FREQUENCIES = 5
+"""Fewer frequencies would agree on some rotation by chance."""
+MIRRORED_COHERENCE_RATIO = 1.5
+"""Exchanged horizontals that are this many times more coherent are not so by chance."""
+LEAST_COHERENCE = 0.55
+"""Unrelated motions give about 0.5, and identical ones give 1."""
+LARGEST_DISAGREEMENT_DEG = 15
+"""An error of this size already puts a quarter of the SV amplitude into SH."""
 
 
 @dataclass(frozen=True)
-class Delay:
-    """``sign`` is that of the first pulse. ``margin`` is its size over that of its rival."""
+class EventOrientation:
+    """One event's estimates of the azimuth of the downhole H1. With one horizontal they are NaN.
 
-    lag_s: float
-    sign: int
-    margin: float
-    lags: Floats
-    correlation: Floats
+    ``azimuth_deg`` is from the match to the surface, and ``coherence`` says how good that is.
+    ``sh_azimuth_deg`` is by the paper's method, which needs a back-azimuth. ``mirrored`` says that
+    the match is better with the two horizontals exchanged.
+    """
 
-
-def strongest_direction(horizontals: Floats) -> float:
-    """The α, from 0 to 180°, that maximises the sum of squares of T1 (equations 1–2)."""
-    (aa, ab), (_, bb) = (horizontals @ horizontals.conj().T).real
-    return float(np.degrees(np.arctan2(2 * ab, aa - bb)) / 2 % 180)
+    azimuth_deg: float = np.nan
+    sh_azimuth_deg: float = np.nan
+    coherence: float = np.nan
+    mirrored: bool = False
 
 
-def turn_to_surface(pair: Pair) -> tuple[float, float]:
-    """The rotation, up to 180°, that aligns the downhole pair with the surface's; and how well.
+@dataclass(frozen=True)
+class SensorOrientation:
+    """The azimuth of the downhole H1 that is used for all events, with what is to be said of it."""
 
-    One transfer function acts on both horizontals, so their dot and cross products with the
+    azimuth_deg: float
+    notes: Sequence[Note]
+    warnings: Sequence[Note]
+
+
+def strongest_direction(horizontals: Array) -> float:
+    """The angle clockwise of H1, from 0 to 180°, along which the sum of squares is largest.
+
+    The paper searches for this α (equations 1–2). In closed form, tan 2α = 2 C12 / (C11 − C22),
+    where C holds the sums of products of the two rows.
+    """
+    (c11, c12), (_, c22) = (horizontals @ horizontals.conj().T).real
+    return float(np.degrees(np.arctan2(2 * c12, c11 - c22)) / 2 % 180)
+
+
+def rotation_to_surface(pair: Pair) -> tuple[float, float]:
+    """The rotation, up to 180°, that aligns downhole with surface motion, and the coherence then.
+
+    One transfer function acts on both horizontals. So their dot and cross products with the
     surface motion differ by a real factor at every frequency, whatever that function is.
     """
-    frequency, top = pair.spectra(pair.surface)
-    bottom = pair.spectra(pair.downhole)[1]
-    usable = clear_of_noise(pair)
-    usable &= frequency <= max(COHERENT_HZ, frequency[usable.argmax()] + COHERENT_HZ / 2)
-    if usable.sum() < 5:
-        raise Rejected(
-            "noise: the two sensors share no band in which the signal is 3 times the noise"
+    frequency_hz = pair.frequencies()
+    usable = pair.above_noise()
+    # A weak record may rise above its noise only at high frequencies. It keeps 5 Hz of them.
+    lowest_hz = frequency_hz[usable.argmax()]
+    usable &= frequency_hz <= max(COHERENT_HZ, lowest_hz + COHERENT_HZ / 2)
+    if usable.sum() < FEWEST_FREQUENCIES:
+        raise Rejected(Note("borehole_no_common_band", kind="noise", least_snr=LEAST_SNR))
+
+    surface = pair.spectra(pair.surface)[:, usable].conj()
+    downhole = pair.spectra(pair.downhole)[:, usable]
+    dot = (downhole * surface).sum(axis=0)
+    cross = downhole[1] * surface[0] - downhole[0] * surface[1]
+    products = np.array([dot, cross])
+    # Every frequency counts alike, so that a resonance does not decide alone.
+    products /= np.linalg.norm(surface, axis=0) * np.linalg.norm(downhole, axis=0) + TINY
+    rotation_deg = strongest_direction(products)
+    coherence = float(np.mean(np.abs(rotated(products, rotation_deg)[0]) ** 2))
+    return rotation_deg, coherence
+
+
+def orient_event(pair: Pair, depth_km: float) -> EventOrientation:
+    """Estimate the azimuth from one event. A pair that shows no delay is rejected."""
+    if not pair.has_two_horizontals:
+        first_pulse(pair, depth_km)
+        return EventOrientation()
+
+    rotation_deg, coherence = rotation_to_surface(pair)
+    # The match leaves 180° open. The upgoing wave keeps its polarity, which settles it.
+    matched = replace(pair, downhole=rotated(pair.downhole, rotation_deg))
+    if first_pulse(matched, depth_km).sign < 0:
+        rotation_deg += 180
+    azimuth_deg = (pair.frame_azimuth_deg - rotation_deg) % 360
+    _, exchanged_coherence = rotation_to_surface(replace(pair, downhole=pair.downhole[::-1]))
+    return EventOrientation(
+        azimuth_deg=azimuth_deg,
+        sh_azimuth_deg=_azimuth_from_sh(pair, near_deg=azimuth_deg),
+        coherence=coherence,
+        mirrored=exchanged_coherence > MIRRORED_COHERENCE_RATIO * coherence,
+    )
+
+
+def _azimuth_from_sh(pair: Pair, near_deg: float) -> float:
+    """The paper's estimate, which takes the strongest motion at the start of S as transverse."""
+    if pair.facts.back_azimuth_deg is None:
+        return np.nan
+    pulse = pair.downhole[:, pair.windows.arrival :][:, : round(PULSE_S / pair.interval_s)]
+    axis_deg = pair.facts.back_azimuth_deg + 90 - strongest_direction(pulse)
+    # Of the two ends of this axis, take that within 90° of the other estimate.
+    return (near_deg + (axis_deg - near_deg + 90) % 180 - 90) % 360
+
+
+def common_orientation(
+    events: Sequence[EventOrientation], pairs: Sequence[Pair], given_deg: float | None
+) -> SensorOrientation:
+    """The azimuth that the user gave, or else the mean of the events' estimates."""
+    notes, warnings = [], []
+    if any(event.mirrored for event in events):
+        warnings.append(Note("borehole_horizontals_mirrored"))
+    oriented = [event for event in events if np.isfinite(event.azimuth_deg)]
+    if given_deg is not None:
+        azimuth_deg = given_deg % 360
+    elif not oriented:
+        azimuth_deg = np.nan
+        notes.append(Note("borehole_one_horizontal"))
+    else:
+        if any(pair.surface_azimuth_deg is None for pair in pairs):
+            notes.append(Note("borehole_surface_north_assumed"))
+        azimuth_deg = _mean_azimuth(oriented)
+        spread_deg = max(
+            abs((event.azimuth_deg - azimuth_deg + 180) % 360 - 180) for event in oriented
         )
-    top, bottom = top[:, usable].conj(), bottom[:, usable]
-    products = np.array([(bottom * top).sum(0), bottom[1] * top[0] - bottom[0] * top[1]])
-    products /= np.linalg.norm(top, axis=0) * np.linalg.norm(bottom, axis=0) + 1e-300
-    turn = strongest_direction(products)
-    return turn, float(np.mean(np.abs(rotated(products, turn)[0]) ** 2))
+        if spread_deg > LARGEST_DISAGREEMENT_DEG:
+            warnings.append(Note("borehole_orientations_disagree", spread_deg=spread_deg))
+        coherence = max(event.coherence for event in oriented)
+        if coherence < LEAST_COHERENCE:
+            warnings.append(Note("borehole_low_coherence", coherence=coherence))
+    return SensorOrientation(azimuth_deg=azimuth_deg, notes=notes, warnings=warnings)
 
 
-def first_pulse(pair: Pair, downhole: Floats, depth_km: float | None) -> Delay:
-    """The lagged correlation of the two sensors (equation 6), whitened by the downhole spectrum.
-
-    Unwhitened, the layers' ringing makes later peaks as high as the first. `downhole` is in the
-    surface sensor's frame.
-    """
-    size = 2 * (pair.windows.end - pair.windows.start)
-    frequency, top = pair.spectra(pair.surface, size=size)
-    bottom = pair.spectra(downhole, size=size)[1]
-    usable = clear_of_noise(pair, size)
-    if not usable.any():
-        raise Rejected("noise: the signal is nowhere 3 times the noise at both sensors")
-    power = (np.abs(bottom) ** 2).sum(0)
-    level = running_mean(power, max(round(2 / frequency[1]), 2))
-    ratio = (top * bottom.conj()).sum(0) / (power + 0.1 * level + 1e-300)
-    window = np.cos(np.pi / 2 * np.minimum(frequency / frequency[usable][-1], 1)) * usable
-    trace = np.fft.irfft(ratio * window, size * UPSAMPLING)
-    lags = np.arange(len(trace)) * pair.interval_s / UPSAMPLING
-    shortest, longest = (
-        (0.0, 3.0) if depth_km is None else (depth_km / FASTEST_KM_S, depth_km / SLOWEST_KM_S)
-    )
-    count = max(int(np.searchsorted(lags, min(longest, lags[-1] / 4))), 8)
-    lags, trace = lags[:count], trace[:count] / (np.abs(trace[:count]).max() + 1e-300)
-    size_ = np.abs(trace)
-    peaks = 1 + np.flatnonzero(
-        (size_[1:-1] > size_[:-2]) & (size_[1:-1] >= size_[2:]) & (lags[1:-1] >= shortest)
-    )
-    if not len(peaks):
-        raise Rejected(
-            "no delay: the surface record does not lag the downhole one. Are they swapped?"
-        )
-    first = int(np.argmax(size_[peaks] >= 0.6 * size_[peaks].max()))
-    rival = size_[peaks[:first]].max(initial=0.1)
-    best = peaks[first]
-    return Delay(
-        float(lags[best]), int(np.sign(trace[best])), float(size_[best] / rival), lags, trace
-    )
-
-
-def correlation_at(pair: Pair, surface: Floats, downhole: Floats, lag_s: float) -> float:
-    """Equation 6 itself, over the first 1.5 s of S."""
-    first = pair.windows.arrival
-    times = np.arange(first, min(first + round(CORRELATED_S / pair.interval_s), len(downhole)))
-    later = np.interp(times + lag_s / pair.interval_s, np.arange(len(surface)), surface)
-    return float(np.corrcoef(downhole[times], later)[0, 1])
+def _mean_azimuth(events: Sequence[EventOrientation]) -> float:
+    """The mean direction, weighted by coherence."""
+    angles_deg = np.array([event.azimuth_deg for event in events])
+    weights = np.array([event.coherence for event in events])
+    # Doubled angles give the mean axis, which an event with the wrong polarity does not disturb.
+    axis_deg = np.angle(weights @ np.exp(2j * np.radians(angles_deg)), deg=True) / 2
+    # The events then vote on the end of that axis.
+    if weights @ np.cos(np.radians(angles_deg - axis_deg)) < 0:
+        axis_deg += 180
+    return float(axis_deg % 360)

@@ -2,143 +2,87 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
-
 import numpy as np
 
-from .._base import Array, Floats, InputError, finite, reciprocal, within
-from ..earth.velocity import DENSITY_NOTE, VelocityModel, density, layer_of, on_tops
+from .._base import Array, Floats
+from ..earth.velocity import layer_of
+from .profile import Profile
 
-GRADIENT_STEPS = 60
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """Uniform layers, with depth measured from the ground."""
-
-    top: Floats
-    speed: Floats
-    density: Floats
-    q_inverse: Floats
-    exponent: Floats
-    notes: tuple[str, ...] = ()
-
-    def slowness(self, incidence_deg: float) -> float:
-        within("The incidence in degrees", incidence_deg, 0, 89.99)
-        return float(np.sin(np.radians(incidence_deg)) / self.speed[-1])
-
-    def thickness(self, depth_km: float) -> Floats:
-        """Of each layer, above a depth."""
-        return np.diff(np.minimum(np.append(self.top, np.inf), depth_km))
-
-    def depth(self, depth_km: float | None) -> float:
-        return (
-            float(self.top[-1]) if depth_km is None else within("The depth in km", depth_km, 0, 100)
-        )
-
-    def loss(self, frequency: Floats, layer: int) -> Floats:
-        """1/Q at each frequency."""
-        return self.q_inverse[layer] * np.maximum(frequency, 1e-6) ** -self.exponent[layer]
-
-
-def as_profile(model: VelocityModel) -> Profile:
-    """Gradients become thin steps. A missing density or Q is assumed, and noted."""
-    speed, gradient = model.profile("S")
-    if (speed == 0).any():
-        raise InputError(
-            f"{model.name} has a fluid layer at {model.top_km[speed == 0][0]:g} km, which SH "
-            "cannot cross"
-        )
-    notes = []
-    if gradient.any():
-        edges, graded = model.top_km, np.flatnonzero(gradient[:-1])
-        model = on_tops(
-            model,
-            np.unique(
-                [*edges, *np.linspace(edges[graded], edges[graded + 1], GRADIENT_STEPS + 1).ravel()]
-            ),
-        )
-        speed = model.velocity_at(model.top_km + np.append(np.diff(model.top_km), 0) / 2)
-        notes.append(
-            f"Each gradient is cut into {GRADIENT_STEPS} uniform layers, and the "
-            "half-space is uniform."
-        )
-    if model.density_g_cm3 is None:
-        notes.append(
-            DENSITY_NOTE
-            if "P" in model.phases
-            else DENSITY_NOTE + " Vp is from Vs, by his equation 9."
-        )
-    if model.qs is None:
-        notes.append(f"{model.name} has no qs, so there is no damping.")
-    if model.top_km[0]:
-        notes.append(f"The model's top, at {model.top_km[0]:g} km, is taken as the ground.")
-    none = np.zeros(len(speed))
-    return Profile(
-        model.top_km - model.top_km[0],
-        speed,
-        density(model),
-        none if model.qs is None else reciprocal(model.qs),
-        none if model.q_exponent is None else model.q_exponent,
-        tuple(notes),
-    )
-
-
-def _motion(profile: Profile, frequency: Floats, p: float, depth: float, outcrop: bool) -> Array:
-    """ln of the motion at a depth, for unit motion at the surface.
-
-    Each layer's growth exp(iθ) is kept in the logarithm, so thick, lossy and evanescent layers
-    cannot overflow.
-    """
-    omega, thickness = 2 * np.pi * frequency, profile.thickness(depth)
-    motion, stress = np.ones(len(omega), dtype=complex), np.zeros(len(omega), dtype=complex)
-    logarithm = np.zeros(len(omega), dtype=complex)
-    for i in range(int(layer_of(profile.top, depth)) + 1):
-        modulus = profile.density[i] * profile.speed[i] ** 2 * (1 + 1j * profile.loss(frequency, i))
-        eta = np.sqrt(profile.density[i] / modulus - p * p)
-        eta = np.where(eta.imag > 0, -eta, eta)
-        turn = -2j * omega * eta * thickness[i]
-        change = np.expm1(turn)
-        cosine = 1 + change / 2
-        sine = (
-            omega * thickness[i] * np.divide(change, turn, out=np.ones_like(turn), where=turn != 0)
-        )
-        motion, stress = (
-            cosine * motion + sine / modulus * stress,
-            cosine * stress - sine * modulus * eta**2 * motion,
-        )
-        size = np.abs(motion) + np.abs(stress)
-        motion, stress, logarithm = (
-            motion / size,
-            stress / size,
-            logarithm - turn / 2 + np.log(size),
-        )
-    if outcrop:  # twice the upgoing wave
-        motion = motion + stress / (1j * modulus * eta + 1e-300)
-    return logarithm + np.log(motion + 1e-300)
+TINY = 1e-300
+"""Added to a divisor, or under a logarithm, that may be zero. It changes no other value."""
+LARGEST_LOGARITHM = 700
+"""exp(710) overflows a double."""
 
 
 def transfer(
     profile: Profile,
-    frequency_hz: Any,
+    frequency_hz: Floats,
+    *,
     incidence_deg: float = 0.0,
     depth_km: float | None = None,
     outcrop: bool = False,
     to_depth_km: float = 0.0,
     to_outcrop: bool = False,
 ) -> Array:
-    frequency, p = finite("frequency_hz", frequency_hz, least=0), profile.slowness(incidence_deg)
-    ratio = _motion(profile, frequency, p, profile.depth(to_depth_km), to_outcrop)
-    ratio -= _motion(profile, frequency, p, profile.depth(depth_km), outcrop)
-    return np.exp(np.minimum(ratio.real, 700) + 1j * ratio.imag)
+    """The complex ratio of SH motion at `to_depth_km` to that at `depth_km`.
+
+    The arguments are those of `qinvert.site_response`.
+    """
+    slowness = profile.slowness_s_km(incidence_deg)
+    log_ratio = _log_motion(
+        profile, frequency_hz, slowness, profile.checked_depth(to_depth_km), outcrop=to_outcrop
+    )
+    log_ratio -= _log_motion(
+        profile, frequency_hz, slowness, profile.checked_depth(depth_km), outcrop=outcrop
+    )
+    return np.exp(np.minimum(log_ratio.real, LARGEST_LOGARITHM) + 1j * log_ratio.imag)
 
 
-def with_values(
-    profile: Profile, layers: Any, *, q: float | None = None, vs_factor: float = 1.0
-) -> Profile:
-    q_inverse, speed = profile.q_inverse.copy(), profile.speed.copy()
-    speed[layers] *= vs_factor
-    if q is not None:
-        q_inverse[layers] = 1 / q
-    return replace(profile, q_inverse=q_inverse, speed=speed)
+def _log_motion(
+    profile: Profile, frequency_hz: Floats, slowness: float, depth_km: float, *, outcrop: bool
+) -> Array:
+    """The logarithm of the motion at a depth, for unit motion and no stress at the surface.
+
+    A layer of thickness h, modulus μ = ρ Vs² (1 + i/Q) and vertical slowness η = √(ρ/μ − p²)
+    carries the motion v and the stress over ω, τ, from its top to its bottom. With θ = ω η h,
+
+        v′ =  cos θ v + sin θ / (μ η) τ
+        τ′ = −μ η sin θ v + cos θ τ
+
+    In a thick, lossy or evanescent layer exp(iθ) overflows. So it is divided out of the cosine
+    and the sine, and iθ is added to the logarithm.
+    """
+    omega = 2 * np.pi * frequency_hz
+    thickness_km = profile.thickness_above(depth_km)
+    motion = np.ones(len(omega), dtype=complex)
+    stress = np.zeros(len(omega), dtype=complex)
+    log_scale = np.zeros(len(omega), dtype=complex)
+    for layer in range(int(layer_of(profile.top_km, depth_km)) + 1):
+        density = profile.density_g_cm3[layer]
+        q_inverse = profile.q_inverse_at(frequency_hz, layer)
+        modulus = density * profile.vs_km_s[layer] ** 2 * (1 + 1j * q_inverse)
+        eta = np.sqrt(density / modulus - slowness * slowness)
+        # Of the two roots, this one makes exp(−2iθ) decay.
+        eta = np.where(eta.imag > 0, -eta, eta)
+
+        exponent = -2j * omega * eta * thickness_km[layer]  # −2iθ
+        change = np.expm1(exponent)
+        cosine = 1 + change / 2
+        # Written with (e^x − 1) / x, which tends to 1, sin θ / η stays finite where η is 0.
+        relative_change = np.divide(
+            change, exponent, out=np.ones_like(exponent), where=exponent != 0
+        )
+        sine_over_eta = omega * thickness_km[layer] * relative_change
+        motion, stress = (
+            cosine * motion + sine_over_eta / modulus * stress,
+            cosine * stress - sine_over_eta * modulus * eta**2 * motion,
+        )
+
+        # Many strong contrasts could overflow too, so the size also moves into the logarithm.
+        size = np.abs(motion) + np.abs(stress)
+        motion, stress = motion / size, stress / size
+        log_scale = log_scale - exponent / 2 + np.log(size)
+    if outcrop:
+        # An outcrop moves by twice the upgoing wave, which is v + τ / (i μ η).
+        motion = motion + stress / (1j * modulus * eta + TINY)
+    return log_scale + np.log(motion + TINY)

@@ -1,145 +1,163 @@
-"""The ratio of surface to downhole spectra, and the profile that explains it."""
+"""The smoothed ratio of surface to downhole spectra, observed and predicted."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
-from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from .._base import Bools, Columns, Floats, InputError, rows_to_columns
-from ..spectra.fits import long_run_variance
-from .propagator import Profile, transfer, with_values
+from .._base import Bools, Floats
+from .._display import Table
+from .pairs import Pair
+from .profile import Profile
+from .propagator import TINY, transfer
+from .settings import BoreholeSettings, Smoothing
 
-SMOOTHINGS = ("konno-ohmachi", "boxcar", "none")
-Q_RANGE = (1.0, 2000.0)
-VS_RANGE = (0.5, 2.0)
-
-
-def smoother(frequency: Floats, centres: Floats, kind: str, half_decades: float) -> Floats:
-    """Weights from a spectrum's frequencies to the centres. The nearest one always counts."""
-    apart = np.abs(np.log10(np.maximum(frequency, 1e-9) / centres[:, None]))
-    weights = (apart == apart.min(axis=1, keepdims=True)) * 1e-9
-    if kind != "none":  # Konno & Ohmachi's main lobe has b = π / half_decades
-        weights += (apart <= half_decades) * (
-            np.sinc(apart / half_decades) ** 4 if kind == "konno-ohmachi" else 1
-        )
-    return weights / weights.sum(axis=1, keepdims=True)
+LOWEST_HZ, HIGHEST_HZ = 0.3, 40.0
+"""From the resonance of a deep basin to that of a metre or two of soil."""
+CENTRE_COUNT = 300
+"""About ten centre frequencies to the default half-width of the smoothing."""
+FEWEST_CYCLES = 3
+"""A frequency is used only if the window holds this many of its periods."""
+NEAREST_WEIGHT = 1e-9
+"""The weight of the nearest frequency. It matters only where no other is within the smoothing."""
+ALMOST_ZERO_HZ = 1e-9
+"""Stands for 0 Hz on a logarithmic axis."""
+LEAST_POWER_GAIN = 1e-30
+"""Keeps the predicted downhole power finite where a trial profile lets nothing through."""
 
 
 @dataclass(frozen=True, eq=False)
 class EventRatio:
-    """One event's power spectra, and the smoothing that makes a ratio of them."""
+    """One event's power spectra, and the smoothing that makes a ratio of them.
 
-    frequency: Floats
-    surface: Floats
-    downhole: Floats
-    downhole_noise: Floats
+    ``weights`` has a row for each centre frequency, and ``above_noise`` says which of those count.
+    """
+
+    frequency_hz: Floats
+    surface_power: Floats
+    downhole_power: Floats
+    downhole_noise_power: Floats
     weights: Floats
-    clear: Bools
+    above_noise: Bools
+    incidence_deg: float
+    depth_km: float
 
     def observed(self) -> Floats:
-        return self._log_ratio(self.downhole)
+        """The logarithm of the amplitude ratio at each centre frequency."""
+        return self._log_ratio(self.downhole_power)
 
-    def predicted(self, profile: Profile, incidence_deg: float, depth_km: float) -> Floats:
-        """Smoothed as the data are, since smoothing and noise lower peaks as damping does."""
-        gain = np.abs(transfer(profile, self.frequency, incidence_deg, depth_km)) ** 2
-        return self._log_ratio(self.surface / np.maximum(gain, 1e-30) + self.downhole_noise)
+    def predicted(self, profile: Profile) -> Floats:
+        """The same, with the downhole power that a profile predicts: surface / |H|² + noise.
 
-    def _log_ratio(self, downhole: Floats) -> Floats:
-        return np.log(self.weights @ self.surface / (self.weights @ downhole)) / 2
+        Smoothing and noise lower the peaks, as damping does. So the prediction gets both too.
+        """
+        ratio = transfer(
+            profile, self.frequency_hz, incidence_deg=self.incidence_deg, depth_km=self.depth_km
+        )
+        power_gain = np.maximum(np.abs(ratio) ** 2, LEAST_POWER_GAIN)
+        return self._log_ratio(self.surface_power / power_gain + self.downhole_noise_power)
+
+    def _log_ratio(self, downhole_power: Floats) -> Floats:
+        return np.log(self.weights @ self.surface_power / (self.weights @ downhole_power)) / 2
 
 
-def stacked(log_ratios: Sequence[Floats], events: Sequence[EventRatio]) -> Floats:
-    """The mean over the events that are clear of noise at each frequency; NaN where none is."""
-    clear = np.array([event.clear for event in events])
-    total = np.where(clear, log_ratios, 0).sum(0)
-    return np.divide(total, clear.sum(0), out=np.full(len(total), np.nan), where=clear.any(0))
+@dataclass(frozen=True, eq=False)
+class StackedRatio:
+    """The spectral ratios of all events, at common centre frequencies."""
+
+    centres_hz: Floats
+    events: Sequence[EventRatio]
+
+    def mean(self, values: Sequence[Floats]) -> Floats:
+        """The mean over the events that are above noise at each frequency; NaN where none is."""
+        counted = np.array([event.above_noise for event in self.events])
+        total = np.where(counted, values, 0).sum(axis=0)
+        blank = np.full(len(total), np.nan)
+        return np.divide(total, counted.sum(axis=0), out=blank, where=counted.any(axis=0))
+
+    def observed(self) -> Floats:
+        """The mean logarithm of the observed ratio."""
+        return self.mean([event.observed() for event in self.events])
+
+    def predicted(self, profile: Profile) -> Floats:
+        """The mean logarithm of the ratio that a profile predicts."""
+        return self.mean([event.predicted(profile) for event in self.events])
 
 
-def fit_profile(
-    profile: Profile,
-    events: Sequence[EventRatio],
-    inside: Bools,
-    geometry: tuple[float, float],
-    q_groups: Sequence[Sequence[int]],
-    vs_groups: Sequence[Sequence[int]],
-) -> tuple[Profile, Columns, Columns, list[str]]:
-    """The fitted profile, its parameters, misfit curves and warnings.
+def stack_ratios(
+    pairs: Sequence[Pair], settings: BoreholeSettings, depth_km: float
+) -> StackedRatio:
+    """Smooth every event's spectra, up to the highest frequency that all of them record."""
+    highest_hz = min(HIGHEST_HZ, *(pair.highest_hz for pair in pairs))
+    centres_hz = np.geomspace(LOWEST_HZ, highest_hz, CENTRE_COUNT)
+    events = [_event_ratio(pair, centres_hz, settings, depth_km) for pair in pairs]
+    return StackedRatio(centres_hz=centres_hz, events=events)
 
-    The layers of a group, counted from 1, share one Q or one factor on Vs.
+
+def _event_ratio(
+    pair: Pair, centres_hz: Floats, settings: BoreholeSettings, depth_km: float
+) -> EventRatio:
+    frequency_hz = pair.frequencies()
+    weights = smoothing_weights(
+        frequency_hz, centres_hz, settings.smoothing, settings.smooth_decades
+    )
+    noise_power: Floats = np.zeros(len(frequency_hz))
+    if pair.noise is not None:
+        noise_power = pair.power(pair.downhole, window=pair.noise) + TINY
+    mostly_above_noise = weights @ pair.above_noise() > 0.5
+    resolved = centres_hz >= FEWEST_CYCLES * frequency_hz[1]
+    # A fit computes the transfer function many times, so frequencies without weight are dropped.
+    used = weights.any(axis=0)
+    return EventRatio(
+        frequency_hz=frequency_hz[used],
+        surface_power=pair.power(pair.surface)[used] + TINY,
+        downhole_power=pair.power(pair.downhole)[used] + TINY,
+        downhole_noise_power=noise_power[used],
+        weights=weights[:, used],
+        above_noise=mostly_above_noise & resolved,
+        incidence_deg=settings.incidence_deg,
+        depth_km=depth_km,
+    )
+
+
+def smoothing_weights(
+    frequency_hz: Floats, centres_hz: Floats, smoothing: Smoothing, half_decades: float
+) -> Floats:
+    """A row of weights for each centre frequency, over the frequencies of a spectrum.
+
+    Konno and Ohmachi's window is (sin x / x)⁴, with x = b log10(f / fc) and b = π / half_decades.
     """
-    groups = [("q", _layers(g, profile, geometry[1])) for g in q_groups]
-    groups += [("vs", _layers(g, profile, geometry[1])) for g in vs_groups]
-    for kind in ("q", "vs"):
-        used = [layer for k, layers in groups if k == kind for layer in layers]
-        if len(set(used)) < len(used):
-            raise InputError(f"A layer is named twice in --fit-{kind}")
-    observed = stacked([event.observed() for event in events], events)
-    inside = inside & np.isfinite(observed)
-    if inside.sum() < 5 + 2 * len(groups):
-        raise InputError("Too little of the band is above the noise to fit. Widen --band")
+    # Only the main lobe is used. ObsPy's window is no faster, and its side lobes fill the downhole
+    # troughs: they lower the ratio at McGee Creek by up to 6%.
+    decades = np.abs(np.log10(np.maximum(frequency_hz, ALMOST_ZERO_HZ) / centres_hz[:, None]))
+    weights = (decades == decades.min(axis=1, keepdims=True)) * NEAREST_WEIGHT
+    inside = decades <= half_decades
+    if smoothing == "konno-ohmachi":
+        weights += inside * np.sinc(decades / half_decades) ** 4
+    elif smoothing == "boxcar":
+        weights += inside
+    return weights / weights.sum(axis=1, keepdims=True)
 
-    def built(logs: Floats) -> Profile:
-        trial = profile
-        for (kind, layers), value in zip(groups, np.exp(logs), strict=True):
-            trial = with_values(trial, layers, **{"q" if kind == "q" else "vs_factor": value})
-        return trial
 
-    def residual(logs: Floats) -> Floats:
-        trial = built(logs)
-        return (stacked([e.predicted(trial, *geometry) for e in events], events) - observed)[inside]
-
-    limits = np.log([Q_RANGE if kind == "q" else VS_RANGE for kind, _ in groups]).T
-    # Resonances make the misfit in Vs many-valleyed, so start from the best few of a grid.
-    factors = np.linspace(-0.5, 0.5, max(int(150 ** (1 / max(len(vs_groups), 1))), 1) // 2 * 2 + 1)
-    factors = factors if len(factors) > 1 else np.zeros(1)
-    starts = [
-        np.array([np.log(15)] * len(q_groups) + list(vs))
-        for vs in product(factors, repeat=len(vs_groups))
-    ]
-    starts = sorted(starts, key=lambda logs: float(np.sum(residual(logs) ** 2)))[:4]
-    best = min(
-        (least_squares(residual, s, bounds=limits) for s in starts), key=lambda fit: fit.cost
+def ratio_table(
+    ratio: StackedRatio, profile: Profile | None, *, incidence_deg: float, depth_km: float
+) -> Table:
+    """The observed ratio with its scatter between events, and what a profile predicts."""
+    mean = ratio.observed()
+    count = np.sum([event.above_noise for event in ratio.events], axis=0)
+    mean_square = ratio.mean([(event.observed() - mean) ** 2 for event in ratio.events])
+    degrees_of_freedom = np.where(count > 1, count - 1, np.nan)
+    table = Table(
+        frequency_hz=ratio.centres_hz,
+        ratio=np.exp(mean),
+        log_scatter=np.sqrt(mean_square * count / degrees_of_freedom),
+        events=count,
     )
-    variance = long_run_variance(best.fun, len(groups))
-    errors = np.sqrt(
-        variance * np.diag(np.linalg.inv(best.jac.T @ best.jac + 1e-12 * np.eye(len(groups))))
-    )
-
-    rows, curves, warnings = [], [], []
-    for i, (kind, layers) in enumerate(groups):
-        label = ",".join(str(layer + 1) for layer in layers)
-        name, unit = ("q", 1.0) if kind == "q" else ("vs_km_s", profile.speed[layers[0]])
-        value, error = unit * np.exp(best.x[i]), errors[i]
-        if error > 1 or np.abs(best.x[i] - limits[:, i]).min() < 0.02:
-            error = np.inf
-            warnings.append(
-                f"The ratio does not determine {name} of layers {label}: do not use its value, "
-                f"{value:.3g}."
-            )
-        rows.append({"parameter": name, "layers": label, "value": value, "error": value * error})
-        for shift in np.linspace(-1, 1, 41) * (1.5 if kind == "q" else 0.3):
-            misfit = float(np.sqrt(np.mean(residual(best.x + shift * np.eye(len(groups))[i]) ** 2)))
-            curves.append(
-                {"parameter": name, "layers": label, "value": value * np.exp(shift), "rms": misfit}
-            )
-    if (misfit := float(np.sqrt(np.mean(best.fun**2)))) > 0.4:
-        warnings.append(
-            f"The fitted ratio is off by a factor of {np.exp(misfit):.2g} (rms), so Q may be "
-            "standing in for a wrong profile. Try --fit-vs."
+    if profile is not None:
+        table["predicted"] = np.exp(ratio.predicted(profile))
+        table["transfer"] = np.abs(
+            transfer(profile, ratio.centres_hz, incidence_deg=incidence_deg, depth_km=depth_km)
         )
-    return built(best.x), rows_to_columns(rows), rows_to_columns(curves), warnings
-
-
-def _layers(group: Sequence[Any], profile: Profile, depth_km: float) -> list[int]:
-    above = int(np.count_nonzero(profile.thickness(depth_km)))
-    if not len(group) or any(layer not in range(1, above + 1) for layer in group):
-        raise InputError(
-            f"Layers to fit are counted from 1 to {above}, those above the sensor, not "
-            f"{list(group)}"
-        )
-    return [int(layer) - 1 for layer in group]
+    return table

@@ -1,137 +1,168 @@
-"""Pair surface records with downhole ones."""
+"""Analyse the surface and downhole records of a borehole station."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from .._base import InputError, listing
+from ..io.inputs import ModelLike, TableLike
 from ..io.models.reader import read_velocity_model
-from ..site.borehole import Borehole, analyse
-from ..site.options import BoreholeSettings
-from ..spectra.record import Record, Rejected
-from .records.metadata import RecordMetadata, read_record_metadata
-from .records.plans import Plan, make_plans
-
-
-def load_records(
-    records: Any, sources: RecordMetadata, station: str | None = None
-) -> list[tuple[Plan, Record]]:
-    """One station's records with their samples. Those that cannot be read become warnings."""
-    plans, loaded = make_plans(records, sources), []
-    names = sorted({plan.facts.station for plan in plans if plan.traces})
-    if station is not None and station not in names:
-        raise InputError(f"The records have no station {station!r}. They have: {listing(names)}")
-    if station is None and len(names) > 1:
-        raise InputError(
-            f"The records are from the stations {listing(names)}. Choose one with --station"
-        )
-    problems = []
-    for plan in plans:
-        if not plan.traces or station in (None, plan.facts.station):
-            try:
-                loaded.append((plan, plan.load(vertical=False)))
-                sources.inputs += plan.fingerprints()
-            except Rejected as why:
-                problems.append(f"{plan.facts.record} is left out. {why}.")
-    if not loaded:
-        raise InputError(f"No record can be used. {problems[0]}")
-    sources.warnings += problems
-    return loaded
-
-
-def read_pairs(
-    records: Any, downhole: Any, sources: RecordMetadata, station: str | None
-) -> list[tuple[Record, Record]]:
-    """`records` holds both sensors, told apart by their depths, unless `downhole` is given."""
-    upper = load_records(records, sources, station)
-    if downhole is not None:
-        lower = load_records(downhole, sources)
-    else:
-        depths = sorted({record.facts.receiver_depth_km for _, record in upper})
-        if len(depths) < 2:
-            raise InputError(
-                "The records do not show two sensor depths. Give the surface records alone, and "
-                "the others with --downhole and --depth"
-            )
-        if len(depths) > 2:
-            sources.notes.append(
-                f"Of the sensors at {listing(depths)} km, the highest and the deepest are used."
-            )
-        upper, lower = (
-            [item for item in upper if item[1].facts.receiver_depth_km == z]
-            for z in (depths[0], depths[-1])
-        )
-    if top := upper[0][1].facts.receiver_depth_km:
-        sources.warnings.append(
-            f"The upper sensor is {1000 * top:g} m deep, and is treated as if at the surface."
-        )
-    pairs = []
-    for plan, record in upper:
-        overlaps = [_overlap(plan, other) for other, _ in lower]
-        if max(overlaps) > 0:
-            pairs.append((record, lower[overlaps.index(max(overlaps))][1]))
-        else:
-            sources.warnings.append(
-                f"{plan.facts.record} overlaps no downhole record, and is left out."
-            )
-    if not pairs:
-        raise InputError(
-            "The surface and downhole records do not overlap in time. Check their "
-            "clocks and the files"
-        )
-    return pairs
-
-
-def _overlap(one: Plan, other: Plan) -> float:
-    (a, b), (c, d) = (
-        plan.span or (plan.traces[0].start, plan.traces[0].end) for plan in (one, other)
-    )
-    return min(b, d) - max(a, c)
+from ..site.analysis import analyse
+from ..site.borehole import Borehole
+from ..site.settings import BoreholeSettings, LayerGroups, Smoothing
+from ..spectra.record import Quantity
+from .one_station import read_pairs
+from .records.metadata import InventoryLike, RecordsLike, Unit, read_record_metadata
 
 
 def analyse_borehole(
-    records: Any,
-    downhole: Any = None,
+    records: RecordsLike,
+    downhole: RecordsLike | None = None,
     *,
-    profile: Any = None,
+    profile: ModelLike | None = None,
     station: str | None = None,
-    quantity: str | None = None,
-    unit: str | None = None,
-    stations: Any = None,
+    quantity: Quantity | None = None,
+    unit: Unit | None = None,
+    stations: InventoryLike | None = None,
     stations_names: Sequence[str] | None = None,
-    events: Any = None,
-    picks: Any = None,
-    metadata: Any = None,
-    **options: Any,
+    events: TableLike | None = None,
+    picks: TableLike | None = None,
+    metadata: TableLike | None = None,
+    depth_km: float | None = None,
+    orientation_deg: float | None = None,
+    back_azimuth_deg: float | None = None,
+    incidence_deg: float = 0.0,
+    window_s: float | None = None,
+    band_hz: tuple[float, float] | None = None,
+    smoothing: Smoothing = "konno-ohmachi",
+    smooth_decades: float = 0.08,
+    low_pass_hz: float = 10.0,
+    fit_q: LayerGroups = (),
+    fit_vs: LayerGroups = (),
 ) -> Borehole:
     """Analyse surface and downhole records of one or more events (Seale & Archuleta 1989).
 
-    `records` holds both sensors if their headers give depths; else it holds the surface, and
-    `downhole` the rest. The named arguments after `station` are those of `measure`.
+    Parameters
+    ----------
+    records : path, sequence of paths, or obspy.Stream
+        Files or folders of records. They hold both sensors if their headers give the depths, and
+        otherwise only the surface sensor.
+    downhole : path, sequence of paths, or obspy.Stream, optional
+        The downhole records, if they are not among `records`.
+    profile : VelocityModel, str, path, DataFrame or dict, optional
+        A Vs profile, or its name or path. It adds the predicted ratio and a synthetic surface
+        record, and is the start of a fit.
+    station : str, optional
+        The station to use, if the records have several.
+    quantity : {"acceleration", "velocity", "displacement"}, optional
+        What the traces hold, where they do not say.
+    unit : {"m", "cm", "nm", "g"}, optional
+        Their unit, where they do not say. ``m`` also stands for m/s and m/s².
+    stations : path, DataFrame, dict or obspy.Inventory, optional
+        A table of stations, or StationXML, as for `measure`.
+    stations_names : sequence of str, optional
+        The names of that table's columns, if it has no header.
+    events : path, DataFrame or dict, optional
+        Origins and magnitudes, as QuakeML or a table.
+    picks : path, DataFrame or dict, optional
+        A table of station, phase and time.
+    metadata : path, DataFrame or dict, optional
+        A table of facts by file name, such as ``distance_km``.
+    depth_km : float, optional
+        The depth of the downhole sensor, in km. By default it is from the headers, or else the top
+        of the profile's half-space.
+    orientation_deg : float, optional
+        The azimuth of the downhole north component in degrees. By default it is estimated.
+    back_azimuth_deg : float, optional
+        The direction from the station to the source in degrees, for all events. By default it is
+        from the headers.
+    incidence_deg : float, default 0.0
+        The angle of the wave from the vertical in the half-space, in degrees.
+    window_s : float, optional
+        The length of the window after the S arrival, in s. By default it reaches 2 s beyond 95%
+        of the energy.
+    band_hz : tuple of float, optional
+        The band of the fits, in Hz. By default it is 0.5–20 Hz for the profile and 2–20 Hz for Δκ.
+    smoothing : {"konno-ohmachi", "boxcar", "none"}, default "konno-ohmachi"
+        The smoothing of the spectra.
+    smooth_decades : float, default 0.08
+        Its half-width, in decades of frequency. 0.08 is Konno and Ohmachi's b = 39.
+    low_pass_hz : float, default 10.0
+        The corner of the filter for the table ``traces``, in Hz.
+    fit_q : sequence of sequences of int, default ()
+        Groups of layers of `profile`, counted from 1, that each share a fitted Q. ``[[1, 2]]``
+        gives two layers one Q, and ``[[1], [2]]`` gives each its own.
+    fit_vs : sequence of sequences of int, default ()
+        Groups of layers that each share a fitted factor on Vs.
 
-    Other Parameters
-    ----------------
-    depth_km, orientation_deg, back_azimuth_deg
-        The sensor's depth, the azimuth of its north component, and the direction of the source.
-    fit_q, fit_vs
-        Groups of layers of `profile`, counted from 1, that share a fitted Q or factor on Vs:
-        ``fit_q=[[1, 2]]``.
-    band_hz, window_s, smoothing, smooth_decades, low_pass_hz, incidence_deg
-        As the options of ``qinvert site borehole``.
+    Returns
+    -------
+    Borehole
+        The orientation, the interval velocity, the spectral ratio, Δκ and any fitted profile.
+
+    Raises
+    ------
+    InputError
+        If no pair of records can be used, the sensor's depth is not known, or a fit has no profile
+        of uniform layers.
+
+    Notes
+    -----
+    Δκ is from ln(surface / downhole) = constant − π Δκ f, and the mean Q is the delay over Δκ. A
+    profile is fitted by least squares to the logarithm of the smoothed ratio.
+
+    Examples
+    --------
+    These records are made for 60 m of soil with Vs = 300 m/s and Q = 10.
+
+    >>> import obspy
+    >>> time_s = np.arange(4000) / 100
+    >>> rock = np.random.default_rng(0).normal(size=4000) * np.exp(-((time_s - 10) ** 2))
+    >>> soil = {"top_km": [0, 0.06], "vs_km_s": [0.3, 1.5], "qs": [10, 100]}
+    >>> def record(depth_km):
+    ...     frequency_hz = np.fft.rfftfreq(4000, 0.01)
+    ...     site = qinvert.site_response(soil, frequency_hz, outcrop=True, to_depth_km=depth_km)
+    ...     motion = np.fft.irfft(np.fft.rfft(rock) * site.transfer)
+    ...     return obspy.Stream([obspy.Trace(motion, {"channel": "HNE", "delta": 0.01})])
+    >>> guess = soil | {"qs": [40, 100]}
+    >>> borehole = qinvert.analyse_borehole(
+    ...     record(0), record(0.06), quantity="acceleration", profile=guess, fit_q=[[1]]
+    ... )
+    >>> round(borehole.interval_velocity_km_s, 1), round(borehole.profile.qs[0])
+    (0.3, 10)
     """
-    how, model = (
-        BoreholeSettings(**options),
-        None if profile is None else read_velocity_model(profile, site=True),
+    settings = BoreholeSettings(
+        depth_km=depth_km,
+        orientation_deg=orientation_deg,
+        back_azimuth_deg=back_azimuth_deg,
+        incidence_deg=incidence_deg,
+        window_s=window_s,
+        band_hz=band_hz,
+        smoothing=smoothing,
+        smooth_decades=smooth_decades,
+        low_pass_hz=low_pass_hz,
+        fit_q=fit_q,
+        fit_vs=fit_vs,
     )
-    sources = read_record_metadata(
-        stations, stations_names, events, picks, metadata, quantity, unit
+    model = None if profile is None else read_velocity_model(profile, site=True)
+    record_metadata = read_record_metadata(
+        stations=stations,
+        stations_names=stations_names,
+        events=events,
+        picks=picks,
+        metadata=metadata,
+        quantity=quantity,
+        unit=unit,
     )
-    found = analyse(read_pairs(records, downhole, sources, station), model, how)
+    pairs = read_pairs(records, downhole, record_metadata, station)
+    borehole = analyse(pairs, model, settings)
+
+    # Reading the surface and the downhole records apart can give the same note twice.
+    reading_notes = dict.fromkeys(record_metadata.notes)
+    model_inputs = () if model is None else model.inputs
     return replace(
-        found,
-        assumptions=(*dict.fromkeys(sources.notes), *found.assumptions),
-        warnings=(*sources.warnings, *found.warnings),
-        inputs=(*(model.inputs if model else ()), *sources.inputs),
+        borehole,
+        assumptions=(*reading_notes, *borehole.assumptions),
+        warnings=(*record_metadata.warnings, *borehole.warnings),
+        inputs=(*model_inputs, *record_metadata.inputs),
     )

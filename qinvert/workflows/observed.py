@@ -1,42 +1,52 @@
-"""The Fourier spectrum of one whole record (Hasegawa, equation 10)."""
+"""Read the observed spectrum that a theoretical one is compared with."""
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
+from .._base import InputError, listing
+from .._notes import Note
+from ..io.inputs import TableLike
+from ..io.tables.amplitudes import read_curve
+from ..scaling.curves import CurveLike
+from ..scaling.observed import record_spectrum
+from ..spectra.record import Facts, Rejected
+from .one_station import load_records
+from .records.metadata import RecordMetadata, RecordsLike
 
-from .._base import Floats, InputError, listing
-from ..spectra.bands import ceiling_hz
-from ..spectra.fourier import taper, transform
-from ..spectra.record import Facts, Rejected, aligned
-from .borehole import load_records
-from .records.metadata import RecordMetadata
+
+@dataclass(frozen=True, eq=False)
+class ObservedSpectrum:
+    """Frequencies and Fourier acceleration in cm/s. Only a record has ``facts``."""
+
+    curve: CurveLike
+    facts: Facts | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
-def read_record_spectrum(
-    records: Any, sources: RecordMetadata
-) -> tuple[tuple[Floats, Floats], Facts]:
-    loaded = [record for _, record in load_records(records, sources)]
+def read_table_spectrum(table: TableLike) -> ObservedSpectrum:
+    """From the columns ``frequency_hz`` and ``amplitude``."""
+    return ObservedSpectrum(curve=read_curve(table, "amplitude"))
+
+
+def read_record_spectrum(records: RecordsLike, metadata: RecordMetadata) -> ObservedSpectrum:
+    """From the files of one record, whose unit must be known."""
+    loaded = [item.record for item in load_records(records, metadata)]
     if len(loaded) > 1:
-        raise InputError(
-            f"Give the files of one record, not of {listing(r.facts.record for r in loaded)}"
-        )
+        names = listing(record.facts.record for record in loaded)
+        raise InputError(f"Give the files of one record, not of {names}")
     facts = loaded[0].facts
     try:
-        channels = loaded[0].components("S")
-        samples, _, interval = aligned(channels)
-    except Rejected as why:
-        raise InputError(f"{facts.record} cannot be used. {why}") from None
-    if not all(channel.calibrated for channel in channels):
-        raise InputError(
-            f"The unit of {facts.record} is not known. Give --unit, or responses with --stations"
-        )
-    if not np.isfinite(samples).all():
-        raise InputError(f"{facts.record} has gaps")
-    count = samples.shape[1]
-    frequency = np.fft.rfftfreq(count, interval)
-    spectra = transform(samples, taper(count, count // 100, count // 100), interval, count)
-    spectra *= [channel.to_acceleration(frequency) for channel in channels]
-    usable = (frequency > 0) & (frequency <= ceiling_hz(facts, 0.5 / interval))
-    return (frequency[usable], np.sqrt(np.mean(np.abs(spectra) ** 2, axis=0))[usable]), facts
+        horizontals = loaded[0].components("S")
+        if not all(channel.calibrated for channel in horizontals):
+            raise InputError(Note("spectrum_record_unit_unknown", record=facts.record))
+        curve = record_spectrum(horizontals, facts)
+    except Rejected as reason:
+        raise InputError(f"{facts.record} cannot be used. {reason}") from None
+    return ObservedSpectrum(
+        curve=curve,
+        facts=facts,
+        notes=(Note("spectrum_of_whole_record", record=facts.record),),
+        warnings=tuple(metadata.warnings),
+    )

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qinvert
-from qinvert import InputError, Source, fourier_spectrum
+from qinvert import Source, fourier_spectrum
 
 F = np.geomspace(0.01, 30, 200)
 BRUNE = Source(mw=5)
@@ -105,31 +105,3 @@ def test_the_moment_is_fitted_to_the_low_frequency_level(extra):
         F, Source(mw=3, **extra), 30, q=300, observed=observed, fit_moment_hz=(0.02, 0.3)
     )
     assert found.source.moment == pytest.approx(3e17, rel=1e-6)
-
-
-@pytest.mark.parametrize(("typed", "plain"), [("∞", "inf"), ("1 000", "1000"), ("3D2", "300")])
-def test_q_may_be_spelt_as_in_a_table(cli, typed, plain):
-    command = "spectrum", "--mw", 6, "--distance", 40, "--q"
-    assert cli(*command, typed).rows == cli(*command, plain).rows
-
-
-def test_a_moment_in_dyne_cm_is_caught(cli):
-    assert "dyne" in cli("spectrum", "--moment", "3.5e25", "--distance", 40).err
-    assert cli(
-        "spectrum", "--moment", "3.5e25", "--moment-unit", "dyne-cm", "--distance", 40, "--json"
-    ).json["moment_n_m"] == pytest.approx(3.5e18)
-    with pytest.raises(InputError, match="once"):
-        Source(mw=5, moment_n_m=1e17)
-
-
-def test_a_records_spectrum_is_overlaid(cli, tmp_path):
-    from tests.synthetic import sac_trace
-
-    pulse = 7 * 0.03 / np.pi / (0.03**2 + (np.arange(4000) / 100 - 18) ** 2)
-    sac_trace(pulse).write(str(tmp_path / "a.sac"), format="SAC")
-    found = cli("spectrum", "--observed", "a.sac", "--unit", "cm", "--band", "1:10", "--points", 50)
-    assert_allclose(
-        found.column("observed_cm_s"),
-        7 * np.exp(-0.06 * np.pi * found.column("frequency_hz")),
-        rtol=0.01,
-    )

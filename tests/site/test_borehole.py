@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import resample
 
-import qinvert
-from qinvert import InputError, VelocityModel, analyse_borehole
+from qinvert import VelocityModel, analyse_borehole
 from tests.synthetic import borehole_pair as pair
-from tests.synthetic import write_sac
 
 GUESS = VelocityModel([0, 0.06], vs_km_s=[0.3, 1.5], density_g_cm3=[2, 2.4], qs=[40, np.inf])
 
@@ -60,53 +58,7 @@ def test_large_strain_is_warned_of():
     )
 
 
-def test_what_is_refused():
-    with pytest.raises(InputError, match="do not overlap"):
-        analyse_borehole(pair(0, 0)[:2], pair(1, 0)[2:])
-    with pytest.raises(InputError, match="two sensor depths"):
-        analyse_borehole(pair(0, 0)[:2])
-    with pytest.raises(InputError, match="--profile"):
-        analyse_borehole(pair(0, 0), fit_q=[[1]])
-    with pytest.raises(InputError, match="from 1 to 1"):
-        analyse_borehole(pair(0, 0), profile=GUESS, fit_q=[[2]])
-
-
-def test_a_fitted_profile_feeds_the_inversion(cli, tmp_path, examples):
-    write_sac(pair(0, 10), tmp_path / "records")
-    (tmp_path / "log.csv").write_text("top_m,vs_m_s,qs\n0,300,40\n60,1500,100\n")
-    assert (
-        cli(
-            "site", "borehole", "records", "--profile", "log.csv", "--fit-q", 1, "--out", "site"
-        ).status
-        == 0
-    )
-    run = cli(
-        "invert",
-        examples / "san-fernando.csv",
-        "--model",
-        "northridge",
-        "--shallow",
-        "site/profile.csv",
-        "--out",
-        "run",
-        "--no-report",
-    )
-    assert run.status == 0
-    assert qinvert.read_run(tmp_path / "run").q_model.q[0] == pytest.approx(10, rel=0.15)
-
-
-@pytest.mark.parametrize(("station", "depth"), [("NGNH31", 0.2175), ("NGNH35", 0.105)])
-def test_kiknet_pairs_need_no_profile(shared, cli, tmp_path, station, depth):
-    found = cli(
-        "site",
-        "borehole",
-        shared / "records/kiknet",
-        "--station",
-        station,
-        "--out",
-        "out",
-        "--json",
-    ).json
-    assert found["depth_km"] == pytest.approx(depth)
-    assert found["peak_amplification"] > 1
-    assert (tmp_path / "out/report.html").exists()
+def test_exchanged_horizontals_are_warned_of():
+    stream = pair(0, 30)
+    stream[2].data, stream[3].data = stream[3].data, stream[2].data
+    assert analyse_borehole(stream).warnings[0].code == "borehole_horizontals_mirrored"

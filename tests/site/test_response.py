@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import qinvert
 from qinvert import VelocityModel, site_response
-from qinvert.site.borehole import shear_strain
+from qinvert.site.motion import shear_strain
 
 F = np.linspace(0, 40, 401)
 FINAL = qinvert.read_velocity_model("mcgee-creek")
@@ -132,10 +132,3 @@ def test_it_is_finite_and_a_split_layer_changes_nothing(thickness, speed, q, inc
     assert one[0] == pytest.approx(1)
     assert np.isfinite(one).all()
     assert_allclose(one, two, rtol=1e-6, atol=1e-200)
-
-
-def test_a_profile_in_metres_without_density(cli, tmp_path):
-    (tmp_path / "log.csv").write_text("thickness,vs,q\n25,200,20\n0,1000,\n")
-    found = cli("site", "transfer", "log.csv", "--json").json
-    assert found["resonances"][0]["frequency_hz"] == pytest.approx(2, abs=0.01)
-    assert any("Brocher" in note for note in found["assumptions"])

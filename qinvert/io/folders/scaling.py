@@ -1,24 +1,84 @@
-"""The folder of a scaling fit."""
+"""The folder of a scaling fit: ``coefficients.csv``, the fit's other tables, and the manifest."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from ..._base import InputError
-from ...scaling.regression import Decay, Scaling
+from ..._display import Table
+from ...scaling.decay import Decay
+from ...scaling.model import BRANCH_TERMS, Scaling
 from ..inputs import PathLike
 from ..tables.reader import read_own_table
-from .staging import read_manifest
+from ..tables.writing import save_csv
+from .staging import new_folder, read_manifest, write_manifest
+
+COEFFICIENTS_FILE = "coefficients.csv"
+NEEDED_COLUMNS = ("frequency_hz", *BRANCH_TERMS, "sigma")
+
+
+def scaling_manifest(scaling: Scaling) -> dict[str, Any]:
+    """What ``result.json`` says of a fit."""
+    return {
+        "settings": asdict(scaling.decay),
+        "mw_range": scaling.mw_range,
+        "distance_range_km": scaling.distance_range_km,
+        "inputs": scaling.inputs,
+        "assumptions": scaling.assumptions,
+        "warnings": scaling.warnings,
+    }
+
+
+@contextmanager
+def new_scaling_folder(scaling: Scaling, path: PathLike, *, overwrite: bool) -> Iterator[Path]:
+    """Write a fit's folder. Files that the caller adds within the block become part of it."""
+    with new_folder(path, "scaling", overwrite) as folder:
+        save_csv(folder / COEFFICIENTS_FILE, scaling.coefficients)
+        for name, table in scaling.tables.items():
+            save_csv(folder / f"{name}.csv", table)
+        yield folder
+        write_manifest(folder, "scaling", scaling_manifest(scaling))
 
 
 def read_scaling(path: PathLike) -> Scaling:
-    """The regression stored by `save_scaling`, ready to predict from."""
+    """Read a stored regression, to predict from it.
+
+    Parameters
+    ----------
+    path : path
+        A folder that `save_scaling` or ``qinvert scaling fit`` wrote.
+
+    Returns
+    -------
+    Scaling
+        The coefficients, the decay and the ranges of the data. The other tables are not read.
+
+    Raises
+    ------
+    InputError
+        If the folder is not that of a scaling fit, or is damaged.
+
+    Examples
+    --------
+    >>> qinvert.save_scaling(qinvert.published_scaling(), "kamchatka")
+    >>> qinvert.read_scaling("kamchatka").decay.q0
+    250.0
+    """
     manifest = read_manifest(path, "scaling")
     try:
-        coefficients = read_own_table(Path(path) / "coefficients.csv")
-        if missing := {"frequency_hz", "beta1", "beta2", "c0", "sigma"} - coefficients.keys():
-            raise KeyError(missing.pop())
-        ranges = tuple(manifest["mw_range"]), tuple(manifest["distance_range_km"])
-        return Scaling(coefficients, Decay(**manifest["settings"]), *ranges)
+        coefficients = Table(read_own_table(Path(path) / COEFFICIENTS_FILE))
+        for column in NEEDED_COLUMNS:
+            if column not in coefficients:
+                raise ValueError(f"{COEFFICIENTS_FILE} has no column {column}")
+        return Scaling(
+            coefficients=coefficients,
+            decay=Decay(**manifest["settings"]),
+            mw_range=tuple(manifest["mw_range"]),
+            distance_range_km=tuple(manifest["distance_range_km"]),
+        )
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"The fit in {path} is damaged ({error}). Fit again") from None
+        raise InputError(f"The fit in {path} is damaged ({error}). Fit the table again") from None

@@ -1,22 +1,25 @@
-"""Tables of Fourier amplitudes, curves against frequency, and stored regressions."""
+"""Tables of Fourier amplitudes, and curves against frequency."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
-from ..._base import TEXT, Floats, InputError, counted
+from ..._base import TEXT, Array, Floats, InputError
+from ..._notes import Note
 from ...inversion.groups import sites
 from ...inversion.observations import Observations
 from ...scaling.regression import SpectralTable
+from ..inputs import TableLike
 from ..records.events import magnitudes
 from . import roles
 from .headers import HERTZ, Role, Vocabulary
-from .observations import lengths, source_depths
-from .reader import InputTable, read_table
-from .stations import heights
+from .quantities import heights, lengths, source_depths
+from .reader import read_table
+from .table import InputTable
 
 SPECTRA = Vocabulary(
     {
@@ -36,71 +39,128 @@ CURVE = Vocabulary(
         "q": Role("q qs"),
     }
 )
-_FSA = re.compile(
-    r"fsa[_ ]*\(?(\d*[.,]?\d+(?:e[+-]?\d+)?)[_ ]*(?:hz)?\)?[_ ]*(?:[(\[]?(c?m)[/_]s[)\]]?)?", re.I
+AMPLITUDE_HEADER = re.compile(
+    r"""
+    fsa [_ ]*
+    \(? (?P<frequency> \d* [.,]? \d+ (?:e[+-]?\d+)? ) [_ ]* (?:hz)? \)?  # 0.5, 0,5 Hz or (5e-1)
+    [_ ]* (?: [(\[]? (?P<length_unit> c?m ) [/_]s [)\]]? )?              # cm_s, (cm/s) or [m/s]
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
+CM_PER_M = 100
+LARGEST_GAP_MARK = -9
+"""Programs mark a gap with −9, −99 or −999. A value between this and 0 looks like a logarithm."""
+FARTHEST_RECORD_KM = 3000
+"""Beyond regional distances. A larger distance is probably in metres."""
+LEAST_CURVE_VALUE = {"amplitude": 0, "q": 1}
+"""A Q below 1 is probably 1/Q."""
 
 
-def read_spectral_table(data: Any, **options: Any) -> SpectralTable:
-    table = read_table(data, SPECTRA, **options)
-    hertz, fsa = _amplitudes(table)
-    if "hypocentral_km" in table or not ("distance_km" in table and "source_depth_km" in table):
-        distance = lengths(table, "hypocentral_km")
-        table.refuse("hypocentral_km", distance == 0, "must be above 0")
-        table.refuse_unit("hypocentral_km", distance > 3000, "m")
-    else:
-        distance = np.hypot(lengths(table, "distance_km"), source_depths(table))
-        table.notes.append("Hypocentral distances are from epicentral distance and depth.")
-    mw, event = magnitudes(table, "mw"), table.text("event")
+def read_spectral_table(
+    data: TableLike,
+    *,
+    columns: Mapping[str, str] | None = None,
+    names: Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> SpectralTable:
+    """The table of `qinvert.fit_scaling`. Rows without a magnitude or a distance are dropped."""
+    table = read_table(data, SPECTRA, columns=columns, names=names, encoding=encoding, sheet=sheet)
+    frequency_hz, fsa_cm_s = _amplitudes(table)
+    distance_km = _hypocentral_km(table)
+    mw = magnitudes(table, "mw")
+    event = table.text("event")
     table.refuse("event", event == "", "is blank, but rows are averaged by event")
-    station = table.text("station")
-    if "receiver_depth_km" in table:
-        depth = np.nan_to_num(heights(table, "receiver_depth_km"))
-        names, index = sites(Observations({"station": station, "receiver_depth_km": depth}))
-        station = np.array(names, dtype=TEXT)[index]
-    keep = np.isfinite(mw) & (distance > 0)
-    if not (keep & np.isfinite(fsa).any(axis=1)).any():
+    station = _sensor_names(table)
+
+    kept = np.isfinite(mw) & (distance_km > 0)
+    if not (kept & np.isfinite(fsa_cm_s).any(axis=1)).any():
         raise InputError(f"{table.name} has no row with a magnitude, a distance and an amplitude")
-    if not keep.all():
+    if not kept.all():
         table.warnings.append(
-            f"Dropped {counted((~keep).sum(), 'row')} without a magnitude or distance: "
-            f"{table.where(~keep)}."
+            Note("amplitudes_rows_dropped", count=int((~kept).sum()), rows=table.where(~kept))
         )
-    remarks = tuple(table.notes), tuple(table.warnings), tuple(table.inputs)
     return SpectralTable(
-        event[keep], station[keep], mw[keep], distance[keep], hertz, fsa[keep], *remarks
+        event=event[kept],
+        station=station[kept],
+        mw=mw[kept],
+        hypocentral_km=distance_km[kept],
+        frequency_hz=frequency_hz,
+        fsa_cm_s=fsa_cm_s[kept],
+        notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
+        inputs=tuple(table.inputs),
     )
 
 
+def _hypocentral_km(table: InputTable) -> Floats:
+    """The table's own column, or else the distance from the epicentral distance and the depth."""
+    if "hypocentral_km" not in table and "distance_km" in table and "source_depth_km" in table:
+        distance_km = np.hypot(lengths(table, "distance_km"), source_depths(table))
+        table.notes.append(Note("amplitudes_hypocentral_computed"))
+        return distance_km
+    distance_km = lengths(table, "hypocentral_km")
+    table.refuse("hypocentral_km", distance_km == 0, "must be above 0")
+    table.refuse_unit("hypocentral_km", distance_km > FARTHEST_RECORD_KM, "m")
+    return distance_km
+
+
+def _sensor_names(table: InputTable) -> Array:
+    """Each row's station. Sensors at different depths of one station get different names."""
+    station = table.text("station")
+    if "receiver_depth_km" not in table:
+        return station
+    depth_km = np.nan_to_num(heights(table, "receiver_depth_km"))
+    names, index = sites(Observations({"station": station, "receiver_depth_km": depth_km}))
+    return np.array(names, dtype=TEXT)[index]
+
+
 def _amplitudes(table: InputTable) -> tuple[Floats, Floats]:
-    columns = {}
+    """The frequencies in increasing order, and the amplitudes in cm/s as rows by frequencies."""
+    by_frequency = {}
     for index, header in enumerate(table.header):
-        if not (found := _FSA.fullmatch(header)):
+        match = AMPLITUDE_HEADER.fullmatch(header)
+        if match is None:
             if header.lower().startswith("fsa"):
                 raise InputError(
-                    f"{table.name}: {header!r} gives no frequency. Head it like fsa_0.5"
+                    f"{table.name}: {header!r} gives no frequency. Name the column like fsa_0.5"
                 )
             continue
-        hertz, values = float(found[1].replace(",", ".")), table.column_numbers(index)
-        if hertz in columns or not 0 < hertz < np.inf:
+        frequency_hz = float(match["frequency"].replace(",", "."))
+        if frequency_hz in by_frequency or not 0 < frequency_hz < np.inf:
             raise InputError(f"{table.name}: {header!r} repeats a frequency, or gives none above 0")
-        gaps = (values == 0) | (values <= -9)
-        if (bad := ((values < 0) & ~gaps) | np.isinf(values)).any():
-            raise table.error(index, bad, "is no amplitude. Give it in cm/s, not as a logarithm")
-        if gaps.any():
-            table.warnings.append(f"{header}: 0 or −999 is taken as a gap on {table.where(gaps)}.")
-        columns[hertz] = np.where(gaps, np.nan, values) * (
-            100 if (found[2] or "").lower() == "m" else 1
+        amplitudes = _amplitude_column(table, index)
+        if (match["length_unit"] or "").lower() == "m":
+            amplitudes = amplitudes * CM_PER_M
+        by_frequency[frequency_hz] = amplitudes
+    if not by_frequency:
+        raise InputError(f"{table.name} has no columns of Fourier amplitude, named like fsa_0.5")
+    frequencies_hz = sorted(by_frequency)
+    columns = [by_frequency[frequency_hz] for frequency_hz in frequencies_hz]
+    return np.array(frequencies_hz), np.column_stack(columns)
+
+
+def _amplitude_column(table: InputTable, index: int) -> Floats:
+    """One column's values, with NaN in its gaps."""
+    values = table.column_numbers(index)
+    gaps = (values == 0) | (values <= LARGEST_GAP_MARK)
+    impossible = ((values < 0) & ~gaps) | np.isinf(values)
+    if impossible.any():
+        raise table.error(
+            index, impossible, "is not an amplitude. Give it in cm/s, not as a logarithm"
         )
-    if not columns:
-        raise InputError(f"{table.name} has no columns of Fourier amplitude, headed like fsa_0.5")
-    return np.array(sorted(columns)), np.column_stack([columns[hertz] for hertz in sorted(columns)])
+    if gaps.any():
+        header = table.header[index]
+        table.warnings.append(Note("amplitudes_gaps", column=header, rows=table.where(gaps)))
+    return np.where(gaps, np.nan, values)
 
 
-def read_curve(data: Any, role: str) -> tuple[Floats, Floats]:
-    """``frequency_hz``, and ``q`` or ``amplitude``. Rows without a value are left out."""
-    table = read_table(data, CURVE, flag="")
-    frequency, values = table.complete("frequency_hz"), table.numbers(role)
-    table.refuse("frequency_hz", frequency < 0, "is negative")
-    table.refuse(role, (values < (1 if role == "q" else 0)) | np.isinf(values), f"is no {role}")
-    return frequency[~np.isnan(values)], values[~np.isnan(values)]
+def read_curve(data: TableLike, role: Literal["q", "amplitude"]) -> tuple[Floats, Floats]:
+    """The column ``frequency_hz``, and that of a role. Rows without a value are left out."""
+    table = read_table(data, CURVE, option_set="none")
+    frequency_hz, values = table.complete("frequency_hz"), table.numbers(role)
+    table.refuse("frequency_hz", frequency_hz < 0, "is negative")
+    least = LEAST_CURVE_VALUE[role]
+    table.refuse(role, (values < least) | np.isinf(values), f"must be finite and at least {least}")
+    given = ~np.isnan(values)
+    return frequency_hz[given], values[given]

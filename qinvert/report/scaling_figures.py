@@ -1,0 +1,132 @@
+"""Figures of a regional regression, and of its predictions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._base import Array, Ints
+from ..scaling.model import STATION_PREFIX, Scaling, reference_level, stations_with_terms
+from ..scaling.prediction import MINUS_3_DB, Prediction
+from ..scaling.regression import REFERENCE_GROUP
+from .style import FREQUENCY, PALETTE, literal, plain_log, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LINE_STYLES = ("-", "--", ":", "-.")
+
+
+def draw_prediction(prediction: Prediction, axes: Sequence[Axes]) -> None:
+    """Ground motion and source spectra, with a colour for each magnitude."""
+    motion_ax, source_ax = axes
+    table = prediction.table
+    magnitudes, distances_km = np.unique(table["mw"]), np.unique(table["hypocentral_km"])
+    for mw, color in zip(magnitudes, cycle(PALETTE)):
+        for distance_km, line_style in zip(distances_km, cycle(LINE_STYLES)):
+            rows = (table["mw"] == mw) & (table["hypocentral_km"] == distance_km)
+            # The legend needs each colour and each line style only once.
+            in_legend = mw == magnitudes[0] or distance_km == distances_km[0]
+            motion_ax.loglog(
+                table["frequency_hz"][rows],
+                table["fsa_cm_s"][rows],
+                color=color,
+                marker=".",
+                ls=line_style,
+                label=f"Mw {mw:g}, {distance_km:g} km" if in_legend else None,
+            )
+        # The source spectrum is the same at every distance, so the last rows serve.
+        frequency_hz, f_max_hz = table["frequency_hz"][rows], table["f_max_hz"][rows][0]
+        acceleration = frequency_hz**2 * table["moment_rate_n_m"][rows]
+        source_ax.loglog(frequency_hz, acceleration, color=color, marker=".")
+        if np.isfinite(f_max_hz):
+            level = MINUS_3_DB * np.nanmax(acceleration)
+            source_ax.plot(f_max_hz, level, "v", color=color, label=f"f_max {f_max_hz:.1f} Hz")
+    motion_ax.set(xlabel=FREQUENCY, ylabel="Fourier acceleration (cm/s)")
+    source_ax.set(xlabel=FREQUENCY, ylabel="f² × moment rate (N m / s²)")
+    for ax in axes:
+        plain_log(ax.xaxis)
+        labelled, _ = ax.get_legend_handles_labels()
+        if labelled:
+            ax.legend(loc="best")
+
+
+def draw_coefficients(scaling: Scaling, axes: Sequence[Axes]) -> None:
+    """The slopes and the levels against frequency, with their errors."""
+    slope_ax, level_ax = axes
+    station_terms = [STATION_PREFIX + station for station in stations_with_terms(scaling)]
+    _draw_with_errors(slope_ax, scaling, ["beta1", "beta2"])
+    _draw_with_errors(level_ax, scaling, ["c0", *station_terms])
+    slope_ax.set_ylabel("Slope with magnitude")
+    level_ax.set_ylabel("Level (log10)")
+
+
+def _draw_with_errors(ax: Axes, scaling: Scaling, names: Sequence[str]) -> None:
+    """As many of these coefficients as there are colours."""
+    table = scaling.coefficients
+    for name, color in zip(names, PALETTE, strict=False):
+        ax.errorbar(
+            table["frequency_hz"],
+            table[name],
+            yerr=table[f"{name}_error"],
+            color=color,
+            marker=".",
+            capsize=2,
+            lw=1,
+            label=literal(name),
+        )
+    ax.set(xscale="log", xlabel=FREQUENCY)
+    plain_log(ax.xaxis)
+    ax.legend(loc="best")
+
+
+def draw_against_magnitude(scaling: Scaling, rows: Ints, axes: Array) -> None:
+    """Reduced records and the two fitted branches, in a panel for each row of coefficients."""
+    panels = _draw_records(scaling, rows, axes, x_column="mw", y_column="log10_reduced")
+    # The ends of the range and the hinge are enough to draw two straight lines.
+    mw = np.sort([*scaling.mw_range, np.clip(scaling.decay.hinge_mw, *scaling.mw_range)])
+    level = reference_level(scaling, mw)
+    for ax, row in zip(panels, rows, strict=True):
+        ax.plot(mw, level[:, row], color="k", lw=1.2)
+    y_label = f"log10 of cm/s at {scaling.decay.reference_km:g} km"
+    _label_figure(panels[0], x_label="Mw", y_label=y_label)
+
+
+def draw_against_distance(scaling: Scaling, rows: Ints, axes: Array) -> None:
+    """The residuals of the records, in a panel for each row of coefficients."""
+    panels = _draw_records(scaling, rows, axes, x_column="hypocentral_km", y_column="residual")
+    for ax in panels:
+        ax.axhline(0, color="k", lw=0.8)
+    _label_figure(panels[0], x_label="Hypocentral distance (km)", y_label="Residual (log10)")
+
+
+def _draw_records(
+    scaling: Scaling, rows: Ints, axes: Array, *, x_column: str, y_column: str
+) -> list[Axes]:
+    """Draw two columns of the reduced records, by station group, and give the panels used."""
+    records = scaling.tables["reduced"]
+    groups = sorted(
+        set(records["group"].tolist()), key=lambda group: (group != REFERENCE_GROUP, group)
+    )
+    panels = np.ravel(axes).tolist()
+    for ax, frequency_hz in zip(panels, scaling.coefficients["frequency_hz"][rows], strict=False):
+        shown = np.flatnonzero(records["frequency_hz"] == frequency_hz)
+        shown = shown[thinned(len(shown))]
+        for group, color in zip(groups, cycle(PALETTE)):
+            members = shown[records["group"][shown] == group]
+            x, y = records[x_column][members], records[y_column][members]
+            ax.plot(x, y, "o", ms=3.5, mfc="none", mec=color, label=literal(group))
+        ax.set_title(f"{frequency_hz:g} Hz")
+    for ax in panels[len(rows) :]:
+        ax.set_axis_off()
+    return panels[: len(rows)]
+
+
+def _label_figure(ax: Axes, *, x_label: str, y_label: str) -> None:
+    """Give all panels of a figure one pair of labels, and the legend of one of them."""
+    ax.figure.supxlabel(x_label, size=9)
+    ax.figure.supylabel(y_label, size=9)
+    ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=8)

@@ -1,0 +1,127 @@
+"""Figures of site response and of a borehole analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..site.borehole import Borehole
+from ..site.response import SiteResponse
+from .style import BLUE, FREQUENCY, GREY, ORANGE, literal, plain_log
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LABELLED_RESONANCES = 6
+"""The labels of higher modes would overlap."""
+HIGHEST_AMPLITUDE = 1e3
+"""Without damping the peaks are infinite, and would flatten the rest of the curve."""
+LOWEST_SHARE_OF_TOP = 1e-4
+"""A strongly damped curve is cut off four decades below the top of the axis."""
+DELAYS_SHOWN = 5
+"""The correlation is drawn to this many delays, which reaches the second reverberation."""
+PARAMETER_LABELS = {"q": "Q", "vs_km_s": "Vs (km/s)"}
+
+
+def draw_response(response: SiteResponse, ax: Axes) -> None:
+    """The amplitude of a transfer function, with the frequencies of its first peaks."""
+    amplitude = np.abs(response.transfer)
+    ax.semilogy(response.frequency_hz, amplitude, color=BLUE)
+    ax.axhline(
+        response.impedance_amplification, color=GREY, ls="--", lw=1, label="impedance amplification"
+    )
+    # The factors leave room for the labels above the curve, and a margin below it.
+    top = 2.5 * min(amplitude.max(), HIGHEST_AMPLITUDE)
+    bottom = max(amplitude.min(), LOWEST_SHARE_OF_TOP * top) / 1.3
+    peaks_hz = response.resonances["frequency_hz"][:LABELLED_RESONANCES]
+    for peak_hz, height in zip(peaks_hz, response.resonances["amplitude"], strict=False):
+        ax.annotate(
+            f"{peak_hz:.2f}",
+            xy=(peak_hz, min(height, top / 2)),
+            xytext=(0, 3),
+            textcoords="offset points",
+            ha="center",
+            size=8,
+        )
+    ax.set(xlabel=FREQUENCY, ylabel="Amplitude", ylim=(bottom, top))
+    ax.margins(x=0)
+    plain_log(ax.yaxis)
+    ax.legend(loc="best")
+
+
+def draw_ratio(borehole: Borehole, ax: Axes) -> None:
+    """The observed spectral ratio with its scatter, and the profile's."""
+    table = borehole.tables["ratio"]
+    frequency_hz, ratio = table["frequency_hz"], table["ratio"]
+    scatter = np.exp(table["log_scatter"])
+    if np.isfinite(scatter).any():
+        low, high = ratio / scatter, ratio * scatter
+        ax.fill_between(frequency_hz, low, high, color="0.85", lw=0, label="± 1σ between events")
+    ax.loglog(frequency_hz, ratio, color="k", lw=1.3, label="observed, where above the noise")
+    if "predicted" in table:
+        label = "the profile, smoothed alike"
+        ax.loglog(frequency_hz, table["predicted"], color=ORANGE, lw=1.3, label=label)
+    ax.set(xlabel=FREQUENCY, ylabel="Surface / downhole")
+    ax.margins(y=0.15)
+    plain_log(ax.xaxis)
+    plain_log(ax.yaxis)
+    ax.legend(loc="upper left")
+
+
+def draw_correlation(borehole: Borehole, ax: Axes) -> None:
+    """The first event's whitened correlation, with the pulse that gave its delay."""
+    table = borehole.tables["correlation"]
+    delay_s = borehole.tables["events"]["lag_s"][0]
+    ax.plot(table["lag_s"], table["correlation"], color=BLUE)
+    ax.axvline(delay_s, color=ORANGE, ls="--", lw=1, label=f"first pulse, {delay_s:.3g} s")
+    ax.set(
+        xlabel="Lag of the surface (s)",
+        ylabel="Whitened correlation",
+        xlim=(0, min(DELAYS_SHOWN * delay_s, table["lag_s"][-1])),
+    )
+    ax.legend(loc="best")
+
+
+def draw_traces(borehole: Borehole, events: Sequence[str], axes: Axes | Sequence[Axes]) -> None:
+    """The records of some events, one event to a panel."""
+    table = borehole.tables["traces"]
+    panels = _as_list(axes)
+    for ax, event in zip(panels, events, strict=True):
+        rows = table["event"] == event
+        time_s = table["time_s"][rows]
+        surface, downhole = table["surface"][rows], table["downhole"][rows]
+        ax.plot(time_s, surface, color="k", lw=0.9, label="surface")
+        if "synthetic" in table:
+            label = "made from the downhole"
+            ax.plot(time_s, table["synthetic"][rows], color=ORANGE, lw=0.9, ls="--", label=label)
+        # The downhole record is drawn a little below the lowest swing of the surface record.
+        offset = 1.2 * np.abs(surface).max() + np.abs(downhole).max()
+        ax.plot(time_s, downhole - offset, color=BLUE, lw=0.9, label="downhole, offset")
+        ax.set(ylabel="Acceleration", title=literal(event))
+        ax.margins(x=0)
+    panels[0].legend(loc="upper right")
+    panels[-1].set_xlabel("Time (s)")
+
+
+def draw_misfit(borehole: Borehole, axes: Axes | Sequence[Axes]) -> None:
+    """The misfit against each fitted parameter, one parameter to a panel."""
+    fit, curves = borehole.tables["fit"], borehole.tables["misfit"]
+    for ax, parameter, layers, value in zip(
+        _as_list(axes), fit["parameter"], fit["layers"], fit["value"], strict=True
+    ):
+        rows = (curves["parameter"] == parameter) & (curves["layers"] == layers)
+        ax.semilogx(curves["value"][rows], curves["rms"][rows], color=BLUE)
+        ax.axvline(value, color=ORANGE, ls="--", lw=1)
+        ax.set(
+            xlabel=f"{PARAMETER_LABELS[parameter]}, layers {layers}",
+            ylabel="Rms misfit of ln ratio",
+            ylim=(0, None),
+        )
+        plain_log(ax.xaxis)
+
+
+def _as_list(axes: Axes | Sequence[Axes]) -> list[Axes]:
+    """Matplotlib gives a figure of one panel its axes alone, and not in an array."""
+    return np.array(axes, dtype=object).ravel().tolist()

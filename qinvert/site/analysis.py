@@ -1,0 +1,247 @@
+"""The stages of a borehole analysis, in order (Seale & Archuleta 1989)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from .._base import Floats, InputError, joined_tables, rows_to_columns
+from .._display import Table
+from .._notes import Note
+from ..earth.velocity import VelocityModel
+from ..spectra.record import Record, Rejected
+from .alignment import make_pair
+from .borehole import Borehole
+from .delay import Delay, correlation_at, first_pulse
+from .fit import fit_profile, fitted_model
+from .frames import in_surface_frame, to_sh
+from .kappa import delta_kappa
+from .motion import (
+    peak_amplification,
+    peak_velocities_cm_s,
+    shear_strain,
+    sine_of_incidence,
+    synthetic_surface,
+    traces_table,
+)
+from .orientation import EventOrientation, common_orientation, orient_event
+from .pairs import Pair
+from .profile import Profile, as_profile
+from .ratio import ratio_table, stack_ratios
+from .settings import BoreholeSettings
+
+LINEAR_STRAIN = 1e-4
+"""Above about this shear strain, the modulus of soil falls and its damping rises."""
+
+
+@dataclass(frozen=True, eq=False)
+class RecordPair:
+    """One event's records at the two sensors."""
+
+    surface: Record
+    downhole: Record
+
+
+@dataclass(frozen=True, eq=False)
+class BoreholeEvent:
+    """One event's motion, rotated to SH where that is possible, and what was measured before."""
+
+    pair: Pair
+    orientation: EventOrientation
+    delay: Delay
+    peak_velocities_cm_s: Floats
+
+
+def analyse(
+    records: Sequence[RecordPair], model: VelocityModel | None, settings: BoreholeSettings
+) -> Borehole:
+    """Orient the downhole sensor, measure the delay and the spectral ratio, and fit the profile."""
+    notes: list[str] = []
+    profile = None
+    if model is not None:
+        profile = as_profile(model)
+        notes += [*model.notes, *profile.notes]
+    if settings.fits_profile and (model is None or model.profile("S")[1].any()):
+        raise InputError(Note("borehole_fit_needs_profile"))
+    depth_km, depth_notes = _sensor_depth(records[0], profile, settings)
+
+    pairs, estimates, warnings = _usable_pairs(records, settings, depth_km)
+    orientation = common_orientation(estimates, pairs, given_deg=settings.orientation_deg)
+    notes += [*depth_notes, *orientation.notes]
+    warnings += orientation.warnings
+
+    events = [
+        _measure_event(in_surface_frame(pair, orientation.azimuth_deg), estimate, depth_km)
+        for pair, estimate in zip(pairs, estimates, strict=True)
+    ]
+    pairs = [event.pair for event in events]
+    travel_time_s = float(np.median([event.delay.lag_s for event in events]))
+    interval_velocity_km_s = depth_km / travel_time_s
+    if any(event.delay.is_doubtful for event in events):
+        warnings.append(Note("borehole_pulse_not_distinct"))
+
+    ratio = stack_ratios(pairs, settings, depth_km)
+    tables = {}
+    if settings.fits_profile and model is not None and profile is not None:
+        fit = fit_profile(profile, ratio, settings, depth_km)
+        profile, model = fit.profile, fitted_model(model, fit.profile)
+        tables = {"fit": fit.parameters, "misfit": fit.misfit}
+        warnings += fit.warnings
+
+    incidence_deg, first_delay = settings.incidence_deg, events[0].delay
+    tables["ratio"] = ratio_table(ratio, profile, incidence_deg=incidence_deg, depth_km=depth_km)
+    tables["events"] = Table(
+        _events_table(events, depth_km)
+        | _strain_table(events, profile, incidence_deg, interval_velocity_km_s)
+    )
+    tables["traces"] = _traces(pairs, profile, settings, depth_km)
+    tables["correlation"] = Table(lag_s=first_delay.lags_s, correlation=first_delay.correlation)
+    warnings += _strain_warnings(tables["events"])
+
+    kappa = delta_kappa(pairs, settings.band_hz)
+    if not kappa.is_significant:
+        warnings.append(Note("borehole_no_mean_q"))
+    return Borehole(
+        station=records[0].surface.facts.station,
+        depth_km=depth_km,
+        orientation_deg=orientation.azimuth_deg,
+        travel_time_s=travel_time_s,
+        interval_velocity_km_s=interval_velocity_km_s,
+        peak_amplification=float(np.exp(np.log(tables["events"]["peak_amplification"]).mean())),
+        delta_kappa_s=kappa.value_s,
+        delta_kappa_error_s=kappa.error_s,
+        mean_q=kappa.mean_q(travel_time_s),
+        band_hz=kappa.band_hz,
+        tables=tables,
+        profile=model,
+        settings=asdict(settings),
+        assumptions=(*notes, *_assumptions(pairs, profile, settings)),
+        warnings=tuple(warnings),
+    )
+
+
+def _sensor_depth(
+    records: RecordPair, profile: Profile | None, settings: BoreholeSettings
+) -> tuple[float, list[Note]]:
+    """The depth in km: as given, else from the headers, else from the profile with a note."""
+    if settings.depth_km is not None:
+        return settings.depth_km, []
+    depth_km = records.downhole.facts.receiver_depth_km - records.surface.facts.receiver_depth_km
+    if depth_km > 0:
+        return depth_km, []
+    if profile is None:
+        raise InputError(Note("borehole_depth_unknown"))
+    depth_km = profile.half_space_km
+    return depth_km, [Note("borehole_depth_from_profile", depth_km=depth_km)]
+
+
+def _usable_pairs(
+    records: Sequence[RecordPair], settings: BoreholeSettings, depth_km: float
+) -> tuple[list[Pair], list[EventOrientation], list[Note]]:
+    """The pairs that can be used, the orientation from each, and a warning for every other."""
+    pairs, estimates, warnings = [], [], []
+    for event in records:
+        try:
+            pair = make_pair(event.surface, event.downhole, settings.window_s)
+            if settings.back_azimuth_deg is not None:
+                facts = replace(pair.facts, back_azimuth_deg=settings.back_azimuth_deg)
+                pair = replace(pair, facts=facts)
+            estimate = orient_event(pair, depth_km)
+        except Rejected as reason:
+            name = event.surface.facts.event
+            warnings.append(Note("borehole_event_left_out", event=name, reason=str(reason)))
+        else:
+            pairs.append(pair)
+            estimates.append(estimate)
+    if not pairs:
+        raise InputError(f"No pair of records can be used. {warnings[0]}")
+    return pairs, estimates, warnings
+
+
+def _measure_event(pair: Pair, orientation: EventOrientation, depth_km: float) -> BoreholeEvent:
+    """The delay and the peak velocities use both horizontals. All that follows uses SH."""
+    return BoreholeEvent(
+        pair=to_sh(pair),
+        orientation=orientation,
+        delay=first_pulse(pair, depth_km),
+        peak_velocities_cm_s=peak_velocities_cm_s(pair),
+    )
+
+
+def _events_table(events: Sequence[BoreholeEvent], depth_km: float) -> Table:
+    rows = [
+        {
+            "event": event.pair.facts.event,
+            "window_from": event.pair.windows.source,
+            "orientation_deg": event.orientation.azimuth_deg,
+            "sh_orientation_deg": event.orientation.sh_azimuth_deg,
+            "coherence": event.orientation.coherence,
+            "lag_s": event.delay.lag_s,
+            "interval_velocity_km_s": depth_km / event.delay.lag_s,
+            "correlation": correlation_at(event.pair, event.delay.lag_s),
+            "peak_amplification": peak_amplification(event.pair),
+        }
+        for event in events
+    ]
+    return Table(rows_to_columns(rows))
+
+
+def _strain_table(
+    events: Sequence[BoreholeEvent],
+    profile: Profile | None,
+    incidence_deg: float,
+    interval_velocity_km_s: float,
+) -> Table:
+    """Each event's ``strain`` by the paper's equation 11, and its ``vertical_strain``.
+
+    Equation 11 uses the horizontal phase velocity, and so gives 0 at vertical incidence. The
+    vertical strain is that of an upgoing wave in the softest layer, v / Vs.
+    """
+    half_space_km_s = softest_km_s = interval_velocity_km_s
+    if profile is not None:
+        half_space_km_s, softest_km_s = profile.vs_km_s[-1], profile.vs_km_s.min()
+    strains, vertical_strains = [], []
+    for event in events:
+        phase_velocity_km_s = half_space_km_s / sine_of_incidence(event.pair.facts, incidence_deg)
+        strains.append(shear_strain(event.peak_velocities_cm_s, phase_velocity_km_s))
+        vertical_strains.append(shear_strain(event.peak_velocities_cm_s, softest_km_s))
+    return Table(strain=np.array(strains), vertical_strain=np.array(vertical_strains))
+
+
+def _strain_warnings(events: Table) -> list[Note]:
+    strain = float(np.fmax(events["strain"], events["vertical_strain"]).max())
+    if strain > LINEAR_STRAIN:
+        return [Note("borehole_large_strain", strain=strain, linear_strain=LINEAR_STRAIN)]
+    return []
+
+
+def _traces(
+    pairs: Sequence[Pair], profile: Profile | None, settings: BoreholeSettings, depth_km: float
+) -> Table:
+    """The records of all events, one after another. A profile adds a synthetic surface record."""
+    tables = []
+    for pair in pairs:
+        synthetic = None
+        if profile is not None:
+            synthetic = synthetic_surface(
+                pair, profile, incidence_deg=settings.incidence_deg, depth_km=depth_km
+            )
+        tables.append(traces_table(pair, synthetic, settings.low_pass_hz))
+    return Table(joined_tables(tables))
+
+
+def _assumptions(
+    pairs: Sequence[Pair], profile: Profile | None, settings: BoreholeSettings
+) -> list[Note]:
+    """What is assumed about the pairs, once they have been rotated to SH, and about incidence."""
+    notes = []
+    if any(pair.has_two_horizontals for pair in pairs):
+        notes.append(Note("borehole_no_back_azimuth"))
+    if not all(pair.calibrated for pair in pairs):
+        notes.append(Note("borehole_unit_unknown"))
+    if profile is not None and settings.incidence_deg == 0:
+        notes.append(Note("borehole_vertical_incidence"))
+    notes.append(Note("borehole_interval_velocity_meaning"))
+    return notes

@@ -1,0 +1,152 @@
+"""The work of ``qinvert spectrum``: read its files, and fill in what the user left out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from .._base import Floats, InputError
+from .._notes import Note
+from ..earth.velocity import Phase
+from ..io.inputs import ModelLike, QModelLike, TableLike
+from ..io.tables.amplitudes import read_curve
+from ..scaling.curves import CurveLike
+from ..scaling.sources import Source
+from ..scaling.spectrum import Spectrum
+from ..spectra.record import Facts, Quantity
+from .observed import ObservedSpectrum, read_record_spectrum, read_table_spectrum
+from .records.metadata import RecordsLike, read_record_metadata
+from .spectrum import DEFAULT_SOURCE_DEPTH_KM, fourier_spectrum, ray_inputs
+
+N_M_PER_UNIT = {"n-m": 1.0, "dyne-cm": 1e-7}
+PLACEHOLDER_MW = 5.0
+"""A `Source` needs a size even when its moment is to be fitted. The fit does not depend on it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SpectrumRequest:
+    """What the user gave. None stands for what was left out.
+
+    ``source_options`` are the arguments of `Source` apart from its size. ``record_options`` are
+    those of `read_record_metadata`, for the observed record. ``spectrum_options`` go to
+    `fourier_spectrum` as they are.
+    """
+
+    mw: float | None
+    moment: float | None
+    moment_unit: Literal["n-m", "dyne-cm"]
+    distance_km: float | None
+    source_depth_km: float | None
+    motion: Quantity
+    q: float | QModelLike | None
+    q_table: TableLike | None
+    model: ModelLike | None
+    phase: Phase | None
+    profile: ModelLike | None
+    transfer_table: TableLike | None
+    observed_records: RecordsLike | None
+    observed_table: TableLike | None
+    fit_moment_hz: tuple[float, float] | None
+    source_options: Mapping[str, Any]
+    record_options: Mapping[str, Any]
+    spectrum_options: Mapping[str, Any]
+
+
+def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectrum:
+    """The spectrum, with a note for each thing that the request left to be assumed."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    observed = _read_observed(request)
+    if observed is not None:
+        notes += observed.notes
+        warnings += observed.warnings
+        if observed.facts is not None:
+            request, record_notes = _completed_from_record(request, observed.facts)
+            notes += record_notes
+
+    if request.q is None and request.q_table is None:
+        notes.append(Note("spectrum_without_loss"))
+    ray = ray_inputs(_q(request), model=request.model, phase=request.phase)
+
+    if request.distance_km is None:
+        raise InputError(Note("spectrum_distance_needed"))
+    source_depth_km = request.source_depth_km
+    if source_depth_km is None:
+        source_depth_km = DEFAULT_SOURCE_DEPTH_KM
+        notes.append(Note("spectrum_depth_assumed", source_depth_km=source_depth_km))
+
+    spectrum = fourier_spectrum(
+        frequency_hz,
+        _source(request),
+        request.distance_km,
+        source_depth_km,
+        quantity=_motion(request),
+        q=ray.q,
+        model=ray.model,
+        phase=ray.phase,
+        rays=ray.rays,
+        site=_site(request),
+        observed=None if observed is None else observed.curve,
+        fit_moment_hz=request.fit_moment_hz,
+        **request.spectrum_options,
+    )
+    return replace(
+        spectrum,
+        assumptions=(*spectrum.assumptions, *notes),
+        warnings=(*spectrum.warnings, *warnings),
+    )
+
+
+def _read_observed(request: SpectrumRequest) -> ObservedSpectrum | None:
+    if request.observed_table is not None:
+        return read_table_spectrum(request.observed_table)
+    if request.observed_records is not None:
+        metadata = read_record_metadata(**request.record_options)
+        return read_record_spectrum(request.observed_records, metadata)
+    return None
+
+
+def _completed_from_record(
+    request: SpectrumRequest, facts: Facts
+) -> tuple[SpectrumRequest, list[Note]]:
+    """Take the distance, the depth and the magnitude from a record, where they were not given."""
+    if request.distance_km is None:
+        request = replace(request, distance_km=facts.distance_km)
+    if request.source_depth_km is None:
+        request = replace(request, source_depth_km=facts.source_depth_km)
+    size_is_needed = request.mw is None and request.moment is None and not request.fit_moment_hz
+    if size_is_needed and facts.magnitude:
+        note = Note("spectrum_magnitude_from_record", magnitude=facts.magnitude)
+        return replace(request, mw=facts.magnitude), [note]
+    return request, []
+
+
+def _source(request: SpectrumRequest) -> Source:
+    mw, moment_n_m = request.mw, None
+    if request.moment is not None:
+        moment_n_m = request.moment * N_M_PER_UNIT[request.moment_unit]
+    elif mw is None and request.fit_moment_hz:
+        mw = PLACEHOLDER_MW
+    return Source(mw=mw, moment_n_m=moment_n_m, **request.source_options)
+
+
+def _motion(request: SpectrumRequest) -> Quantity:
+    """A quantity describes the observed record. Without one, it can only mean the output."""
+    if request.observed_records is None:
+        return request.record_options.get("quantity") or request.motion
+    return request.motion
+
+
+def _q(request: SpectrumRequest) -> float | CurveLike | QModelLike:
+    if request.q_table is not None:
+        return read_curve(request.q_table, "q")
+    return np.inf if request.q is None else request.q
+
+
+def _site(request: SpectrumRequest) -> ModelLike | CurveLike | None:
+    if request.transfer_table is not None:
+        return read_curve(request.transfer_table, "amplitude")
+    return request.profile
