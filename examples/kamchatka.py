@@ -6,36 +6,46 @@ import numpy as np
 
 import qinvert
 
-fit = qinvert.fit_scaling(Path(__file__).parent / "kamchatka.csv")
-ours, printed = fit.coefficients, qinvert.published_scaling().coefficients
-names = ["beta1", "beta2", "c0", "c_KBG", "c_PET", "c_KRI", "sigma"]
-print("ours (printed); * marks a difference of over two of our standard errors")
-print("  Hz" + "".join(f"{name:>15}" for name in names))
-differing = {}
-for i, hertz in enumerate(ours["frequency_hz"]):
-    cells = []
-    for name in names:
-        apart = (
-            abs(ours[name][i] - printed[name][i]) > 2 * ours.get(f"{name}_error", ours["sigma"])[i]
-        )
-        cells.append(f"{ours[name][i]:.2f} ({printed[name][i]:.2f}){'*' if apart else ' '}")
-        if apart:
-            differing.setdefault(name, []).append(f"{hertz:g}")
-    print(f"{hertz:4g}" + "".join(f"{cell:>15}" for cell in cells))
-print("Table 4 is not recovered from Table 3. They differ in:")
-for name, frequencies in differing.items():
-    print(f"  {name} at {', '.join(frequencies)} Hz")
-_, q0, low, high = (column[0] for column in fit.tables["refined_q0"].values())
-print(f"refined Q0: {q0:.0f}, from {low:.0f} to {high:.0f} (printed 295)")
+COLUMNS = ["beta1", "beta2", "c0", "c_KBG", "c_PET", "c_KRI", "sigma"]
 
-magnitudes = [5, 6, 7, 8]
-tables = {
-    name: qinvert.predict_scaling(qinvert.published_scaling(name), magnitudes).table
-    for name in ("table4", "table6")
-}
-apart = np.abs(np.log(tables["table4"]["fsa_cm_s"] / tables["table6"]["fsa_cm_s"])).reshape(4, -1)
-for mw, factor, f_max in zip(
-    magnitudes, np.exp(apart.max(1)), tables["table6"]["f_max_hz"][::7], strict=True
-):
-    print(f"Mw {mw}: Tables 4 and 6 differ by up to a factor of {factor:.2f}; f_max {f_max:.1f} Hz")
+fit = qinvert.fit_scaling(Path(__file__).parent / "kamchatka.csv")
 qinvert.save_scaling(fit, "runs/kamchatka", overwrite=True)
+ours = fit.coefficients
+printed = qinvert.published_scaling("table4").coefficients
+
+# The scatter has no standard error, so it is never marked.
+differs = {
+    name: np.abs(ours[name] - printed[name]) > 2 * ours.get(f"{name}_error", np.inf)
+    for name in COLUMNS
+}
+print("Ours, with the paper's in brackets. * marks a difference of over two of our errors.")
+print("  Hz" + "".join(f"{name:>15}" for name in COLUMNS))
+for row, frequency_hz in enumerate(ours["frequency_hz"]):
+    line = f"{frequency_hz:4g}"
+    for name in COLUMNS:
+        mark = "*" if differs[name][row] else " "
+        line += f"{ours[name][row]:.2f} ({printed[name][row]:.2f}){mark}".rjust(15)
+    print(line)
+
+print("Table 4 is not recovered from Table 3. They differ in:")
+for name in COLUMNS:
+    if differs[name].any():
+        frequencies = ", ".join(f"{hertz:g}" for hertz in ours["frequency_hz"][differs[name]])
+        print(f"  {name} at {frequencies} Hz")
+
+# The first row is by the paper's method, from the slopes of the residuals.
+refined = fit.tables["refined_q0"]
+print(
+    f"Our refined Q0 is {refined['q0'][0]:.0f}, from {refined['q0_low'][0]:.0f} to "
+    f"{refined['q0_high'][0]:.0f}. The paper's is 295."
+)
+
+# The paper gives its model twice: as coefficients in Table 4, and as spectra in Table 6.
+for mw in (5, 6, 7, 8):
+    table_4 = qinvert.predict_scaling(qinvert.published_scaling("table4"), mw).table
+    table_6 = qinvert.predict_scaling(qinvert.published_scaling("table6"), mw).table
+    factor = np.exp(np.abs(np.log(table_4["fsa_cm_s"] / table_6["fsa_cm_s"])).max())
+    print(
+        f"Mw {mw}: Tables 4 and 6 differ by up to a factor of {factor:.2f}. "
+        f"Table 6 gives f_max {table_6['f_max_hz'][0]:.1f} Hz."
+    )

@@ -1,9 +1,11 @@
-"""Each example against its paper's values, or the truth that it was made from."""
+"""Each example against its paper's values, a recomputation, or the truth it was made from."""
 
 import re
 from pathlib import Path
 
 import pytest
+
+from tests.scaling.petukhin import PRINTED_F_MAX_HZ, PRINTED_TABLE_4, recomputed_table_4
 
 # A pattern whose group is a printed number, that number, and how far off it may be.
 EXPECTED = {
@@ -19,7 +21,11 @@ EXPECTED = {
         (r"Q of the till (\S+)", 10, 1.5),
     ],
     "hasegawa": [(r"Helena 1935: corners ([\d.]+)", 2 * 3.4 / 10 / 6.2832, 0.001)],
-    "kamchatka": [(r"\n +2 +(\S+)", 0.70, 0.005), (r"Mw 8.*f_max (\S+)", 3, 0.3)],
+    # These two are the paper's. The coefficients are tested below.
+    "kamchatka": [
+        (r"Mw 5.*f_max (\S+)", PRINTED_F_MAX_HZ[5], 1),
+        (r"Mw 8.*f_max (\S+)", PRINTED_F_MAX_HZ[8], 0.3),
+    ],
 }
 
 
@@ -31,3 +37,14 @@ def test_an_example_prints_what_is_known(name, script, tmp_path):
     for pattern, value, tolerance in EXPECTED[name]:
         assert float(re.search(pattern, printed)[1]) == pytest.approx(value, abs=tolerance)
     assert any((tmp_path / "runs").rglob("*.png"))
+
+
+def test_kamchatka_shows_our_coefficients_beside_the_papers(script):
+    """Ours are held to an independent recomputation, which the paper's own table does not match."""
+    printed = script("kamchatka")
+    for frequency_hz, in_the_paper in PRINTED_TABLE_4.items():
+        line = re.search(rf"^ *{frequency_hz:g} +(.*)", printed, re.MULTILINE)[1]
+        ours, theirs = zip(*re.findall(r"(\S+) \((\S+)\)", line), strict=True)
+        assert list(map(float, theirs)) == in_the_paper
+        assert list(map(float, ours)) == pytest.approx(recomputed_table_4(frequency_hz), abs=0.005)
+    assert "Table 4 is not recovered" in printed
