@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from .._base import Floats
+import warnings
+
+import numpy as np
+
+from .._base import Bools, Floats
 from ..earth.velocity import Phase
+from ..inversion.observations import Observations
 from ..inversion.settings import Datum, Settings
 from ..inversion.survey import Survey, make_survey
 from ..io.inputs import ModelLike, ObservationsLike, QModelLike
+from ..io.models.q_models import read_q_model
 from ..io.models.reader import read_velocity_model
-from ..io.models.tables import read_q_model
+from ..io.tables.observations import read_all_rows
 from ..operators import RayName
-from .observations import as_observations
 
 
 def forward(
@@ -55,7 +60,13 @@ def forward(
     Returns
     -------
     numpy.ndarray
-        The κ of each row of the phase, in s.
+        The κ of each row in s, in the table's order. It is NaN for a row without a distance. If
+        `phase` is given, the rows of the other phase are left out.
+
+    Warns
+    -----
+    UserWarning
+        For each warning on the table or its geometry, such as rows without a distance.
 
     Examples
     --------
@@ -73,11 +84,28 @@ def forward(
         window_s=window_s,
         grid_km=grid_km,
     )
-    rows = as_observations(data, require_kappa=False)
-    return predict(make_survey(rows, read_velocity_model(model), settings), q_model)
+    rows, is_usable = _usable_rows(data, phase)
+    survey = make_survey(rows, read_velocity_model(model), settings)
+    for warning in survey.data.warnings:
+        warnings.warn(warning, stacklevel=2)  # a bare array has no place for them
+    kappa_s = np.full(len(is_usable), np.nan)
+    kappa_s[is_usable] = predict(survey, q_model)
+    return kappa_s
 
 
 def predict(survey: Survey, q_model: QModelLike) -> Floats:
     """The κ in s of each row of a survey."""
     cells = read_q_model(q_model, phase=survey.phase)
     return survey.operator(cells.top_km).predict(cells.q_inverse)
+
+
+def _usable_rows(data: ObservationsLike, phase: Phase | None) -> tuple[Observations, Bools]:
+    """The rows that reading keeps, and for each row of the phase whether it is among them."""
+    if isinstance(data, Observations):
+        all_rows, kept = data, np.ones(len(data), dtype=bool)
+    else:
+        all_rows, kept = read_all_rows(data, require_kappa=False)
+    rows = all_rows if kept.all() else all_rows.take(kept)
+    if phase is not None and "phase" in all_rows:
+        return rows, kept[all_rows["phase"] == phase]
+    return rows, kept

@@ -18,6 +18,7 @@ MODEL = qinvert.read_velocity_model("hadley-kanamori")
         (0, None, -0.5, 0),
     ],
 )
+@pytest.mark.filterwarnings("ignore:1 source above")
 def test_the_datum_rule(top, datum, source, height):
     rows = {"distance_km": [4], "source_depth_km": [source], "station_elevation_km": [1.0]}
     kappa = qinvert.forward(

@@ -101,6 +101,33 @@ def read_observations(
     >>> qinvert.read_observations(table, columns={"kappa_ms": "decay"}).notes
     ("'decay' is read as kappa_s, converted from ms.",)
     """
+    observations, keep = read_all_rows(
+        data,
+        columns=columns,
+        names=names,
+        stations=stations,
+        stations_names=stations_names,
+        encoding=encoding,
+        sheet=sheet,
+        require_kappa=require_kappa,
+        use_errors=use_errors,
+    )
+    return observations if keep.all() else observations.take(keep)
+
+
+def read_all_rows(
+    data: TableLike,
+    *,
+    columns: Mapping[str, str] | None = None,
+    names: Sequence[str] | None = None,
+    stations: TableLike | Inventory | None = None,
+    stations_names: Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    require_kappa: bool = True,
+    use_errors: bool = True,
+) -> tuple[Observations, Bools]:
+    """Every row of a table, and a mask of those that `read_observations` keeps."""
     table = read_table(
         data, OBSERVATIONS, columns=columns, names=names, encoding=encoding, sheet=sheet
     )
@@ -133,7 +160,7 @@ def read_observations(
         warnings=tuple(table.warnings),
         inputs=tuple(table.inputs),
     )
-    return observations if keep.all() else observations.take(keep)
+    return observations, keep
 
 
 def _refuse_later_format(table: InputTable) -> None:
