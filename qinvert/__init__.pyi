@@ -1,7 +1,17 @@
 from ._display import Table as Table
 from ._errors import InputError as InputError
 from ._notes import Note as Note
+from .appraisal.bootstrap import Bootstrap as Bootstrap
+from .appraisal.bounds import Bounds as Bounds
 from .appraisal.finding import Appraisal as Appraisal
+from .appraisal.force import Force as Force
+from .appraisal.layers import Layers as Layers
+from .appraisal.perturb import Perturbation as Perturbation
+from .appraisal.ratio import QRatio as QRatio
+from .appraisal.resolution import Resolution as Resolution
+from .appraisal.score import Score as Score
+from .appraisal.seismicity import Seismicity as Seismicity
+from .appraisal.total_q import TotalQ as TotalQ
 from .earth.attenuation import QModel as QModel
 from .earth.velocity import VelocityModel as VelocityModel
 from .inversion.observations import Observations as Observations

@@ -1,160 +1,186 @@
-"""The scatter of Q(z) when the data are resampled, and Q_S/Q_P from two runs."""
+"""The scatter of Q(z) when the data are resampled."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
-from .._base import Floats, InputError, Ints, Progress, one_of, reciprocal
+from .._base import Floats, InputError, Ints, Progress, reciprocal
+from .._notes import Note
 from .._parallel import in_order
-from ..earth.velocity import layer_of
 from ..inversion.fingerprint import fingerprint
-from ..inversion.observations import factorize
+from ..inversion.groups import events, sites, unnamed
+from ..inversion.observations import Observations, factorize
 from ..inversion.problem import Problem
-from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
+from ..inversion.result import Result, default_ranges
 from ..inversion.solver import Solution, solve
-from .finding import Appraisal, check_ensemble, member_table, show_q, show_range, unconverged
+from .ensemble import TASKS_PER_ENSEMBLE, member_table
+from .finding import Appraisal, summary_values
 
+ResampledUnit = Literal["event", "station", "row"]
+
+USUAL_RESAMPLINGS = 200
+"""Ten members then lie beyond each of the percentiles that are reported."""
 LEAST_GROUPS = 5
-UNITS = ("event", "station", "row")
+"""Fewer events or stations give too few different samples to show a scatter."""
+LEAST_MEMBERS_PER_TASK = 10
+"""One member is solved faster than its problem is sent to a worker."""
+PERCENTILES = (5, 95)
 
 
-def bootstrap(
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bootstrap(Appraisal):
+    """The scatter of Q(z) under resampling, as `bootstrap` gives it.
+
+    The table ``bootstrap`` has each member's 1/Q in each cell.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    members : int
+        The number of resamplings.
+    by : {"event", "station", "row"}
+        What was resampled.
+    top_km, bottom_km : numpy.ndarray
+        The depth ranges of the summary, in km.
+    q_p05, q_p95 : numpy.ndarray
+        The Q of each range, between which 90% of the members lie.
+    unconverged_count : int
+        The number of members for which Gauss-Newton did not converge.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> qinvert.bootstrap(result, members=20).by
+    'row'
+    """
+
+    members: int
+    by: ResampledUnit
+    top_km: Floats
+    bottom_km: Floats
+    q_p05: Floats
+    q_p95: Floats
+    unconverged_count: int
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("members", "by", "top_km", "q_p05", "q_p95")
+
+
+@dataclass(frozen=True, eq=False)
+class Resamplings:
+    """The 1/Q of each member (rows) in each cell (columns), and what was resampled."""
+
+    by: ResampledUnit
+    q_inverse: Floats
+    unconverged_count: int
+
+
+def find_scatter(
+    problem: Problem,
     result: Result,
     *,
-    members: int = 200,
-    seed: int = 0,
-    by: str | None = None,
+    members: int,
+    seed: int,
+    by: ResampledUnit | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Appraisal:
-    """Invert resampled data again at the run's weight.
-
-    Whole events are drawn if there are at least five, else stations, else rows; `by` overrules.
-    The components of a record always stay together. The spread is scatter and not a confidence
-    interval, since it leaves out the bias of the penalty.
-    """
-    check_ensemble(members, seed)
-    by, group = _groups(result, by)
-    task = partial(
-        _member, rebuild_problem(result), group, result.weight, result.q_model.q_inverse, seed
+) -> Bootstrap:
+    """The scatter of the resampled models over the run's depth ranges."""
+    drawn = resample(
+        problem, result, members=members, seed=seed, by=by, executor=executor, progress=progress
     )
-    solutions = in_order(task, range(members), executor, progress, max(10, members // 32))
-    q_inverse = np.array([solution.q_inverse for solution in solutions])
-    ranges = default_ranges(result)
-    low, high = np.percentile(q_inverse @ mesh_of(result).averaging(ranges).T, [5, 95], axis=0)
-    spans = "; ".join(
-        f"{show_q(b)} to {show_q(a)} over {show_range(*where)}"
-        for where, a, b in zip(ranges, low, high, strict=True)
+    ranges_km = default_ranges(result)
+    range_means = drawn.q_inverse @ problem.mesh.averaging(ranges_km).T
+    q_inverse_low, q_inverse_high = np.percentile(range_means, PERCENTILES, axis=0)
+    top_km, bottom_km = np.transpose(ranges_km)
+    table = member_table(problem.mesh.top_km, per_layer={"q_inverse": drawn.q_inverse})
+    found = Bootstrap(
+        name="bootstrap",
+        summary="",
+        tables={"bootstrap": table},
+        settings={"members": members, "seed": seed, "by": drawn.by},
+        run_fingerprint=fingerprint(result),
+        members=members,
+        by=drawn.by,
+        top_km=top_km,
+        bottom_km=bottom_km,
+        q_p05=reciprocal(q_inverse_high),
+        q_p95=reciprocal(q_inverse_low),
+        unconverged_count=drawn.unconverged_count,
     )
-    summary = (
-        f"In 90% of {members} resamplings by {by}, Q is {spans}. This is scatter, not a confidence "
-        "interval: it leaves out the bias of the penalty."
-        + unconverged([solution.converged for solution in solutions])
-    )
-    table = member_table(result.q_model.top_km, q_inverse)
-    settings: dict[str, object] = {"members": members, "seed": seed, "by": by}
-    return Appraisal(
-        "bootstrap", summary, {"bootstrap": table}, settings, run_fingerprint=fingerprint(result)
-    )
+    return replace(found, summary=Note("bootstrap_summary", **summary_values(found)))
 
 
-def _groups(result: Result, by: str | None) -> tuple[str, Ints]:
-    if by is not None:
-        one_of("by", by, UNITS)
-    for unit in ("event", "station") if by is None else [by]:
-        if unit != "row" and (by or unit in result.data):
-            names, index = factorize(result.data[unit])
-            if "" in names:  # rows without a name have nothing in common
-                unnamed = index == names.index("")
-                index = np.where(unnamed, len(names) + rebuild_problem(result).record, index)
-                index = np.unique(index, return_inverse=True)[1]
-            if index.max() + 1 >= (2 if by else LEAST_GROUPS):
-                return unit, index
-            if by:
-                raise InputError(f"The run has a single {unit}, so resample by something else")
-    return "row", rebuild_problem(result).record
-
-
-def _member(
-    problem: Problem, group: Ints, weight: float, start: Floats, seed: int, member: int
-) -> Solution:
-    count = group.max() + 1
-    drawn = np.bincount(
-        np.random.default_rng([seed, member]).integers(count, size=count), None, count
-    )
-    return solve(replace(problem, scale=problem.scale * np.sqrt(drawn[group])), weight, start)
-
-
-def q_ratio(
-    s_result: Result,
-    p_result: Result,
+def resample(
+    problem: Problem,
+    result: Result,
     *,
-    members: int = 200,
-    seed: int = 0,
+    members: int,
+    seed: int,
+    by: ResampledUnit | None = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Appraisal:
-    """Q_S/Q_P against depth, with the scatter from a bootstrap of each run.
-
-    The ratio is given only where both phases sample the depth.
-    """
-    runs = {run.settings.phase: run for run in (s_result, p_result)}
-    if len(runs) < 2:
-        raise InputError(
-            f"The ratio needs an S run and a P run, but both are {s_result.settings.phase}"
-        )
-    if s_result.settings.datum != p_result.settings.datum:
-        raise InputError(
-            "The two runs measure depth from different datums. Give both the same --datum"
-        )
-    bottom = min(mesh_of(run).edges_km[-1] for run in runs.values())
-    top = np.union1d(s_result.q_model.top_km, p_result.q_model.top_km)
-    top = top[(top < bottom) & (top >= max(run.q_model.top_km[0] for run in runs.values()))]
-    h = np.diff(np.append(top, bottom))
-    seen, models = np.ones(len(top), dtype=bool), {}
-    for offset, (phase, run) in enumerate(sorted(runs.items())):
-        cell = layer_of(run.q_model.top_km, top)
-        drawn = bootstrap(run, members=members, seed=2 * seed + offset, progress=progress).table
-        every = np.vstack([run.q_model.q_inverse, drawn["q_inverse"].reshape(members, -1)])
-        seen, models[phase] = seen & sampled(run)[cell], every[:, cell]
-
-    def ratios(p: Floats, s: Floats) -> Floats:
-        """The runs' own ratio, and its 5th and 95th percentiles."""
-        with np.errstate(all="ignore"):
-            ratio = p / s  # 0/0, two infinite Qs, allows any ratio
-        low = np.percentile(np.where(np.isnan(ratio[1:]), 0, ratio[1:]), 5, 0, method="lower")
-        high = np.percentile(
-            np.where(np.isnan(ratio[1:]), np.inf, ratio[1:]), 95, 0, method="higher"
-        )
-        return np.array([ratio[0], low, high])
-
-    ratio, low, high = np.where(seen, ratios(models["P"], models["S"]), np.nan)
-    parts = []
-    for a, b in default_ranges(runs["S"]):
-        if (share := h * seen * (top >= a) * (top < b)).any():
-            own, least, most = ratios(models["P"] @ share, models["S"] @ share)
-            parts.append(
-                f"{own:.2g} ({least:.2g} to {most:.2g}) over {show_range(a, min(b, bottom))}"
-            )
-    if not parts:
-        raise InputError("The two runs sample no depth in common")
-    table = {
-        "top_km": top,
-        "bottom_km": top + h,
-        "qs": reciprocal(models["S"][0]),
-        "qp": reciprocal(models["P"][0]),
-        "ratio": ratio,
-        "ratio_p05": low,
-        "ratio_p95": high,
-    }
-    summary = f"Q_S/Q_P is {'; '.join(parts)}. Brackets hold 90% of the bootstrap scatter."
-    return Appraisal(
-        "ratio",
-        summary,
-        {"ratio": table},
-        {"members": members, "seed": seed},
-        fingerprint(s_result),
+) -> Resamplings:
+    """Draw groups of rows with replacement, and invert each sample at the run's weight."""
+    by, group = _choose_groups(problem, by)
+    solve_member = partial(
+        _solve_member,
+        problem=problem,
+        group=group,
+        weight=result.weight,
+        start=result.q_model.q_inverse,
+        seed=seed,
     )
+    chunk = max(LEAST_MEMBERS_PER_TASK, members // TASKS_PER_ENSEMBLE)
+    solutions = in_order(solve_member, range(members), executor, progress, chunk)
+    return Resamplings(
+        by=by,
+        q_inverse=np.array([solution.q_inverse for solution in solutions]),
+        unconverged_count=sum(not solution.converged for solution in solutions),
+    )
+
+
+def _choose_groups(problem: Problem, by: ResampledUnit | None) -> tuple[ResampledUnit, Ints]:
+    """What to resample, and each row's group. The components of a record always stay together."""
+    data = problem.survey.data
+    if by == "row":
+        return by, problem.record
+    if by is not None:
+        group = _groups(data, by)
+        if group.max() == 0:
+            raise InputError(Note("bootstrap_has_one_group", by=by))
+        return by, group
+    for unit in ("event", "station"):
+        if unit in data:
+            group = _groups(data, unit)
+            if group.max() + 1 >= LEAST_GROUPS:
+                return unit, group
+    return "row", problem.record
+
+
+def _groups(data: Observations, unit: ResampledUnit) -> Ints:
+    """Each row's event or station. A record with a blank name is a group of its own."""
+    if unit == "event":
+        return events(data)[1]
+    # `sites` separates the sensors of a borehole. They share their paths, so a named station is
+    # drawn as a whole.
+    names, station = factorize(data["station"])
+    group = np.where(unnamed(data, "station"), len(names) + sites(data)[1], station)
+    return np.unique(group, return_inverse=True)[1]
+
+
+def _solve_member(
+    member: int, *, problem: Problem, group: Ints, weight: float, start: Floats, seed: int
+) -> Solution:
+    group_count = group.max() + 1
+    drawn = np.random.default_rng([seed, member]).integers(group_count, size=group_count)
+    times_drawn = np.bincount(drawn, minlength=group_count)
+    # A row that is drawn n times counts n times in the misfit, so no ray need be traced again.
+    return solve(replace(problem, scale=problem.scale * np.sqrt(times_drawn[group])), weight, start)

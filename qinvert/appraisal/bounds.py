@@ -2,173 +2,208 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, fdtri
 
-from .._base import Floats, InputError, reciprocal, rows_to_columns, within
+from .._base import Bools, Floats, reciprocal, rows_to_columns
+from .._notes import Note
 from ..earth.attenuation import overlap_km
-from ..inversion.convex import SCALE, solve_convex
+from ..inversion.convex import SCALE, SCALED_ZERO, solve_convex
 from ..inversion.fingerprint import fingerprint
-from ..inversion.reduced import group_means, non_negative, reduce
-from ..inversion.result import Result, mesh_of, rebuild_problem, sampled, survey_of
+from ..inversion.problem import Problem
+from ..inversion.result import Result, default_ranges, sampled
 from ..rays.first import trace
-from .finding import Appraisal, Ranges, caveat, depth_ranges, show_q, show_range
+from .confidence_region import ConfidenceRegion, SigmaSource, confidence_region
+from .finding import Appraisal, Ranges, summary_values
 
-IMPLAUSIBLE = 1e-3
-"""Given errors are rejected if the scatter that no model explains is this improbable."""
-
-
-class NoFit(InputError):
-    pass
+USUAL_CONFIDENCE = 0.95
+ROUNDING_SHARE = 1e-9
+"""A smaller share of a depth range without rays is rounding error."""
 
 
-@dataclass(frozen=True, eq=False)
-class Region:
-    """The models that fit: ‖matrix q − data‖ ≤ 1."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Bounds(Appraisal):
+    """Strict bounds over depth ranges, as `bounds` gives them.
 
-    matrix: Floats
-    data: Floats
-    basis: str
+    The table ``bounds`` has the same numbers, and the bounds on 1/Q.
 
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    confidence : float
+        The chance that all the bounds hold at once.
+    top_km, bottom_km : numpy.ndarray
+        The depth ranges, in km.
+    q_low, q_high : numpy.ndarray
+        The bounds on the Q that stands for the mean 1/Q of each range. `q_low` is 0 where rays do
+        not sample all of the range, and `q_high` is infinite where it may be free of loss.
+    t_star_low_s, t_star_high_s : numpy.ndarray
+        The bounds on the vertical t* of each range, in s.
+    sigma_s : float
+        The error of a record of mean weight, in s.
+    sigma_from : {"table", "scatter"}
+        Whether that is from the table's errors or from the scatter of the data.
+    scatter_over_errors : float or None
+        How many times larger the scatter is than the table's errors, if that ruled them out.
+    record_count : int
+        The number of records.
+    is_linearised : bool
+        Whether κ is not linear in 1/Q, and was linearised for this test.
+    limits_outliers : bool
+        Whether outliers were limited as in the run's Huber fit, which makes the test approximate.
 
-def bounds(
-    result: Result,
-    depths_km: Ranges | None = None,
-    *,
-    confidence: float = 0.95,
-    estimate_sigma: bool = False,
-) -> Appraisal:
-    """Bounds on the mean 1/Q and the vertical t* of depth ranges, which hold for all at once.
-
-    They are the extremes over every q ≥ 0 that fits the data at the given confidence, so they
-    owe nothing to the penalty or the weight. σ is the table's own if it has errors, unless
-    `estimate_sigma` is set. Raises `InputError` if no q ≥ 0 fits.
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> found = qinvert.bounds(result, [(0, 12)])
+    >>> found.sigma_from, found.t_star_high_s.round(3)
+    ('scatter', array([0.023]))
     """
-    within("The confidence", confidence, 0.5, 0.9999)
-    ranges = depth_ranges(result, depths_km)
-    if depths_km is None and len(ranges) > 2:  # often well bounded where its parts are not
-        ranges.append((ranges[0][0], ranges[1][1]))
-    region = _region(result, confidence, estimate_sigma)
-    problem, top_km = rebuild_problem(result), result.q_model.top_km
-    free = problem.mesh.free & sampled(result)
-    held = np.nan_to_num(problem.mesh.held)
-    extremes = _Extremes(region)
-    edges = mesh_of(result).edges_km
-    reach = edges[0], edges[-1]
-    if result.settings.max_depth_km is not None:  # the last cell then lumps all deeper rays
-        reach = edges[0], max(edges[-1], float(survey_of(result).trace().deepest_km.max()))
+
+    confidence: float
+    top_km: Floats
+    bottom_km: Floats
+    q_low: Floats
+    q_high: Floats
+    t_star_low_s: Floats
+    t_star_high_s: Floats
+    sigma_s: float
+    sigma_from: SigmaSource
+    scatter_over_errors: float | None
+    record_count: int
+    is_linearised: bool
+    limits_outliers: bool
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("top_km", "bottom_km", "q_low", "q_high")
+
+
+def ranges_to_bound(result: Result) -> Ranges:
+    """The run's ranges, and the top two joined, which is often well bounded where they are not."""
+    ranges_km = default_ranges(result)
+    if len(ranges_km) > 2:
+        ranges_km.append((ranges_km[0][0], ranges_km[1][1]))
+    return ranges_km
+
+
+def find_bounds(
+    problem: Problem,
+    result: Result,
+    ranges_km: Ranges,
+    *,
+    confidence: float,
+    estimate_sigma: bool = False,
+) -> Bounds:
+    """The extremes of each range's mean 1/Q and vertical t*, over all q ≥ 0 that fit the data."""
+    mesh = problem.mesh
+    bounded = mesh.free & sampled(result)
+    region = confidence_region(
+        problem,
+        result.q_model.q_inverse,
+        cells=bounded,
+        confidence=confidence,
+        estimate_sigma=estimate_sigma,
+    )
+    extremes = _Extremes(region, cells=bounded, held=np.nan_to_num(mesh.held))
+    covered_km = _depths_covered_km(problem)
     rows = []
-    for top, bottom in ranges:
-        upper, lower = np.clip([top, bottom], *reach)
-        share = overlap_km(top_km, upper, lower) / (bottom - top)
-        time = np.zeros(len(top_km))
-        if lower > upper:
-            vertical = trace(result.model, 0.0, lower, upper, phase=survey_of(result).phase)
-            time = vertical.layer_times(top_km)[0]
-        blind = share[problem.mesh.free & ~free].sum() + 1 - share.sum() > 1e-9
-        row: dict[str, float] = {"top_km": top, "bottom_km": bottom}
-        for name, unit, weights in (("q_inverse", "", share), ("t_star", "_s", time)):
-            fixed = float(weights @ held)
-            row[f"{name}_low{unit}"] = fixed + extremes.least(weights[free])
-            row[f"{name}_high{unit}"] = np.inf if blind else fixed - extremes.least(-weights[free])
-        row["q_low"] = float(reciprocal(row["q_inverse_high"]))
-        row["q_high"] = float(reciprocal(row["q_inverse_low"]))
-        rows.append(row)
-    summary = (
-        f"With {100 * confidence:g}% confidence, for all ranges at once: "
-        + "; ".join(map(_in_words, rows))
-        + f". {region.basis}{caveat(result)}"
-    )
-    settings: dict[str, object] = {"confidence": confidence, "estimate_sigma": estimate_sigma}
-    return Appraisal(
-        "bounds",
-        summary,
-        {"bounds": rows_to_columns(rows)},
-        settings,
+    for top_km, bottom_km in ranges_km:
+        upper_km, lower_km = np.clip([top_km, bottom_km], *covered_km)
+        share = overlap_km(mesh.top_km, upper_km, lower_km) / (bottom_km - top_km)
+        share_without_rays = share[mesh.free & ~bounded].sum() + 1 - share.sum()
+        is_open = share_without_rays > ROUNDING_SHARE
+        mean_low, mean_high = extremes.of(share, is_open=is_open)
+        time_s = _vertical_times_s(problem, upper_km, lower_km)
+        t_star_low_s, t_star_high_s = extremes.of(time_s, is_open=is_open)
+        rows.append(
+            {
+                "top_km": top_km,
+                "bottom_km": bottom_km,
+                "q_inverse_low": mean_low,
+                "q_inverse_high": mean_high,
+                "t_star_low_s": t_star_low_s,
+                "t_star_high_s": t_star_high_s,
+                "q_low": float(reciprocal(mean_high)),
+                "q_high": float(reciprocal(mean_low)),
+            }
+        )
+    table = rows_to_columns(rows)
+    found = Bounds(
+        name="bounds",
+        summary="",
+        tables={"bounds": table},
+        settings={"confidence": confidence, "estimate_sigma": estimate_sigma},
         run_fingerprint=fingerprint(result),
+        confidence=confidence,
+        top_km=table["top_km"],
+        bottom_km=table["bottom_km"],
+        q_low=table["q_low"],
+        q_high=table["q_high"],
+        t_star_low_s=table["t_star_low_s"],
+        t_star_high_s=table["t_star_high_s"],
+        sigma_s=region.noise.sigma_s,
+        sigma_from=region.noise.source,
+        scatter_over_errors=region.noise.scatter_over_errors,
+        record_count=problem.record_count,
+        is_linearised=not problem.operator.is_linear,
+        limits_outliers=problem.huber_s is not None,
     )
+    return replace(found, summary=Note("bounds_summary", **summary_values(found)))
 
 
-def _in_words(row: dict[str, float]) -> str:
-    where = show_range(row["top_km"], row["bottom_km"])
-    low, high = row["q_inverse_low"], row["q_inverse_high"]
-    if np.isinf(high):
-        return f"{where} is unbounded, since rays do not sample all of it"
-    q = f"at least {show_q(high)}" if low == 0 else f"{show_q(high)} to {show_q(low)}"
-    t_star = f"{row['t_star_low_s']:.2g} to {row['t_star_high_s']:.2g} s"
-    return f"Q over {where} is {q} (vertical t* {t_star})"
+def _depths_covered_km(problem: Problem) -> tuple[float, float]:
+    """The top and bottom of the depths that the cells stand for."""
+    top_km, bottom_km = problem.mesh.edges_km[[0, -1]]
+    if problem.survey.settings.max_depth_km is not None:
+        # The last cell then holds all the rays that go deeper.
+        bottom_km = max(bottom_km, float(problem.survey.trace().deepest_km.max()))
+    return top_km, bottom_km
 
 
-def _region(result: Result, confidence: float, estimate_sigma: bool) -> Region:
-    problem = rebuild_problem(result)
-    times, kappa = problem.linear_rows(result.q_model.q_inverse)
-    record, site, scale = problem.record, problem.site, problem.scale
-    if record.max() + 1 < len(record):
-        # Components share their errors, so a record is no surer than their mean error.
-        times, kappa, sigma = (
-            group_means(v, scale**2, record)[0] for v in (times, kappa, 1 / scale)
-        )
-        scale = 1 / sigma
-        site = None if site is None else site[np.unique(record, return_index=True)[1]]
-    reduced = reduce(times, kappa, scale, site).holding(problem.mesh.held)
-    matrix = reduced.matrix[:, sampled(result)[problem.mesh.free]]
-    left, singular, _ = np.linalg.svd(matrix, full_matrices=False)
-    left = left[:, singular > 1e-9 * singular[0]]
-    rank, spare = left.shape[1], reduced.count - left.shape[1]
-    rest = float(np.sum((reduced.data - left @ (left.T @ reduced.data)) ** 2)) + reduced.between
-
-    square, basis = None, ""
-    if "kappa_error_s" in result.data and not estimate_sigma:
-        variance = float(1 / np.mean(result.data["kappa_error_s"] ** -2.0))
-        if spare < 1 or chdtrc(spare, rest / variance) > IMPLAUSIBLE:
-            square, basis = variance * chdtri(rank, 1 - confidence), "σ is the table's own."
-        else:
-            basis = (
-                "No Q model fits within the table's errors: the scatter is "
-                f"{np.sqrt(rest / spare / variance):.2g} times as large, and is used instead. "
-            )
-    if square is None:
-        if spare < 1:
-            raise NoFit(
-                f"Bounds need the noise level, and {reduced.count} records are too few to show it "
-                f"beside {rank} unknowns. Give kappa_error_s, or invert with thicker cells"
-            )
-        square = rest / spare * rank * fdtri(rank, spare, confidence)
-        basis += (
-            f"σ is estimated from the scatter of {len(kappa)} records, at "
-            f"{np.sqrt(rest / spare):.2g} s."
-        )
-    radius = max(np.sqrt(square), 1e-6 * np.linalg.norm(reduced.data), 1e-12)
-    region = Region(left.T @ matrix / radius, left.T @ reduced.data / radius, basis)
-    closest = region.matrix @ non_negative(region.matrix, region.data) - region.data
-    if np.linalg.norm(closest) > 1:
-        raise NoFit(
-            f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are "
-            "no bounds. The velocity model, the kind of ray or site terms may be at fault."
-            + caveat(result)
-        )
-    return region
+def _vertical_times_s(problem: Problem, upper_km: float, lower_km: float) -> Floats:
+    """The time in each cell of a vertical ray between two depths."""
+    if lower_km <= upper_km:
+        return np.zeros(len(problem.mesh))
+    survey = problem.survey
+    vertical = trace(survey.model, 0.0, lower_km, upper_km, phase=survey.phase)
+    return vertical.layer_times(problem.mesh.top_km)[0]
 
 
 class _Extremes:
-    """One compiled problem serves every bound."""
+    """Minimises c·q over the q ≥ 0 of a region. CVXPY compiles that once, for every c.
 
-    def __init__(self, region: Region) -> None:
+    `cells` are those that the region is about. `held` is the 1/Q of held cells, and else 0.
+    """
+
+    def __init__(self, region: ConfidenceRegion, *, cells: Bools, held: Floats) -> None:
         import cvxpy
 
-        self.q = cvxpy.Variable(region.matrix.shape[1], nonneg=True)
+        self.cells, self.held = cells, held
+        scaled_q = cvxpy.Variable(region.matrix.shape[1], nonneg=True)
         self.direction = cvxpy.Parameter(region.matrix.shape[1])
-        fits = cvxpy.norm2(region.matrix / SCALE @ self.q - region.data) <= 1
-        self.problem = cvxpy.Problem(cvxpy.Minimize(self.direction @ self.q), [fits])
+        fits = cvxpy.norm2(region.matrix / SCALE @ scaled_q - region.data) <= 1
+        self.program = cvxpy.Problem(cvxpy.Minimize(self.direction @ scaled_q), [fits])
 
-    def least(self, weights: Floats) -> float:
-        size = np.abs(weights).sum()
+    def of(self, coefficients: Floats, *, is_open: bool) -> tuple[float, float]:
+        """The least and greatest Σ c q over all cells. An open sum has no greatest value."""
+        held_part = float(coefficients @ self.held)
+        low = held_part + self._least(coefficients[self.cells])
+        if is_open:
+            return low, np.inf
+        return low, held_part - self._least(-coefficients[self.cells])
+
+    def _least(self, coefficients: Floats) -> float:
+        size = np.abs(coefficients).sum()
         if size == 0:
             return 0.0
-        self.direction.value = weights / size
-        if solve_convex(self.problem, "a bound", allow=("unbounded",)) == "unbounded":
+        # Of unit size, so that the solver's tolerances mean the same for every bound.
+        self.direction.value = coefficients / size
+        if solve_convex(self.program, "a bound", allow=("unbounded",)) == "unbounded":
             return -np.inf
-        value = float(self.problem.value)
-        return 0.0 if abs(value) < 1e-6 else value * size / SCALE
+        value = float(self.program.value)
+        if abs(value) < SCALED_ZERO:
+            return 0.0
+        return value * size / SCALE

@@ -1,94 +1,112 @@
-"""What every appraisal returns, and the pieces that they share."""
+"""What every appraisal returns."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import cast
 
 import numpy as np
 
-from .._base import Columns, Floats, InputError, reciprocal, within
+from .._base import Columns
+from .._display import Displayed, Overview, Table
 from ..inversion.fingerprint import fingerprint
-from ..inversion.reduced import Reduced
-from ..inversion.result import Result, default_ranges, rebuild_problem
+from ..inversion.result import Result
 
 Ranges = Sequence[tuple[float, float]]
+"""Depth ranges, each as its top and bottom in km."""
 
 
-@dataclass(frozen=True, eq=False)
-class Appraisal:
-    """One test of a result: what it means in words, its tables by name, and its settings."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Appraisal(Displayed):
+    """One test of a result: what it means in words, its tables, and its settings.
+
+    Each test returns a subclass, such as `Bounds`, which also has the numbers of the summary as
+    attributes. Make a plain one to add a test of your own to a run with `add_appraisal`.
+
+    Parameters
+    ----------
+    name : str
+        The test's name, which is also the name of its main table.
+    summary : str
+        The finding in words. That of qinvert's own tests is a `Note`.
+    tables : dict of str to Table
+        The tables by name. There are none if the test could not be made.
+    settings : dict, optional
+        The choices that the test was made with.
+    run_fingerprint : str, optional
+        Identifies the result that was tested. See `belongs_to`.
+
+    Examples
+    --------
+    >>> mine = qinvert.Appraisal("sites", "One site is slow.", {"sites": {"term_s": [0.02]}})
+    >>> mine, mine.table
+    (Appraisal(name='sites', tables='sites'), Table(rows=1, columns='term_s'))
+    """
 
     name: str
     summary: str
-    tables: dict[str, Columns] = field(repr=False)
+    tables: dict[str, Columns]
     settings: dict[str, object] = field(default_factory=dict)
-    run_fingerprint: str | None = field(default=None, repr=False)
+    run_fingerprint: str | None = None
 
-    def belongs_to(self, result: Result) -> bool:
-        """Whether this was made from that result. One with no fingerprint belongs to any."""
-        return self.run_fingerprint in (None, fingerprint(result))
+    def __post_init__(self) -> None:
+        # Whatever else a user gives as a table is kept as it is, and checked when it is stored.
+        tables = dict(self.tables)
+        for name, columns in self.tables.items():
+            if isinstance(columns, Mapping):
+                tables[name] = Table(columns)
+        object.__setattr__(self, "tables", tables)
 
     @property
-    def table(self) -> Columns:
+    def table(self) -> Table:
         """The main table, as a dict of arrays."""
-        return self.tables[self.name]
+        return cast(Table, self.tables[self.name])
+
+    def belongs_to(self, result: Result) -> bool:
+        """Tell whether this appraisal was made from a result.
+
+        Parameters
+        ----------
+        result : Result
+            A result, either new or read from its folder.
+
+        Returns
+        -------
+        bool
+            Whether the result has the numbers of the one that was tested. A ratio belongs to both
+            of its runs, and an appraisal with no fingerprint belongs to any.
+        """
+        return self.run_fingerprint is None or fingerprint(result) in self._fingerprints()
+
+    def _fingerprints(self) -> tuple[str | None, ...]:
+        return (self.run_fingerprint,)
+
+    def _facts(self) -> tuple[str, ...]:
+        """The attributes that the repr shows."""
+        return ()
+
+    def _overview(self) -> Overview:
+        values = summary_values(self)
+        facts = {name: _tuple_if_list(values[name]) for name in self._facts()}
+        first_table = next(iter(self.tables.values()), {})
+        return Overview(
+            facts=facts or {"name": self.name, "tables": ", ".join(self.tables)},
+            table=dict(self.tables.get(self.name, first_table)),
+            sentences=[self.summary],
+        )
 
 
-def depth_ranges(result: Result, depths_km: Ranges | None) -> list[tuple[float, float]]:
-    if depths_km is None:
-        return default_ranges(result)
-    try:
-        ranges = [(float(top), float(bottom)) for top, bottom in depths_km]
-    except (TypeError, ValueError):
-        raise InputError(f"Depth ranges are pairs of top and bottom, not {depths_km!r}") from None
-    for top, bottom in ranges:
-        if not -np.inf < top < bottom < np.inf:
-            raise InputError(
-                f"The depth range {top:g}:{bottom:g} needs a top above a finite bottom"
-            )
-    if not ranges:
-        raise InputError("No depth range was given")
-    return ranges
+def summary_values(appraisal: Appraisal) -> dict[str, object]:
+    """The fields that a subclass adds, as plain numbers and lists.
+
+    A summary is worded from these alone, so each of its numbers is sure to be an attribute.
+    A field that is declared with ``repr=False`` is left out.
+    """
+    added = [each.name for each in fields(appraisal) if each.kw_only and each.repr]
+    return {name: np.asarray(getattr(appraisal, name)).tolist() for name in added}
 
 
-def linear_problem(result: Result) -> Reduced:
-    """The run's free cells, linearised at its solution."""
-    problem = rebuild_problem(result)
-    return problem.linearised(result.q_model.q_inverse).holding(problem.mesh.held)
-
-
-def caveat(result: Result) -> str:
-    """A sentence for appraisals that rest on the linear problem, where that is not the run's."""
-    text = ""
-    if result.settings.rays == "window":
-        text += " The window model is linearised at the run's Q(z) for this."
-    if result.huber_threshold_s is not None:
-        text += " Outliers are limited as in the Huber fit, so the statistics are approximate."
-    return text
-
-
-def check_ensemble(members: int, seed: int) -> None:
-    within("The number of members", members, 1, 100_000)
-    within("The seed", seed, 0)
-
-
-def member_table(top_km: Floats, q_inverse: Floats, **per_member: Floats) -> Columns:
-    """Members by cells, as a long table."""
-    members = {"member": np.arange(1, len(q_inverse) + 1), **per_member}
-    columns: Columns = {name: np.repeat(v, len(top_km)) for name, v in members.items()}
-    return columns | {"top_km": np.tile(top_km, len(q_inverse)), "q_inverse": q_inverse.ravel()}
-
-
-def show_q(q_inverse: float) -> str:
-    q = float(reciprocal(q_inverse))
-    return "∞" if q >= 1e6 else f"{float(f'{q:.3g}'):g}"
-
-
-def show_range(top: float, bottom: float) -> str:
-    return f"{top:g}–{bottom:g} km" if top >= 0 else f"{top:g} to {bottom:g} km"
-
-
-def unconverged(flags: Sequence[bool]) -> str:
-    failed = len(flags) - sum(flags)
-    return f" Gauss-Newton did not converge for {failed} of these fits." if failed else ""
+def _tuple_if_list(value: object) -> object:
+    """A repr rounds the numbers of a tuple."""
+    return tuple(value) if isinstance(value, list) else value

@@ -1,176 +1,226 @@
-"""Force Q in a depth range, or everywhere, and see the cost (Hough & Anderson, figs 8–10)."""
+"""Force Q in a depth range and see what that costs (Hough & Anderson 1988, figures 8–10)."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri
 
-from .._base import Columns, Floats, InputError, Progress, floats, joined_tables, reciprocal, rms
-from ..earth.attenuation import QModel
+from .._base import Bools, Columns, Floats, InputError, Progress, joined_tables, reciprocal, rms
+from .._notes import Note
 from ..inversion.fingerprint import fingerprint
+from ..inversion.mesh import ROUNDING_KM
 from ..inversion.problem import Problem
-from ..inversion.reduced import Reduced
-from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem
+from ..inversion.result import Result, default_ranges
+from ..inversion.significance import SIGNIFICANCE_LEVEL
 from ..inversion.solver import solve
-from .finding import (
-    Appraisal,
-    caveat,
-    depth_ranges,
-    linear_problem,
-    show_q,
-    show_range,
-    unconverged,
-)
+from .curves import kappa_curve
+from .finding import Appraisal, summary_values
 
-FACTORS = (1 / 4, 1 / 2, 1 / 1.4, 1, 1.4, 2, 4, 8, np.inf)
-CURVE_POINTS = 40
+USUAL_FACTORS = (1 / 4, 1 / 2, 1 / 1.4, 1, 1.4, 2, 4, 8, np.inf)
+"""The default values, as multiples of the range's own Q. They are closest together near it."""
+MOST_TIMES_CONSTANT_Q = 4
+LARGEST_CENTRAL_Q = 1e4
+"""A range's own Q may be infinite, so these limit the value that the factors multiply."""
+SEARCHED_Q_INVERSE = 10
+"""An interval that is still open this far above the best 1/Q is taken to have no end."""
 
 
-def force(
-    result: Result,
-    depths_km: tuple[float, float] | None = None,
-    q_values: Sequence[float] | None = None,
-    *,
-    progress: Progress | None = None,
-) -> Appraisal:
-    """Hold Q in one depth range at each of several values, and solve for the rest.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Force(Appraisal):
+    """What the data allow of a uniform Q in one depth range, as `force` gives it.
 
-    ``rms_s`` is the misfit at the run's weight. A value is ``rejected`` if it fits significantly
-    worse (5%) than the best value even when the other cells are free of the penalty. The default
-    is the top range, from a quarter of its Q to infinity, and the Q of the range below.
+    The table ``force`` has the misfit of each forced value, and ``force_curves`` the κ against
+    distance that each predicts.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    top_km, bottom_km : float
+        The depth range, in km.
+    q_low, q_high : float
+        The interval of Q that the data allow, with the other cells free. `q_high` may be infinite.
+    significance_level : float
+        The level at which values outside the interval are rejected.
+    q_below : float or None
+        The run's Q in the next range down, if there is one.
+    contrast_is_resolved : bool or None
+        Whether that Q lies outside the interval.
+    unconverged_count : int
+        The number of forced fits for which Gauss-Newton did not converge.
+    is_linearised : bool
+        Whether κ is not linear in 1/Q, and was linearised for this test.
+    limits_outliers : bool
+        Whether outliers were limited as in the run's Huber fit, which makes the test approximate.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> found = qinvert.force(result, (0, 4))
+    >>> round(found.q_low), found.contrast_is_resolved
+    (56, True)
     """
-    top, bottom = depth_ranges(result, None if depths_km is None else [depths_km])[0]
-    model, edges = result.q_model, mesh_of(result).edges_km
-    cuts = [z for z in (top, bottom) if edges[0] < z < edges[-1] and np.abs(edges - z).min() > 1e-9]
-    cells = np.union1d(model.top_km, cuts)
-    problem, start = (
-        rebuild_problem(result).on(mesh_of(result).cut_at(cells))
-        if cuts
-        else rebuild_problem(result),
-        model.q_inverse_at(cells),
-    )
-    inside = (cells >= top - 1e-9) & (cells < bottom - 1e-9) & problem.mesh.free
-    if not problem.operator.ray_time(start)[inside].any():
-        raise InputError(f"No ray samples a free cell within {show_range(top, bottom)}")
-    own = model.mean_q_inverse(top, bottom)
-    next_bottom = next((b for _, b in default_ranges(result) if b > bottom), None)
-    below = None if next_bottom is None else model.mean_q_inverse(bottom, next_bottom)
-    if q_values is None:
-        usual = min(float(reciprocal(own)), 4 * result.constant_q, 1e4)
-        q_values = [float(f"{usual * factor:.2g}") for factor in FACTORS]
-        q_values += [float(f"{1 / below:.2g}")] if below else []
-    q = np.unique(floats("The forced Q values", q_values))
-    if not (len(q) and (q > 0).all()):
-        raise InputError(f"Forced Q values must be positive (inf for no loss), not {q.tolist()}")
 
-    solutions, predictions = [], []
-    for value in reciprocal(q):
-        forced = replace(problem, mesh=problem.mesh.holding(inside, value))
-        solutions.append(solve(forced, result.weight, start))
-        predictions.append(forced.predict(solutions[-1].q_inverse)[0])
+    top_km: float
+    bottom_km: float
+    q_low: float
+    q_high: float
+    significance_level: float
+    q_below: float | None
+    contrast_is_resolved: bool | None
+    unconverged_count: int
+    is_linearised: bool
+    limits_outliers: bool
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("top_km", "bottom_km", "q_low", "q_high", "contrast_is_resolved")
+
+
+def force_range(
+    problem: Problem,
+    result: Result,
+    range_km: tuple[float, float],
+    *,
+    forced_q: Floats | None = None,
+    progress: Progress | None = None,
+) -> Force:
+    """Hold a range at each Q in turn and solve for the rest, and find the Q that the data allow."""
+    top_km, bottom_km = range_km
+    problem = _cut_at(problem, range_km)
+    mesh = problem.mesh
+    start = result.q_model.q_inverse_at(mesh.top_km)
+    in_range = (mesh.top_km >= top_km - ROUNDING_KM) & (mesh.top_km < bottom_km - ROUNDING_KM)
+    forced_cells = in_range & mesh.free
+    if not problem.operator.ray_time(start)[forced_cells].any():
+        raise InputError(f"No ray samples a free cell from {top_km:g} to {bottom_km:g} km")
+    q_inverse_below = _q_inverse_below(result, bottom_km)
+    if forced_q is None:
+        forced_q = _usual_values(result, range_km, q_inverse_below)
+
+    misfits_s, curves, unconverged_count = [], [], 0
+    for done, q in enumerate(forced_q, 1):
+        forced = replace(problem, mesh=mesh.holding(forced_cells, reciprocal(q)))
+        solution = solve(forced, result.weight, start)
+        unconverged_count += not solution.converged
+        predicted_s = forced.predict(solution.q_inverse)[0]
+        misfits_s.append(rms(problem.kappa - predicted_s))
+        curve = kappa_curve(result.data.distance_km, predicted_s)
+        curves.append({"forced_q": np.full(len(curve["distance_km"]), q)} | curve)
         if progress:
-            progress(len(solutions), len(q))
-    profile = _Profile(problem, start, inside)
-    excess = np.array([profile.excess(value) for value in reciprocal(q)])
-    least, most = profile.interval()
+            progress(done, len(forced_q))
+
+    profile = _MisfitProfile(problem, start, forced_cells)
+    delta_chi2 = np.array([profile.delta_chi2(value) for value in reciprocal(forced_q)])
     table: Columns = {
-        "forced_q": q,
-        "rms_s": np.array([rms(problem.kappa - kappa) for kappa in predictions]),
-        "delta_chi2": excess,
-        "rejected": excess > profile.limit,
+        "forced_q": forced_q,
+        "rms_s": np.array(misfits_s),
+        "delta_chi2": delta_chi2,
+        "rejected": delta_chi2 > profile.limit,
     }
-    summary = (
-        f"The data allow a uniform Q of {show_q(most)} to {show_q(least)} over "
-        f"{show_range(top, bottom)}, with the other cells free; values outside fit worse at the 5% "
-        "level."
-    )
-    if below is not None:
-        verdict = "is not resolved" if least <= below <= most else "is resolved"
-        summary += f" The contrast with the Q of {show_q(below)} below it {verdict}."
-    summary += caveat(result) + unconverged([s.converged for s in solutions])
-    curves = joined_tables([binned(result.data.distance_km, kappa) for kappa in predictions])
-    curves = {"forced_q": np.repeat(q, len(curves["distance_km"]) // len(q))} | curves
-    settings: dict[str, object] = {"top_km": top, "bottom_km": bottom}
-    return Appraisal(
-        "force",
-        summary,
-        {"force": table, "force_curves": curves},
-        settings,
+    q_inverse_low, q_inverse_high = profile.interval()
+    q_below = contrast_is_resolved = None
+    if q_inverse_below is not None:
+        q_below = float(reciprocal(q_inverse_below))
+        contrast_is_resolved = not q_inverse_low <= q_inverse_below <= q_inverse_high
+    found = Force(
+        name="force",
+        summary="",
+        tables={"force": table, "force_curves": joined_tables(curves)},
+        settings={"top_km": top_km, "bottom_km": bottom_km},
         run_fingerprint=fingerprint(result),
+        top_km=top_km,
+        bottom_km=bottom_km,
+        q_low=float(reciprocal(q_inverse_high)),
+        q_high=float(reciprocal(q_inverse_low)),
+        significance_level=SIGNIFICANCE_LEVEL,
+        q_below=q_below,
+        contrast_is_resolved=contrast_is_resolved,
+        unconverged_count=unconverged_count,
+        is_linearised=not problem.operator.is_linear,
+        limits_outliers=problem.huber_s is not None,
     )
+    return replace(found, summary=Note("force_summary", **summary_values(found)))
 
 
-class _Profile:
-    """The best unpenalised misfit as a function of one uniform 1/Q within the range."""
+def _cut_at(problem: Problem, range_km: tuple[float, float]) -> Problem:
+    """The problem with a cell top at each end of the range that lies within a cell."""
+    edges_km = problem.mesh.edges_km
+    cuts_km = [
+        depth_km
+        for depth_km in range_km
+        if edges_km[0] < depth_km < edges_km[-1] and np.abs(edges_km - depth_km).min() > ROUNDING_KM
+    ]
+    if not cuts_km:
+        return problem
+    return problem.on(problem.mesh.cut_at(cuts_km))
 
-    def __init__(self, problem: Problem, start: Floats, inside: np.ndarray) -> None:
-        whole = problem.linearised(start)
-        others = problem.mesh.free & ~inside
-        tied = np.column_stack([whole.matrix[:, inside].sum(1), whole.matrix[:, others]])
-        self.reduced: Reduced = replace(whole.holding(problem.mesh.held), matrix=tied)
-        best = self.reduced.best()
-        self.best, self.floor = float(best[0]), self.reduced.squares(best)
-        self.variance = self.reduced.noise() ** 2
-        self.limit = float(fdtri(1, max(whole.count - np.count_nonzero(best), 1), 0.95))
 
-    def excess(self, value: float) -> float:
-        rest = self.reduced.holding(
-            np.append(value, np.full(self.reduced.matrix.shape[1] - 1, np.nan))
+def _q_inverse_below(result: Result, depth_km: float) -> float | None:
+    """The run's mean 1/Q from a depth to the next bottom of its default ranges, if there is one."""
+    for _, bottom_km in default_ranges(result):
+        if bottom_km > depth_km:
+            return result.q_model.mean_q_inverse(depth_km, bottom_km)
+    return None
+
+
+def _usual_values(
+    result: Result, range_km: tuple[float, float], q_inverse_below: float | None
+) -> Floats:
+    """Values of Q around the range's own, and that of the range below, to two digits."""
+    own_q = float(reciprocal(result.q_model.mean_q_inverse(*range_km)))
+    central_q = min(own_q, MOST_TIMES_CONSTANT_Q * result.constant_q, LARGEST_CENTRAL_Q)
+    values = [central_q * factor for factor in USUAL_FACTORS]
+    if q_inverse_below:
+        values.append(1 / q_inverse_below)
+    return np.unique([float(f"{value:.2g}") for value in values])
+
+
+class _MisfitProfile:
+    """The least misfit as a function of one uniform 1/Q in some cells, with no penalty on the rest.
+
+    A value is rejected if Δχ² = (S(value) − S(best)) / σ² exceeds the F(1, ν) ``limit``.
+    """
+
+    def __init__(self, problem: Problem, q_inverse: Floats, forced_cells: Bools) -> None:
+        all_cells = problem.linearised(q_inverse)
+        # The forced cells share one unknown, which comes first.
+        forced_column = all_cells.matrix[:, forced_cells].sum(axis=1)
+        other_columns = all_cells.matrix[:, problem.mesh.free & ~forced_cells]
+        self.reduced = replace(
+            all_cells.holding(problem.mesh.held),
+            matrix=np.column_stack([forced_column, other_columns]),
         )
-        return max(rest.squares(rest.best()) - self.floor, 0) / self.variance
+        best = self.reduced.best()
+        self.best_q_inverse = float(best[0])
+        self.least_squares = self.reduced.squares(best)
+        self.variance = self.reduced.noise() ** 2
+        degrees_of_freedom = max(all_cells.count - int(np.count_nonzero(best)), 1)
+        self.limit = float(fdtri(1, degrees_of_freedom, 1 - SIGNIFICANCE_LEVEL))
+
+    def delta_chi2(self, q_inverse: float) -> float:
+        held = np.full(self.reduced.matrix.shape[1], np.nan)
+        held[0] = q_inverse
+        others = self.reduced.holding(held)
+        return max(others.squares(others.best()) - self.least_squares, 0) / self.variance
 
     def interval(self) -> tuple[float, float]:
-        def edge(far: float) -> float:
-            if self.excess(far) <= self.limit:
-                return far if far == 0 else np.inf
-            return brentq(lambda v: self.excess(v) - self.limit, self.best, far, xtol=1e-12)
+        """The least and the greatest 1/Q that are not rejected."""
+        low, high = 0.0, np.inf
+        if self.delta_chi2(0.0) > self.limit:
+            low = self._crossing_before(0.0)
+        farthest = self.best_q_inverse + SEARCHED_Q_INVERSE
+        if self.delta_chi2(farthest) > self.limit:
+            high = self._crossing_before(farthest)
+        return low, high
 
-        return edge(0.0), edge(self.best + 10)
+    def _crossing_before(self, rejected: float) -> float:
+        """The 1/Q at which Δχ² reaches its limit, between the best value and a rejected one."""
 
+        def above_limit(q_inverse: float) -> float:
+            return self.delta_chi2(q_inverse) - self.limit
 
-def binned(distance: Floats, kappa: Floats) -> Columns:
-    """Mean distance and κ in equal bins of distance."""
-    index = (distance - distance.min()) / max(np.ptp(distance), 1e-9) * (CURVE_POINTS - 1)
-    index = np.unique(np.round(index), return_inverse=True)[1]
-    mean_distance, mean_kappa = (
-        np.bincount(index, v) / np.bincount(index) for v in (distance, kappa)
-    )
-    return {"distance_km": mean_distance, "predicted_kappa_s": mean_kappa}
-
-
-def score(result: Result, q_model: QModel) -> Appraisal:
-    """The misfit of a given Q model to the run's data, with the run's rays and station terms."""
-    own = result.q_model.top_km
-    cells = np.union1d(own, q_model.top_km[q_model.top_km > own[0]])
-    problem, given = (
-        rebuild_problem(result).on(mesh_of(result).cut_at(cells)),
-        q_model.q_inverse_at(cells),
-    )
-    predicted = problem.predict(given)[0]
-    reduced = linear_problem(result)
-    misfit = problem.linearised(given).squares(given)
-    excess = max(misfit - reduced.squares(reduced.best()), 0) / reduced.noise() ** 2
-    rank = int(np.linalg.matrix_rank(reduced.matrix, rtol=1e-9))
-    limit = rank * float(fdtri(rank, max(reduced.count - rank, 1), 0.95))
-    rms_s = rms(problem.kappa - predicted)
-    summary = (
-        f"The given Q model leaves {rms_s:.3g} s rms, against {result.rms_s:.3g} s for the run. "
-        f"Its χ² is {excess:.3g} above the best possible, and {limit:.3g} is allowed at the 5% "
-        f"level, so the data {'reject' if excess > limit else 'do not reject'} it."
-    )
-    table = {
-        "rms_s": rms_s,
-        "run_rms_s": result.rms_s,
-        "delta_chi2": excess,
-        "rejected": excess > limit,
-    }
-    tables: dict[str, Columns] = {
-        "score": {key: np.array([value]) for key, value in table.items()},
-        "score_model": {"top_km": q_model.top_km, "q_inverse": q_model.q_inverse},
-        "score_curve": binned(result.data.distance_km, predicted),
-    }
-    return Appraisal("score", summary, tables, run_fingerprint=fingerprint(result))
+        return brentq(above_limit, self.best_q_inverse, rejected, xtol=1e-12)

@@ -2,135 +2,176 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from itertools import combinations, pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, Progress, reciprocal, rms, rows_to_columns, within
+from .._base import Columns, Floats, Progress, joined_tables, reciprocal, rms
+from .._notes import Note
 from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
-from ..inversion.reduced import Reduced
-from ..inversion.result import Result, rebuild_problem, sampled
-from .finding import Appraisal, caveat, linear_problem, show_q
+from ..inversion.result import Result, sampled
+from .finding import Appraisal, summary_values
+from .layer_search import Boundaries, LayerSearch
 
-EXHAUSTIVE = 40
-"""Boundaries tried in every combination. Finer cells are then searched one boundary at a time."""
+USUAL_MOST_LAYERS = 4
+"""κ rarely supports more, and the search for five takes ten times as long."""
+RIVAL_DELTA_BIC = 2
+"""A smaller difference in the criterion is no evidence for either model."""
+MOST_LINEARISATIONS = 8
+SETTLED_MISFIT = 1e-4
+"""A non-linear search ends once the misfit changes by less than this share. It may also cycle."""
 
 
-def layers(result: Result, *, most: int = 4, progress: Progress | None = None) -> Appraisal:
-    """The best models of 1 to `most` layers, with boundaries free to lie at any cell top.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Layers(Appraisal):
+    """The layered model that the data support, as `layers` gives it.
 
-    The number supported has the least Bayesian information criterion, in which each layer and
-    each boundary is a parameter.
+    The table ``layers`` has the best model of each number of layers.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    layer_count : int
+        The number of layers that the data support.
+    top_km : numpy.ndarray
+        The top of each of those layers, in km.
+    q : numpy.ndarray
+        The Q of each layer.
+    boundary_low_km, boundary_high_km : numpy.ndarray
+        The least and greatest depth in km of each boundary that fit no worse at the 5% level.
+    rival_counts : tuple of int
+        Other numbers of layers that are about as likely.
+    is_linearised : bool
+        Whether κ is not linear in 1/Q, and was linearised for this test.
+    limits_outliers : bool
+        Whether outliers were limited as in the run's Huber fit, which makes the test approximate.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> qinvert.layers(result).layer_count
+    2
     """
-    within("The number of layers", most, 1, 5)
-    problem, reduced = rebuild_problem(result), linear_problem(result)
-    top = result.q_model.top_km[problem.mesh.free]
-    seen = np.flatnonzero(sampled(result)[problem.mesh.free])
-    candidates = seen[1:].tolist()
-    count = int(min(most, len(seen), max(reduced.count // 2, 1)))
-    rows: list[dict[str, float]] = []
-    scores, spans = [], []
-    breaks: tuple[int, ...] = ()
-    for n in range(1, count + 1):
-        squares, breaks, values, cells, fit = _best(problem, reduced, candidates, n - 1, breaks)
-        scores.append(reduced.count * np.log(squares) + (2 * n - 1) * np.log(reduced.count))
-        spans.append([top[fit.plausible(candidates, breaks, i)] for i in range(n - 1)])
-        misfit = rms(problem.kappa - problem.predict(cells)[0])
-        depths = pairwise([top[0], *top[list(breaks)], np.inf])
-        rows += [
-            {
-                "layers": n,
-                "top_km": a,
-                "bottom_km": b,
-                "q_inverse": v,
-                "q": float(reciprocal(v)),
-                "rms_s": misfit,
-            }
-            for (a, b), v in zip(depths, values, strict=True)
-        ]
+
+    layer_count: int
+    top_km: Floats
+    q: Floats
+    boundary_low_km: Floats
+    boundary_high_km: Floats
+    rival_counts: tuple[int, ...]
+    is_linearised: bool
+    limits_outliers: bool
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("layer_count", "top_km", "q")
+
+
+@dataclass(frozen=True, eq=False)
+class _LayeredModel:
+    """A model, its sum of squared residuals, and the search that found it."""
+
+    boundaries: Boundaries
+    layer_q_inverse: Floats
+    cell_q_inverse: Floats
+    squares: float
+    search: LayerSearch
+
+
+def find_layers(
+    problem: Problem, result: Result, *, most: int, progress: Progress | None = None
+) -> Layers:
+    """The best models of 1 to `most` layers, and the one with the least information criterion."""
+    reduced = problem.linearised_free(result.q_model.q_inverse)
+    sampled_cells = np.flatnonzero(sampled(result)[problem.mesh.free])
+    search = LayerSearch(reduced, candidates=sampled_cells[1:].tolist())
+    # Each layer needs a cell with rays, and two data: one for its Q and one for its top.
+    largest_count = int(min(most, len(sampled_cells), max(reduced.count // 2, 1)))
+
+    models: list[_LayeredModel] = []
+    fewer = None
+    for layer_count in range(1, largest_count + 1):
+        models.append(_best_model(problem, search, fewer))
+        fewer = models[-1].boundaries
         if progress:
-            progress(n, count)
-    table, best = rows_to_columns(rows), int(np.argmin(scores)) + 1
-    table["delta_bic"] = (np.array(scores) - min(scores))[table["layers"] - 1]
-    table["supported"] = table["layers"] == best
-    model = ", ".join(
-        f"Q = {show_q(row['q_inverse'])} from {row['top_km']:g} km"
-        for row in rows
-        if row["layers"] == best
+            progress(layer_count, largest_count)
+
+    bic = np.array([_information_criterion(model, reduced.count) for model in models])
+    delta_bic, supported = bic - bic.min(), models[bic.argmin()]
+    layer_count = len(supported.layer_q_inverse)
+    table = joined_tables([_layer_table(problem, model) for model in models])
+    table["delta_bic"] = delta_bic[table["layers"] - 1]
+    table["supported"] = table["layers"] == layer_count
+
+    likely_counts = (np.flatnonzero(delta_bic < RIVAL_DELTA_BIC) + 1).tolist()
+    boundary_low_km, boundary_high_km = _boundary_ranges_km(problem, supported)
+    found = Layers(
+        name="layers",
+        summary="",
+        tables={"layers": table},
+        settings={"most": most},
+        run_fingerprint=fingerprint(result),
+        layer_count=layer_count,
+        top_km=table["top_km"][table["supported"]],
+        q=table["q"][table["supported"]],
+        boundary_low_km=boundary_low_km,
+        boundary_high_km=boundary_high_km,
+        rival_counts=tuple(count for count in likely_counts if count != layer_count),
+        is_linearised=not problem.operator.is_linear,
+        limits_outliers=problem.huber_s is not None,
     )
-    rivals = [str(n) for n, s in enumerate(scores, 1) if n != best and s - min(scores) < 2]
-    summary = (
-        f"The data support {best} layer{'s' * (best > 1)}: {model}."
-        + "".join(
-            f" Boundary {i} could lie anywhere from {a:g} to {b:g} km, with other values of Q."
-            for i, (a, b) in enumerate(spans[best - 1], 1)
-            if a < b
-        )
-        + (f" A model of {' or '.join(rivals)} is about as likely." if rivals else "")
-        + caveat(result).replace("at the run's Q(z)", "at each layered model")
-    )
-    return Appraisal(
-        "layers", summary, {"layers": table}, {"most": most}, run_fingerprint=fingerprint(result)
-    )
+    return replace(found, summary=Note("layers_summary", **summary_values(found)))
 
 
-def _best(
-    problem: Problem, reduced: Reduced, candidates: list[int], count: int, fewer: tuple[int, ...]
-) -> tuple[float, tuple[int, ...], Floats, Floats, _Fit]:
-    """The misfit, breaks, layer values and cell values of the best model, and its linear problem.
+def _best_model(problem: Problem, search: LayerSearch, fewer: Boundaries | None) -> _LayeredModel:
+    """The best model with one boundary more than `fewer`, or with one layer if that is None.
 
-    A non-linear problem is linearised again at each model found, for as long as that helps.
+    A non-linear problem is linearised again at each model found, until the misfit settles.
     """
-    found = []
-    for _ in range(1 if problem.operator.is_linear else 8):
-        fit = _Fit(reduced)
-        breaks = fit.search(candidates, count, fewer)
-        values = fit(breaks)[1]
-        free = values[np.searchsorted(breaks, np.arange(reduced.matrix.shape[1]), side="right")]
+    models: list[_LayeredModel] = []
+    for _ in range(MOST_LINEARISATIONS):
+        boundaries = () if fewer is None else search.add_boundary(fewer)
+        layer_q_inverse = search.q_inverse(boundaries)
+        layer_of_cell = np.searchsorted(boundaries, np.arange(problem.mesh.free.sum()), "right")
+        free_q_inverse = layer_q_inverse[layer_of_cell]
+        cell_q_inverse = problem.mesh.whole(free_q_inverse)
+        reduced = search.reduced
         if not problem.operator.is_linear:
-            reduced = problem.linearised(problem.mesh.whole(free)).holding(problem.mesh.held)
-        found.append((reduced.squares(free), breaks, values, problem.mesh.whole(free), fit))
-        if len(found) > 1 and abs(found[-1][0] / found[-2][0] - 1) < 1e-4:
+            reduced = problem.linearised_free(cell_q_inverse)
+        squares = reduced.squares(free_q_inverse)
+        has_settled = bool(models) and abs(squares / models[-1].squares - 1) < SETTLED_MISFIT
+        models.append(_LayeredModel(boundaries, layer_q_inverse, cell_q_inverse, squares, search))
+        if problem.operator.is_linear or has_settled:
             break
-    return min(found, key=lambda item: item[0])
+        search = LayerSearch(reduced, search.candidates)
+    return min(models, key=lambda model: model.squares)
 
 
-class _Fit:
-    """The misfit and the values of the best model with breaks above the given cells."""
+def _information_criterion(model: _LayeredModel, data_count: int) -> float:
+    """BIC = n ln S + k ln n, where each layer and each boundary is one of the k parameters."""
+    parameters = len(model.layer_q_inverse) + len(model.boundaries)
+    return data_count * np.log(model.squares) + parameters * np.log(data_count)
 
-    def __init__(self, reduced: Reduced) -> None:
-        self.reduced = reduced
-        self.sums = np.insert(np.cumsum(reduced.matrix, axis=1), 0, 0, axis=1)
 
-    def __call__(self, breaks: tuple[int, ...]) -> tuple[float, Floats]:
-        tied = replace(self.reduced, matrix=np.diff(self.sums[:, [0, *breaks, -1]], axis=1))
-        values = tied.best()
-        return tied.squares(values), values
+def _layer_table(problem: Problem, model: _LayeredModel) -> Columns:
+    top_km = problem.mesh.top_km[problem.mesh.free][[0, *model.boundaries]]
+    return {
+        "layers": np.full(len(top_km), len(top_km)),
+        "top_km": top_km,
+        "bottom_km": np.append(top_km[1:], np.inf),
+        "q_inverse": model.layer_q_inverse,
+        "q": reciprocal(model.layer_q_inverse),
+        "rms_s": np.full(len(top_km), rms(problem.residual(model.cell_q_inverse))),
+    }
 
-    def plausible(self, candidates: list[int], breaks: tuple[int, ...], which: int) -> list[int]:
-        """The highest and lowest places of one break that fit within 5% significance."""
-        ends = (-1, *breaks, np.inf)
-        limit = self(breaks)[0] * (1 + 3.84 / max(self.reduced.count - 2 * len(breaks) - 1, 1))
-        moved = (c for c in candidates if ends[which] < c < ends[which + 2])
-        allowed = [c for c in moved if self((*breaks[:which], c, *breaks[which + 1 :]))[0] <= limit]
-        return [allowed[0], allowed[-1]]
 
-    def search(self, candidates: list[int], count: int, fewer: tuple[int, ...]) -> tuple[int, ...]:
-        def misfit(breaks: tuple[int, ...]) -> float:
-            return self(breaks)[0]
-
-        def with_one_more(breaks: tuple[int, ...]) -> list[tuple[int, ...]]:
-            return [tuple(sorted((*breaks, c))) for c in candidates if c not in breaks]
-
-        if not count:
-            return ()
-        coarse = candidates[:: -(-len(candidates) // EXHAUSTIVE)]
-        best = min([*with_one_more(fewer), *combinations(coarse, count)], key=misfit)
-        while len(coarse) < len(candidates):
-            moves = [m for i in range(count) for m in with_one_more(best[:i] + best[i + 1 :])]
-            if misfit(better := min(moves, key=misfit)) >= misfit(best):
-                break
-            best = better
-        return best
+def _boundary_ranges_km(problem: Problem, model: _LayeredModel) -> tuple[Floats, Floats]:
+    """The least and the greatest plausible depth of each boundary."""
+    top_km = problem.mesh.top_km[problem.mesh.free]
+    cells = [
+        model.search.plausible_cells(model.boundaries, which)
+        for which in range(len(model.boundaries))
+    ]
+    return top_km[[highest for highest, _ in cells]], top_km[[lowest for _, lowest in cells]]

@@ -1,290 +1,191 @@
-"""Invert again through randomly changed velocity models (Hough & Anderson, figure 7)."""
+"""Invert again through randomly changed velocity models (Hough & Anderson 1988, figure 7)."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from .._base import (
-    Columns,
-    Floats,
-    InputError,
-    Ints,
-    Progress,
-    positive,
-    rms,
-    rows_to_columns,
-    within,
-)
+from .._base import Columns, Floats, Progress, rows_to_columns
+from .._notes import Note
 from .._parallel import in_order
-from ..earth.perturbations import change_basis, draw_change, random_section, slabs
-from ..earth.velocity import scaled
 from ..inversion.fingerprint import fingerprint
-from ..inversion.groups import sites
-from ..inversion.observations import factorize
 from ..inversion.problem import Problem
-from ..inversion.result import Result, mesh_of, rebuild_problem, survey_of
-from ..inversion.solver import solve
+from ..inversion.result import Result, mesh_of
 from ..inversion.survey import Survey
-from ..operators.corrections import add_station_corrections
-from ..operators.protocol import LinearOperator, Operator
-from ..rays.eikonal import eikonal_times, require_pykonal
-from ..rays.first import Rays, sped_up
-from .finding import (
-    Appraisal,
-    Ranges,
-    check_ensemble,
-    depth_ranges,
-    member_table,
-    show_range,
-    unconverged,
-)
+from .ensemble import TASKS_PER_ENSEMBLE, member_table
+from .finding import Appraisal, Ranges, summary_values
+from .velocity_ensemble import PerturbationSettings, PerturbedFit, make_ensemble
 
+USUAL_MODELS = 100
+"""These give the share that keeps a feature to about five percentage points."""
 CONTRAST = 1.2
-"""Two neighbouring ranges make a feature if their mean 1/Q differ by this factor."""
-ATTEMPTS = 4
-SECTIONS = 8
-"""Stations share this many independent sections in a lateral member."""
+"""Two neighbouring ranges make a feature if their mean 1/Q differ by more than this factor."""
+LEAST_MEMBERS_PER_TASK = 5
+"""A member with exact rays takes about as long as sending the ensemble to a worker."""
 
 
-class Member(NamedTuple):
-    percent: float
-    q_inverse: Floats
-    converged: bool
-    rms_s: float
-    time_percent: float
-    change: Floats
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Perturbation(Appraisal):
+    """What survives of Q(z) in other velocity models, as `perturb` gives it.
 
+    The table ``perturb`` has each member's 1/Q in each cell, ``perturb_members`` its size and
+    misfit, and ``perturb_models`` its velocities if it has plane layers. ``perturb_features`` has
+    every possible feature, if there are two ranges or more.
 
-@dataclass(frozen=True, eq=False)
-class _Ensemble:
-    survey: Survey
-    problem: Problem
-    top_km: Floats
-    start: Floats
-    weight: float
-    seed: int
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    members : int
+        The number of velocity models.
+    percent : tuple of float
+        The range that was asked for of their mean absolute change, in percent.
+    bottom_km : float
+        The depth in km down to which that mean is taken in plane layers.
+    lateral_km : float or None
+        The correlation length in km along the distance, if the members are sections.
+    median_time_change_percent, largest_time_change_percent : float
+        The median and the largest of the members' rms changes in travel time.
+    contrast : float
+        The factor in 1/Q between neighbouring ranges that makes a feature.
+    features : tuple of str
+        The features that the run has: "shallow low", "intermediate low" or "deep low".
+    feature_top_km, feature_bottom_km : numpy.ndarray
+        The depth range of each feature, in km.
+    feature_share : numpy.ndarray
+        The share of the members that keep each feature.
+    unconverged_count : int
+        The number of members for which Gauss-Newton did not converge.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> qinvert.perturb(result, members=5).features
+    ('shallow low',)
+    """
+
+    members: int
     percent: tuple[float, float]
-    thickness: Floats
-    basis: Floats
-    time_s: Floats
-    depth_error_km: float
-    event: Ints
-    scale_km: float
+    bottom_km: float
     lateral_km: float | None
+    median_time_change_percent: float
+    largest_time_change_percent: float
+    contrast: float
+    features: tuple[str, ...]
+    feature_top_km: Floats
+    feature_bottom_km: Floats
+    feature_share: Floats
+    unconverged_count: int
 
-    def __call__(self, member: int) -> Member:
-        random = np.random.default_rng([self.seed, member])
-        percent, survey = random.uniform(*self.percent), self.survey
-        if self.depth_error_km:
-            shift = self.depth_error_km * random.standard_normal(self.event.max() + 1)
-            top = survey.model.top_km[0]
-            depth = top + np.abs(survey.data["source_depth_km"] + shift[self.event] - top)
-            columns = survey.data.columns | {"source_depth_km": depth}
-            survey = replace(survey, data=replace(survey.data, columns=columns))
-        if self.lateral_km is None:
-            change, percent, rays = self.fitting_change(survey, percent, random)
-            survey, time = replace(survey, model=scaled(survey.model, 1 + change)), rays.time_s
-            forward = survey.operator(self.top_km, survey.trace(rays))
-        else:
-            change = np.zeros(0)
-            forward, time = self.through_sections(survey, member, percent)
-        problem = replace(self.problem, operator=forward)
-        solution = solve(problem, self.weight, self.start)
-        misfit = rms(problem.kappa - problem.predict(solution.q_inverse)[0])
-        moved = 100 * rms(time / self.time_s - 1)
-        return Member(percent, solution.q_inverse, solution.converged, misfit, moved, change)
-
-    def fitting_change(
-        self, survey: Survey, percent: float, random: np.random.Generator
-    ) -> tuple[Floats, float, Rays]:
-        """A change, its size and its rays, with travel times unchanged on average if that can be.
-
-        Rays seek out the faster layers, so even a change with no mean shortens the times. One
-        factor on all velocities undoes that, and leaves the rays' paths as they are.
-        """
-        low, high = self.percent
-        for _ in range(ATTEMPTS):
-            change = draw_change(self.basis, self.thickness, percent, random)
-            rays = replace(survey, model=scaled(survey.model, 1 + change)).leading_rays()
-            factor = 1.0 if self.depth_error_km else float(np.mean(rays.time_s / self.time_s))
-            centred = (1 + change) * factor - 1
-            size = 100 * float(np.abs(centred) @ self.thickness / self.thickness.sum())
-            if low <= size <= high and centred.max() > 0 > centred.min():
-                return centred, size, sped_up(rays, factor)
-            percent = float(
-                np.clip(percent * percent / max(size, 1e-9), low, high) * 0.9
-                + 0.1 * (low + high) / 2
-            )
-        return (
-            change,
-            float(np.clip(100 * np.abs(change) @ self.thickness / self.thickness.sum(), low, high)),
-            rays,
-        )
-
-    def through_sections(
-        self, survey: Survey, member: int, percent: float
-    ) -> tuple[Operator, Floats]:
-        data, geometry, rays = survey.data, survey.geometry, survey.trace()
-        group = sites(data)[1] % SECTIONS if "station" in data else np.zeros(len(data), dtype=int)
-        times = np.empty((len(data), len(self.top_km)))
-        for i in np.unique(group):
-            rows = group == i
-            section = partial(
-                random_section,
-                [self.seed, member, i + 1],
-                percent,
-                self.lateral_km or 0,
-                self.scale_km,
-            )
-            times[rows] = eikonal_times(
-                survey.model,
-                geometry.take(rows),
-                survey.phase,
-                self.top_km,
-                rays.deepest_km.max(),
-                survey.settings.grid_km,
-                section,
-            )
-        total = times.sum(1)
-        add_station_corrections(times, survey.acquisition, self.top_km, deepest_km=rays.deepest_km)
-        return LinearOperator(times), total
+    def _facts(self) -> tuple[str, ...]:
+        return ("members", "percent", "features", "feature_share")
 
 
-def perturb(
+@dataclass(frozen=True)
+class _Feature:
+    """A range whose Q may be lower than its neighbour's. This is a row of ``perturb_features``."""
+
+    feature: str
+    top_km: float
+    bottom_km: float
+    in_run: bool
+    share: float
+
+
+def perturb_velocities(
+    problem: Problem,
     result: Result,
+    settings: PerturbationSettings,
     *,
-    members: int = 100,
-    seed: int = 0,
-    percent: tuple[float, float] = (2.0, 6.0),
-    scale_km: float = 5.0,
-    depth_error_km: float = 0.0,
-    lateral_km: float | None = None,
-    grid_km: float = 0.25,
-    depths_km: Ranges | None = None,
+    members: int,
+    ranges_km: Ranges,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Appraisal:
-    """Trace and invert again, at the run's weight, through random velocity models.
+) -> Perturbation:
+    """Invert through each member of an ensemble, and count those that keep the run's features."""
+    ensemble = make_ensemble(problem, result, settings)
+    has_sections = settings.lateral_km is not None
+    chunk = max(LEAST_MEMBERS_PER_TASK, members // TASKS_PER_ENSEMBLE)
+    if has_sections or problem.survey.kind.is_slow:
+        chunk = 1
+    fits = in_order(ensemble.fit, range(members), executor, progress, chunk)
 
-    Each model's thickness-weighted mean absolute change lies within `percent`, and is correlated
-    over `scale_km` in depth. `depth_error_km` also moves each event by a normal deviate. With
-    `lateral_km`, velocity varies with distance too, over that correlation length, and rays come
-    from pykonal on a grid of `grid_km`. Features are contrasts between the ranges `depths_km`.
-    """
-    check_ensemble(members, seed)
-    within(
-        "The largest change in percent", percent[1], within("The least change", percent[0], 0), 25
-    )
-    within("The source depth error", depth_error_km, 0, 100)
-    positive("The depth scale", scale_km)
-    ranges, survey, problem = (
-        depth_ranges(result, depths_km),
-        survey_of(result),
-        rebuild_problem(result),
-    )
-    if lateral_km is not None:
-        positive("The correlation length", lateral_km)
-        if survey.settings.rays in ("window", "direct"):
-            raise InputError(
-                f"Lateral sections give first arrivals, but this run has {survey.settings.rays} "
-                "rays. Use a run made with --rays first or eikonal"
-            )
-        require_pykonal()
-        survey = replace(survey, settings=replace(survey.settings, grid_km=grid_km))
-    rays = survey.leading_rays()
-    bottom = max(mesh_of(result).edges_km[-1], rays.deepest_km.max() + 1e-3)
-    model, thickness = slabs(survey.model, bottom, scale_km)
-    # Weighting each ray by 1/time keeps near and far rays equally well fitted.
-    along = (1 / rays.time_s) @ rays.layer_times(model.top_km)
-    data = survey.data
-    ensemble = _Ensemble(
-        replace(survey, model=model),
-        replace(problem, operator=LinearOperator(np.zeros((0, 0)))),
-        result.q_model.top_km,
-        result.q_model.q_inverse,
-        result.weight,
-        seed,
-        percent,
-        thickness,
-        change_basis(model.top_km, thickness, along, scale_km),
-        rays.time_s,
-        depth_error_km,
-        factorize(data["event"])[1] if "event" in data else problem.record,
-        scale_km,
-        lateral_km,
-    )
-    chunk = 1 if lateral_km or survey.settings.rays == "eikonal" else max(5, members // 32)
-    found: list[Member] = in_order(ensemble, range(members), executor, progress, chunk)
-    sizes, q_inverse, _, misfits, moved, changes = map(np.array, zip(*found, strict=True))
-    features = _features(result, ranges, q_inverse)
-    tables = {
-        "perturb": member_table(result.q_model.top_km, q_inverse, perturbation_percent=sizes),
+    q_inverse = np.array([fit.q_inverse for fit in fits])
+    size_percent = np.array([fit.percent for fit in fits])
+    time_change_percent = np.array([fit.time_change_percent for fit in fits])
+    tables: dict[str, Columns] = {
+        "perturb": member_table(
+            problem.mesh.top_km,
+            per_layer={"q_inverse": q_inverse},
+            per_member={"perturbation_percent": size_percent},
+        ),
         "perturb_members": {
             "member": np.arange(1, members + 1),
-            "perturbation_percent": sizes,
-            "time_change_percent": moved,
-            "rms_s": misfits,
+            "perturbation_percent": size_percent,
+            "time_change_percent": time_change_percent,
+            "rms_s": np.array([fit.rms_s for fit in fits]),
         },
     }
+    features = _features(result, ranges_km, q_inverse)
     if features:
-        tables["perturb_features"] = features
-    if lateral_km is None:
-        speed, gradient = model.profile(survey.phase)
-        models = member_table(model.top_km, 100 * changes)
-        models["change_percent"] = models.pop("q_inverse")
-        models["velocity_km_s"] = (speed * (1 + changes)).ravel()
-        models["gradient_1_s"] = (gradient * (1 + changes)).ravel()
-        tables["perturb_models"] = models
-    kept = [
-        f"the {row[0]} ({show_range(row[1], row[2])}) survives in {100 * row[4]:.0f}%"
-        for row in zip(*features.values(), strict=True)
-        if row[3]
-    ]
-    summary = (
-        f"In {members} velocity {'sections' if lateral_km else 'models'} changed by "
-        f"{percent[0]:g}–{percent[1]:g}%, travel times move by {np.median(moved):.2g}% rms "
-        f"(median; at most {moved.max():.2g}%), and "
-        + (
-            "; ".join(kept)
-            if kept
-            else "the run has no contrast of 20% between depth ranges to test"
-        )
-        + f".{unconverged([member.converged for member in found])}"
+        tables["perturb_features"] = rows_to_columns([asdict(feature) for feature in features])
+    stored_settings = {"members": members, **asdict(settings)}
+    if not has_sections:
+        tables["perturb_models"] = _model_table(ensemble.survey, fits)
+        stored_settings["grid_km"] = None  # plane layers use no grid of the ensemble's
+
+    in_run = [feature for feature in features if feature.in_run]
+    found = Perturbation(
+        name="perturb",
+        summary="",
+        tables=tables,
+        settings=stored_settings,
+        run_fingerprint=fingerprint(result),
+        members=members,
+        percent=settings.percent,
+        bottom_km=ensemble.bottom_km,
+        lateral_km=settings.lateral_km,
+        median_time_change_percent=float(np.median(time_change_percent)),
+        largest_time_change_percent=float(time_change_percent.max()),
+        contrast=CONTRAST,
+        features=tuple(feature.feature for feature in in_run),
+        feature_top_km=np.array([feature.top_km for feature in in_run]),
+        feature_bottom_km=np.array([feature.bottom_km for feature in in_run]),
+        feature_share=np.array([feature.share for feature in in_run]),
+        unconverged_count=sum(not fit.converged for fit in fits),
     )
-    settings: dict[str, object] = {
-        "members": members,
-        "seed": seed,
-        "percent": percent,
-        "scale_km": scale_km,
-        "depth_error_km": depth_error_km,
-        "lateral_km": lateral_km,
-        "grid_km": grid_km if lateral_km else None,
+    return replace(found, summary=Note("perturb_summary", **summary_values(found)))
+
+
+def _model_table(survey: Survey, fits: list[PerturbedFit]) -> Columns:
+    """The velocity of the run's phase in each layer of each member."""
+    change = np.array([fit.change for fit in fits])
+    velocity_km_s, gradient_1_s = survey.model.profile(survey.phase)
+    per_layer = {
+        "change_percent": 100 * change,
+        "velocity_km_s": velocity_km_s * (1 + change),
+        "gradient_1_s": gradient_1_s * (1 + change),
     }
-    return Appraisal("perturb", summary, tables, settings, run_fingerprint=fingerprint(result))
+    return member_table(survey.model.top_km, per_layer=per_layer)
 
 
-def _features(result: Result, ranges: list[tuple[float, float]], members: Floats) -> Columns:
-    """For each pair of neighbouring ranges, the share of members with either Q the lower."""
-    means = np.vstack([result.q_model.q_inverse, members]) @ mesh_of(result).averaging(ranges).T
-    rows = []
-    for i, j in pairwise(range(len(ranges))):
-        names = ("intermediate low" if i else "shallow low", "deep low")
-        for name, low, high in zip(names, (i, j), (j, i), strict=True):
-            present = means[:, low] > CONTRAST * means[:, high]
-            top, bottom = ranges[low]
-            rows.append(
-                {
-                    "feature": name,
-                    "top_km": top,
-                    "bottom_km": bottom,
-                    "in_run": present[0],
-                    "share": present[1:].mean(),
-                }
-            )
-    return rows_to_columns(rows)
+def _features(result: Result, ranges_km: Ranges, member_q_inverse: Floats) -> list[_Feature]:
+    """Two features for each pair of neighbouring ranges, since either may have the lower Q."""
+    models = np.vstack([result.q_model.q_inverse, member_q_inverse])
+    means = models @ mesh_of(result).averaging(ranges_km).T
+
+    def feature(name: str, *, low_q: int, neighbour: int) -> _Feature:
+        is_present = means[:, low_q] > CONTRAST * means[:, neighbour]
+        top_km, bottom_km = ranges_km[low_q]
+        return _Feature(name, top_km, bottom_km, in_run=is_present[0], share=is_present[1:].mean())
+
+    features = []
+    for upper, lower in pairwise(range(len(ranges_km))):
+        upper_name = "shallow low" if upper == 0 else "intermediate low"
+        features.append(feature(upper_name, low_q=upper, neighbour=lower))
+        features.append(feature("deep low", low_q=lower, neighbour=upper))
+    return features

@@ -2,148 +2,175 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Columns, Floats, Progress, joined_tables, positive, reciprocal, within
+from .._base import Columns, Floats, Progress
+from .._notes import Note
 from ..inversion.fingerprint import fingerprint
+from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
-from ..inversion.result import Result, default_ranges, mesh_of, rebuild_problem, sampled
+from ..inversion.result import Result, default_ranges, sampled
 from ..inversion.weight import choose_weight
-from .finding import Appraisal, caveat, linear_problem, show_range
+from .finding import Appraisal, Ranges, summary_values
+from .recovery import recover_patterns
 
-REALISATIONS = 9
+USUAL_SQUARES = 8
+"""By default the checkerboard has about so many squares, which is two for each depth range."""
+PSEUDOINVERSE_CUTOFF = 1e-13
+"""Near rounding error, since the penalty and not the cutoff should regularise the kernels."""
 
 
-def resolution(
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Resolution(Appraisal):
+    """Averaging kernels and recovery tests, as `resolution` gives them.
+
+    The table ``resolution`` has each cell's width and error, ``resolution_kernels`` its kernel,
+    and ``resolution_recovery`` the true and the recovered models.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    top_km, bottom_km : numpy.ndarray
+        The depth ranges of the summary, in km.
+    width_km : numpy.ndarray
+        The median width of the kernels in each range, in km.
+    checker_km : float
+        The thickness of the spikes and the squares, in km.
+    spike_top_km : numpy.ndarray
+        The top of each spike, in km.
+    spike_share : numpy.ndarray
+        The share of each spike's height that comes back.
+    checkerboard_share : float
+        The share of the checkerboard's height that comes back.
+    kernels_are_substituted : bool
+        Whether the kernels are those of the first-difference penalty, because a blocky fit has
+        none.
+    is_linearised : bool
+        Whether κ is not linear in 1/Q, and was linearised for this test.
+    limits_outliers : bool
+        Whether outliers were limited as in the run's Huber fit, which makes the test approximate.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> qinvert.resolution(result).checker_km
+    4.0
+    """
+
+    top_km: Floats
+    bottom_km: Floats
+    width_km: Floats
+    checker_km: float
+    spike_top_km: Floats
+    spike_share: Floats
+    checkerboard_share: float
+    kernels_are_substituted: bool
+    is_linearised: bool
+    limits_outliers: bool
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("top_km", "width_km", "checkerboard_share")
+
+
+def find_resolution(
+    problem: Problem,
     result: Result,
     *,
     checker_km: float | None = None,
-    seed: int = 0,
+    seed: int,
     progress: Progress | None = None,
-) -> Appraisal:
-    """Averaging kernels and their widths, and the recovery of spikes and of a checkerboard.
+) -> Resolution:
+    """The kernels of the free cells and their widths, and the recovery of known patterns."""
+    mesh, ranges_km = problem.mesh, default_ranges(result)
+    top_km, thickness_km = mesh.top_km[mesh.free], mesh.thickness_km[mesh.free]
+    middle_km = top_km + thickness_km / 2
+    reduced = problem.linearised_free(result.q_model.q_inverse)
+    kernels, q_inverse_error = _kernels(problem, result, reduced)
+    width_km = _spread_km(kernels, middle_km, thickness_km)
+    width_km[~sampled(result)[mesh.free]] = np.inf
 
-    Kernels are those of the fit without q ≥ 0, which is linear; a cell's width is the spread of
-    Backus & Gilbert (1970). The recovery tests keep q ≥ 0, use the run's rays and noise level,
-    and choose their weight as the run did. `checker_km` is the thickness of spikes and squares.
-    """
-    within("The seed", seed, 0)
-    problem, reduced = rebuild_problem(result), linear_problem(result)
-    free = problem.mesh.free
-    top, h = result.q_model.top_km[free], problem.mesh.thickness_km[free]
-    kernels, error, note = _kernels(result, reduced)
-    middle = top + h / 2
-    # 12 ∫ (z − z₀)² A² dz, which is the thickness itself for a perfectly resolved cell.
-    width = ((12 * (middle[:, None] - middle) ** 2 + h**2) * kernels**2 / h).sum(1)
-    width[~sampled(result)[free]] = np.inf
-    ranges = default_ranges(result)
     if checker_km is None:
-        checker_km = float(max(round((ranges[-1][1] - ranges[0][0]) / 8 / h[-1]), 1) * h[-1])
-    recovery, shares = _recovery(
-        result, reduced, top, h, positive("The checker size", checker_km), seed, progress
+        depth_km, cell_km = ranges_km[-1][1] - ranges_km[0][0], thickness_km[-1]
+        checker_km = float(max(round(depth_km / USUAL_SQUARES / cell_km), 1) * cell_km)
+    recovery = recover_patterns(
+        problem, result, reduced, checker_km=checker_km, seed=seed, progress=progress
     )
-    edges = mesh_of(result).edges_km
-    widths = [
-        f"{float(f'{np.median(width[inside]):.2g}'):g} km at {show_range(a, b)}"
-        for a, b in ranges
-        if (inside := (middle > a) & (middle < b) & np.isfinite(width)).any()
-    ]
-    summary = (
-        f"A cell's Q is an average over about {', '.join(widths)} (median kernel widths, with "
-        f"q ≥ 0 set aside). With q ≥ 0 and the run's noise, {checker_km:g}-km spikes come back at "
-        f"{', '.join(f'{100 * s:.0f}% ({where})' for where, s in shares[:-1])} "
-        "of their height, and "
-        f"a checkerboard at {100 * shares[-1][1]:.0f}%.{note}{caveat(result)}"
-    )
-    tables = {
+    tables: dict[str, Columns] = {
         "resolution": {
-            "top_km": top,
-            "bottom_km": edges[1:][free],
-            "width_km": width,
+            "top_km": top_km,
+            "bottom_km": mesh.edges_km[1:][mesh.free],
+            "width_km": width_km,
             "own_share": np.diag(kernels),
-            "q_inverse_error": error,
+            "q_inverse_error": q_inverse_error,
         },
         "resolution_kernels": {
-            "cell_top_km": np.repeat(top, len(top)),
-            "top_km": np.tile(top, len(top)),
+            "cell_top_km": np.repeat(top_km, len(top_km)),
+            "top_km": np.tile(top_km, len(top_km)),
             "share": kernels.ravel(),
         },
-        "resolution_recovery": recovery,
+        "resolution_recovery": recovery.table,
     }
-    return Appraisal(
-        "resolution",
-        summary,
-        tables,
-        {"checker_km": checker_km, "seed": seed},
+    range_top_km, range_bottom_km, median_km = _median_widths(width_km, middle_km, ranges_km)
+    found = Resolution(
+        name="resolution",
+        summary="",
+        tables=tables,
+        settings={"checker_km": checker_km, "seed": seed},
         run_fingerprint=fingerprint(result),
+        top_km=range_top_km,
+        bottom_km=range_bottom_km,
+        width_km=median_km,
+        checker_km=checker_km,
+        spike_top_km=recovery.spike_top_km,
+        spike_share=recovery.spike_share,
+        checkerboard_share=recovery.checkerboard_share,
+        kernels_are_substituted=problem.penalty_kind == "blocky",
+        is_linearised=not problem.operator.is_linear,
+        limits_outliers=problem.huber_s is not None,
     )
+    return replace(found, summary=Note("resolution_summary", **summary_values(found)))
 
 
-def _kernels(result: Result, reduced: Reduced) -> tuple[Floats, Floats, str]:
-    problem, weight, note = rebuild_problem(result), result.weight, ""
+def _kernels(problem: Problem, result: Result, reduced: Reduced) -> tuple[Floats, Floats]:
+    """The resolution matrix G T of the fit without q ≥ 0, and the error of each cell's 1/Q.
+
+    That fit is q = G κ, where G is (w/2) times the first columns of the pseudoinverse of the
+    stack [(w/2) T; L], for the weight w and the penalty's matrix L.
+    """
+    weight = result.weight
     if problem.penalty_kind == "blocky":
+        # A blocky fit is not linear in the data. This is the linear penalty that is most like it.
         problem = replace(problem, penalty_kind="difference")
         weight = choose_weight(reduced, problem, "auto").weight
-        note = " A blocky fit has no kernels; these are the first-difference penalty's."
-    rows, fitted = reduced, 1.0
-    if result.settings.smooth_km:
-        times = problem.operator.linearise(result.q_model.q_inverse)[0][:, problem.mesh.free]
-        design = problem.scale[:, None] * problem.smoothed(times)
-        rows, fitted = replace(reduced, matrix=np.asarray(np.linalg.qr(design, mode="r"))), np.nan
-    stacked = np.vstack([weight / 2 * rows.matrix, problem.penalty.matrix])
-    inverse = np.linalg.pinv(stacked, rcond=1e-13)[:, : len(rows.matrix)] * weight / 2
-    # Smoothing correlates the noise, so this error would not hold for it.
-    return inverse @ rows.matrix, fitted * reduced.noise() * np.linalg.norm(inverse, axis=1), note
+    times, noise_s = reduced.matrix, reduced.noise()
+    if problem.survey.settings.smooth_km:
+        row_times = problem.operator.linearise(result.q_model.q_inverse)[0][:, problem.mesh.free]
+        smoothed = problem.scale[:, None] * problem.smoothed(row_times)
+        times = np.asarray(np.linalg.qr(smoothed, mode="r"))
+        noise_s = np.nan  # smoothing correlates the noise, so the errors below would not hold
+    stacked = np.vstack([weight / 2 * times, problem.penalty.matrix])
+    inverse = np.linalg.pinv(stacked, rcond=PSEUDOINVERSE_CUTOFF)[:, : len(times)] * weight / 2
+    return inverse @ times, noise_s * np.linalg.norm(inverse, axis=1)
 
 
-def _recovery(
-    result: Result,
-    reduced: Reduced,
-    top: Floats,
-    h: Floats,
-    size: float,
-    seed: int,
-    progress: Progress | None,
-) -> tuple[Columns, list[tuple[str, float]]]:
-    problem, random, noise = rebuild_problem(result), np.random.default_rng(seed), reduced.noise()
-    background = float(reciprocal(result.constant_q)) or 1e-3
-    seen, middle = sampled(result)[problem.mesh.free], top + h / 2
-    patterns = {}
-    for a, b in default_ranges(result):
-        first = top[np.abs(top - max(a, (a + b - size) / 2)).argmin()]
-        spike = (top >= first) & (top < first + size - 1e-9)
-        patterns[f"spike at {first:g} km"] = 2.0 * spike
-    patterns["checkerboard"] = 0.5 * (-1.0) ** ((middle - top[0]) // size)
-    # The run's own scatter sets the noise of the whole reduced problem.
-    spare = max(reduced.count - len(reduced.data), 1)
-    tables: list[Columns] = []
-    shares = []
-    for done, (name, pattern) in enumerate(patterns.items(), 1):
-        truth, found = background * (1 + pattern), []
-        for _ in range(REALISATIONS):
-            data = reduced.matrix @ truth + noise * random.standard_normal(len(reduced.data))
-            floor = noise**2 * random.chisquare(spare)
-            trial = Reduced(reduced.matrix, data, floor, len(data) + spare)
-            weight = result.settings.weight
-            if isinstance(weight, str):
-                weight = choose_weight(trial, problem, weight).weight
-            found.append(problem.penalty.solver(trial)(weight))
-        low, median, high = np.percentile(found, [10, 50, 90], axis=0)
-        wanted = (pattern - np.average(pattern[seen], weights=h[seen])) * h * seen
-        kept = wanted @ median / max(wanted @ truth, 1e-300)
-        shares.append((name.removeprefix("spike "), max(float(kept), 0.0)))
-        tables.append(
-            {
-                "test": np.full(len(top), name),
-                "top_km": top,
-                "q_inverse_true": truth,
-                "q_inverse": median,
-                "q_inverse_p10": low,
-                "q_inverse_p90": high,
-            }
-        )
-        if progress:
-            progress(done, len(patterns))
-    return joined_tables(tables), shares
+def _spread_km(kernels: Floats, middle_km: Floats, thickness_km: Floats) -> Floats:
+    """The spread 12 ∫ (z − z₀)² A(z)² dz of each kernel A (Backus & Gilbert 1970).
+
+    For a perfectly resolved cell it is the cell's thickness.
+    """
+    offset_km = middle_km[:, None] - middle_km
+    return ((12 * offset_km**2 + thickness_km**2) * kernels**2 / thickness_km).sum(axis=1)
+
+
+def _median_widths(width_km: Floats, middle_km: Floats, ranges_km: Ranges) -> Floats:
+    """Three rows: the top, the bottom and the median width of each range that has a width."""
+    rows = []
+    for top_km, bottom_km in ranges_km:
+        inside = (middle_km > top_km) & (middle_km < bottom_km) & np.isfinite(width_km)
+        if inside.any():
+            rows.append((top_km, bottom_km, np.median(width_km[inside])))
+    return np.array(rows).reshape(-1, 3).T

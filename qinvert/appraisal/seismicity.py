@@ -1,58 +1,123 @@
-"""Q(z) against the depths of earthquakes."""
+"""Q(z) against the depths of earthquakes (Hough & Anderson 1988, figure 11)."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from .._base import InputError, floats
+from .._base import Bools, Columns, Floats, reciprocal
+from .._notes import Note
 from ..inversion.fingerprint import fingerprint
-from ..inversion.result import Result, mesh_of, rebuild_problem, sampled
-from .finding import Appraisal, show_q
+from ..inversion.groups import events, records
+from ..inversion.observations import Observations
+from ..inversion.result import Result, mesh_of, sampled
+from .finding import Appraisal, summary_values
+
+Counted = Literal["events", "records", "catalogue events"]
+
+ZONE_PERCENTILES = (10, 90)
+"""The seismogenic zone leaves out the extreme depths, which are often poorly located."""
+THINNEST_ZONE_KM = 1e-6
+"""Sources within less than this have one depth, which was most likely assumed."""
 
 
-def seismicity(result: Result, source_depth_km: Sequence[float] | None = None) -> Appraisal:
-    """Q(z) beside the count of earthquakes in each cell (Hough & Anderson, figure 11).
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Seismicity(Appraisal):
+    """Q in and around the seismogenic zone, as `seismicity` gives it.
 
-    The depths are those of a catalogue if given, else the run's own, one an event.
+    The table ``seismicity`` has the count of sources and the Q in each cell.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    count : int
+        The number of sources.
+    counted : {"events", "records", "catalogue events"}
+        What was counted. A run that names no events counts its records.
+    has_zone : bool
+        Whether the sources span a range of depths.
+    zone_top_km, zone_bottom_km : float
+        The depths in km between which most sources lie.
+    zone_share : float
+        The share of the sources that defines the zone.
+    q_above, q_within, q_below : float or None
+        The Q of the mean 1/Q above, within and below the zone, where rays sample those depths.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> found = qinvert.seismicity(result, np.arange(3, 14))
+    >>> found.zone_top_km, found.zone_bottom_km
+    (4.0, 12.0)
     """
-    if source_depth_km is None:
-        depth = result.data["source_depth_km"]
-        group = rebuild_problem(result).record
-        if "event" in result.data:
-            group = np.unique(result.data["event"], return_inverse=True)[1]
-        depth = depth[np.unique(group, return_index=True)[1]]
-        noun = "events" if "event" in result.data else "records"
+
+    count: int
+    counted: Counted
+    has_zone: bool
+    zone_top_km: float
+    zone_bottom_km: float
+    zone_share: float
+    q_above: float | None
+    q_within: float | None
+    q_below: float | None
+
+    def _facts(self) -> tuple[str, ...]:
+        return ("count", "zone_top_km", "zone_bottom_km", "q_within")
+
+
+def compare_with_sources(result: Result, catalogue_depth_km: Floats | None) -> Seismicity:
+    """Count a catalogue's sources, or else the run's own, in each cell. No rays are needed."""
+    counted: Counted
+    if catalogue_depth_km is None:
+        depth_km, counted = _own_sources(result.data)
     else:
-        depth, noun = floats("source_depth_km", source_depth_km), "catalogue events"
-        depth = depth[np.isfinite(depth)]
-    if not len(depth):
-        raise InputError("The catalogue has no source depths")
-    model, edges = result.q_model, mesh_of(result).edges_km
-    count = np.histogram(np.maximum(depth, edges[0]), edges)[0]
-    top, bottom = np.percentile(depth, [10, 90])
-    if bottom - top < 1e-6:
-        summary = (
-            f"The sources are at {top:g} km, so they show no seismogenic zone to compare with."
-        )
-    else:
-        middle, h = (edges[1:] + edges[:-1]) / 2, np.diff(edges) * sampled(result)
-        zones = {
-            "above it": middle < top,
-            "within it": (middle >= top) & (middle <= bottom),
-            "below it": middle > bottom,
-        }
-        means = ", ".join(
-            f"{show_q(float(np.average(model.q_inverse, weights=h * zone)))} {name}"
-            for name, zone in zones.items()
-            if (h * zone).any()
-        )
-        summary = (
-            f"The zone from {top:.3g} to {bottom:.3g} km holds 80% of the {len(depth)} {noun}."
-        )
-        summary += f" Q is {means}." if means else ""
-    table = {"top_km": edges[:-1], "bottom_km": edges[1:], "count": count, "q": model.q}
-    return Appraisal(
-        "seismicity", summary, {"seismicity": table}, run_fingerprint=fingerprint(result)
+        depth_km, counted = catalogue_depth_km, "catalogue events"
+    edges_km = mesh_of(result).edges_km
+    table: Columns = {
+        "top_km": edges_km[:-1],
+        "bottom_km": edges_km[1:],
+        "count": np.histogram(np.maximum(depth_km, edges_km[0]), edges_km)[0],
+        "q": result.q_model.q,
+    }
+    top_km, bottom_km = np.percentile(depth_km, ZONE_PERCENTILES).tolist()
+    has_zone = bottom_km - top_km >= THINNEST_ZONE_KM
+    middle_km = (edges_km[1:] + edges_km[:-1]) / 2
+    sampled_km = np.diff(edges_km) * sampled(result)
+
+    def mean_q(cells: Bools) -> float | None:
+        counted_km = sampled_km * cells
+        if not (has_zone and counted_km.any()):
+            return None
+        return float(reciprocal(np.average(result.q_model.q_inverse, weights=counted_km)))
+
+    found = Seismicity(
+        name="seismicity",
+        summary="",
+        tables={"seismicity": table},
+        run_fingerprint=fingerprint(result),
+        count=len(depth_km),
+        counted=counted,
+        has_zone=has_zone,
+        zone_top_km=top_km,
+        zone_bottom_km=bottom_km,
+        zone_share=(ZONE_PERCENTILES[1] - ZONE_PERCENTILES[0]) / 100,
+        q_above=mean_q(middle_km < top_km),
+        q_within=mean_q((middle_km >= top_km) & (middle_km <= bottom_km)),
+        q_below=mean_q(middle_km > bottom_km),
     )
+    return replace(found, summary=Note("seismicity_summary", **summary_values(found)))
+
+
+def _own_sources(data: Observations) -> tuple[Floats, Counted]:
+    """One depth in km for each event, or for each record if the table has no events."""
+    counted: Counted
+    if "event" in data:
+        source, counted = events(data)[1], "events"
+    else:
+        source, counted = records(data), "records"
+    first_rows = np.unique(source, return_index=True)[1]
+    return data["source_depth_km"][first_rows], counted

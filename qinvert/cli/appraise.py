@@ -8,50 +8,72 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from . import options as o
-from . import output
+from .._errors import InputError
+from . import options, output
+from .options import Decorator
 
 if TYPE_CHECKING:
+    from .._base import Progress
     from ..appraisal.finding import Appraisal
     from ..inversion.result import Result
 
 COMMANDS: list[click.Command] = []
 
 
-def on_run(example: str, *decorators: o.Decorator) -> Callable[[Any], click.Command]:
-    """Make a command of a function from a result, its options and `progress` to an appraisal."""
+def on_run(
+    example: str, *decorators: Decorator
+) -> Callable[[Callable[..., Appraisal]], click.Command]:
+    """Make a command of a function from a result, its options and `progress` to an appraisal.
 
-    def register(test: Any) -> click.Command:
+    The command reads the run, calls the function, adds the appraisal to the run and prints it.
+    """
+
+    def register(test: Callable[..., Appraisal]) -> click.Command:
         @wraps(test)
-        def run_test(run: str, no_report: bool, as_json: bool, **options: Any) -> None:
+        def run_test(run: str, no_report: bool, as_json: bool, **chosen: Any) -> None:
             from .._parallel import one_thread
             from ..io.folders.runs import read_run
-            from ..io.tables.writing import table_rows
-            from ..report.run import SHORT_TABLES, add_appraisal
+            from ..report.run import add_appraisal
 
             result = read_run(run)
             with output.progress(test.__name__) as progress, one_thread():
-                found = test(result, progress=progress, **options)
+                found = test(result, progress=progress, **chosen)
             add_appraisal(run, found, result=result, report=not no_report)
             if as_json:
-                tables = {name: table_rows(table) for name, table in found.tables.items()}
-                return output.print_json(
-                    {"summary": found.summary, "settings": found.settings} | tables
-                )
-            for name in SHORT_TABLES & found.tables.keys():
-                output.print_aligned(found.tables[name])
-            output.say(found.summary)
-            output.say(f"Added {', '.join(f'{name}.csv' for name in found.tables)} to {run}")
+                _print_json(found)
+            else:
+                _print_text(found, run)
 
-        declared = o.together(click.argument("run"), *decorators, o.no_report, o.as_json)
-        name = test.__name__.replace("_", "-")
-        COMMANDS.append(click.command(name, epilog=o.example(example))(declared(run_test)))
-        return COMMANDS[-1]
+        with_options = options.together(
+            click.argument("run"), *decorators, options.no_report, options.as_json
+        )
+        as_command = click.command(test.__name__.replace("_", "-"), epilog=options.example(example))
+        command = as_command(with_options(run_test))
+        COMMANDS.append(command)
+        return command
 
     return register
 
 
-def members(default: int) -> o.Decorator:
+def _print_json(found: Appraisal) -> None:
+    from ..io.tables.writing import table_rows
+
+    tables = {name: table_rows(table) for name, table in found.tables.items()}
+    output.print_json({"summary": found.summary, "settings": found.settings} | tables)
+
+
+def _print_text(found: Appraisal, run: str) -> None:
+    from ..report.run_appraisals import SHORT_TABLES
+
+    for name, table in found.tables.items():
+        if name in SHORT_TABLES:
+            output.print_aligned(table)
+    output.say(found.summary)
+    files = ", ".join(f"{name}.csv" for name in found.tables)
+    output.say(f"Added {files} to {run}")
+
+
+def members(default: int) -> Decorator:
     return click.option(
         "--members", type=int, default=default, show_default=True, help="The size of the ensemble."
     )
@@ -60,7 +82,7 @@ def members(default: int) -> o.Decorator:
 depths = click.option(
     "--depths",
     "depths_km",
-    type=o.SPANS,
+    type=options.SPANS,
     help="Depth ranges in km. [default: those of the summary]",
 )
 
@@ -68,56 +90,56 @@ depths = click.option(
 @on_run(
     "bounds runs/sf --depths 0:5,5:12",
     depths,
-    o.number("--confidence", "confidence", "SHARE", "For all ranges at once.", 0.95),
+    options.number("--confidence", "confidence", "SHARE", "For all ranges at once.", 0.95),
     click.option(
         "--estimate-sigma",
         is_flag=True,
         help="Take σ from the scatter, even if the table has errors.",
     ),
 )
-def bounds(result: Result, progress: Any, **options: Any) -> Appraisal:
+def bounds(result: Result, progress: Progress, **chosen: Any) -> Appraisal:
     """Strict bounds on mean 1/Q and vertical t* over depth ranges."""
-    from ..appraisal.bounds import bounds
+    from ..workflows.appraise import bounds
 
-    return bounds(result, **options)
+    return bounds(result, **chosen)
 
 
 @on_run(
     "resolution runs/sf",
-    o.number(
+    options.number(
         "--checker",
         "checker_km",
         "KM",
         "The thickness of spikes and squares. [default: an eighth of the depth]",
     ),
-    o.seed,
+    options.seed,
 )
-def resolution(result: Result, **options: Any) -> Appraisal:
+def resolution(result: Result, **chosen: Any) -> Appraisal:
     """Averaging kernels, and the recovery of spikes and a checkerboard."""
-    from ..appraisal.resolution import resolution
+    from ..workflows.appraise import resolution
 
-    return resolution(result, **options)
+    return resolution(result, **chosen)
 
 
 @on_run(
     "bootstrap runs/sf --members 100 --seed 1",
     members(200),
-    o.seed,
-    o.choice(
+    options.seed,
+    options.choice(
         "--by",
         "event station row",
         "What to resample. [default: the first with five or more]",
         default=False,
     ),
-    o.parallel,
+    options.parallel,
 )
-def bootstrap(result: Result, jobs: int, scheduler: str | None, **options: Any) -> Appraisal:
+def bootstrap(result: Result, jobs: int, scheduler: str | None, **chosen: Any) -> Appraisal:
     """The scatter of Q(z) when the data are resampled."""
-    from ..appraisal.bootstrap import bootstrap
+    from ..workflows.appraise import bootstrap
     from ..workflows.workers import workers
 
     with workers(jobs, scheduler) as executor:
-        return bootstrap(result, executor=executor, **options)
+        return bootstrap(result, executor=executor, **chosen)
 
 
 @on_run(
@@ -125,24 +147,24 @@ def bootstrap(result: Result, jobs: int, scheduler: str | None, **options: Any) 
     click.option(
         "--depths",
         "depths_km",
-        type=o.SPAN,
+        type=options.SPAN,
         metavar="TOP:BOTTOM",
         help="The range to force, in km. [default: the top one]",
     ),
-    click.option("--values", "q_values", type=o.NUMBERS, help="The values of Q; inf is allowed."),
+    click.option(
+        "--values", "q_values", type=options.NUMBERS, help="The values of Q; inf is allowed."
+    ),
     click.option("--q", metavar="FILE|RUN", help="Score this whole Q model instead."),
 )
-def force(result: Result, q: str | None, **options: Any) -> Appraisal:
+def force(result: Result, q: str | None, **chosen: Any) -> Appraisal:
     """Force Q in a depth range and solve for the rest, or score a Q model."""
-    from .._errors import InputError
-    from ..appraisal.force import force, score
-    from ..io.models.tables import read_q_model
+    from ..workflows.appraise import force, score
 
     if q is None:
-        return force(result, **options)
-    if options["depths_km"] or options["q_values"]:
+        return force(result, **chosen)
+    if chosen["depths_km"] or chosen["q_values"]:
         raise InputError("--q scores a whole model, so it goes without --depths and --values")
-    return score(result, read_q_model(q, phase=result.settings.phase or "S"))
+    return score(result, q)
 
 
 @on_run(
@@ -151,26 +173,26 @@ def force(result: Result, q: str | None, **options: Any) -> Appraisal:
         "--most", type=int, default=4, show_default=True, help="The largest number of layers."
     ),
 )
-def layers(result: Result, **options: Any) -> Appraisal:
+def layers(result: Result, **chosen: Any) -> Appraisal:
     """The best models of a few layers, and how many the data support."""
-    from ..appraisal.layers import layers
+    from ..workflows.appraise import layers
 
-    return layers(result, **options)
+    return layers(result, **chosen)
 
 
 @on_run(
     "perturb runs/sf --members 50 --seed 1",
     members(100),
-    o.seed,
+    options.seed,
     click.option(
         "--percent",
-        type=o.SPAN,
+        type=options.SPAN,
         default="2:6",
         show_default=True,
         help="The mean absolute change of velocity.",
     ),
-    o.number("--scale", "scale_km", "KM", "The depth scale of the changes.", 5.0),
-    o.number(
+    options.number("--scale", "scale_km", "KM", "The depth scale of the changes.", 5.0),
+    options.number(
         "--depth-error",
         "depth_error_km",
         "KM",
@@ -180,24 +202,24 @@ def layers(result: Result, **options: Any) -> Appraisal:
     click.option(
         "--lateral",
         "lateral_km",
-        type=o.NUMBER,
+        type=options.NUMBER,
         is_flag=False,
         flag_value=20.0,
         metavar="[KM]",
         help="Vary velocity with distance too, over this correlation length (20 if left "
         "out). Needs pykonal.",
     ),
-    o.number("--grid", "grid_km", "KM", "The grid step of lateral sections.", 0.25),
+    options.number("--grid", "grid_km", "KM", "The grid step of lateral sections.", 0.25),
     depths,
-    o.parallel,
+    options.parallel,
 )
-def perturb(result: Result, jobs: int, scheduler: str | None, **options: Any) -> Appraisal:
+def perturb(result: Result, jobs: int, scheduler: str | None, **chosen: Any) -> Appraisal:
     """Invert again through randomly changed velocity models."""
-    from ..appraisal.perturb import perturb
+    from ..workflows.appraise import perturb
     from ..workflows.workers import workers
 
     with workers(jobs, scheduler) as executor:
-        return perturb(result, executor=executor, **options)
+        return perturb(result, executor=executor, **chosen)
 
 
 @on_run(
@@ -208,32 +230,32 @@ def perturb(result: Result, jobs: int, scheduler: str | None, **options: Any) ->
         help="A catalogue: a table with depths, or QuakeML. [default: the run's sources]",
     ),
 )
-def seismicity(result: Result, events: str | None, progress: Any) -> Appraisal:
+def seismicity(result: Result, events: str | None, progress: Progress) -> Appraisal:
     """Q(z) beside the histogram of source depths."""
-    from ..appraisal.seismicity import seismicity
     from ..io.records.events import read_depths
+    from ..workflows.appraise import seismicity
 
     return seismicity(result, None if events is None else read_depths(events))
 
 
-@on_run("ratio runs/anza-s runs/anza-p", click.argument("other_run"), members(200), o.seed)
-def ratio(result: Result, other_run: str, **options: Any) -> Appraisal:
+@on_run("ratio runs/anza-s runs/anza-p", click.argument("other_run"), members(200), options.seed)
+def ratio(result: Result, other_run: str, **chosen: Any) -> Appraisal:
     """Q_S/Q_P against depth from an S run and a P run, added to the first."""
-    from ..appraisal.bootstrap import q_ratio
     from ..io.folders.runs import read_run
+    from ..workflows.appraise import q_ratio
 
-    return q_ratio(result, read_run(other_run), **options)
+    return q_ratio(result, read_run(other_run), **chosen)
 
 
 @on_run(
     "total-q runs/sf --c 0.019",
-    o.number("--c", "c", "HZ", "c in 1/Q_d = c/f. [default: fitted to the run's a0]"),
-    o.velocity,
+    options.number("--c", "c", "HZ", "c in 1/Q_d = c/f. [default: fitted to the run's a0]"),
+    options.velocity,
     click.option("--station-terms", is_flag=True, help="Fit a term for each station too."),
     click.option("--same-source", is_flag=True, help="Leave out the event terms."),
 )
-def total_q(result: Result, progress: Any, **options: Any) -> Appraisal:
+def total_q(result: Result, progress: Progress, **chosen: Any) -> Appraisal:
     """Total Q(f), from the run's Q(z) and the decay of A0 with distance."""
-    from ..appraisal.distance import total_q
+    from ..workflows.appraise import total_q
 
-    return total_q(result, **options)
+    return total_q(result, **chosen)

@@ -1,0 +1,1 @@
+"""The drawings of the appraisals. Each reads only the tables and settings of its appraisal."""

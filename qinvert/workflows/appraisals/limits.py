@@ -1,0 +1,123 @@
+"""What the data can say about Q(z): strict bounds, and resolution."""
+
+from __future__ import annotations
+
+from ..._base import Progress, positive, within
+from ...appraisal.bounds import USUAL_CONFIDENCE, Bounds, find_bounds, ranges_to_bound
+from ...appraisal.finding import Ranges
+from ...appraisal.resolution import Resolution, find_resolution
+from ...inversion.result import Result
+from ..problems import problem_of
+from .checks import check_seed, checked_ranges
+
+CONFIDENCES = (0.5, 0.9999)
+"""Bounds below these would be wrong more often than right. Above, normal errors do not hold."""
+
+
+def bounds(
+    result: Result,
+    depths_km: Ranges | None = None,
+    *,
+    confidence: float = USUAL_CONFIDENCE,
+    estimate_sigma: bool = False,
+) -> Bounds:
+    """Bound the mean 1/Q and the vertical t* of depth ranges, for all ranges at once.
+
+    The bounds are the extremes over every Q(z) that fits the data, so they do not depend on the
+    penalty or the weight.
+
+    Parameters
+    ----------
+    result : Result
+        The result to test, from `invert` or `read_run`.
+    depths_km : sequence of (float, float), optional
+        The top and bottom of each range, in km. The default is the run's own ranges, and the top
+        two of them joined.
+    confidence : float, default 0.95
+        The chance that all the bounds hold at once, from 0.5 to 0.9999.
+    estimate_sigma : bool, default False
+        Take σ from the scatter of the data, even if the table has errors.
+
+    Returns
+    -------
+    Bounds
+        The bounds of each range, and the σ that they rest on.
+
+    Raises
+    ------
+    InputError
+        If no Q(z) with 1/Q ≥ 0 fits the data, or the records are too few to show σ.
+
+    Notes
+    -----
+    After Stark et al. (1986), each bound is an extreme of c·q over all q = 1/Q ≥ 0 with
+
+        ‖T (q − q̂)‖² ≤ σ² χ²(p),
+
+    where T holds the rays' times in the cells and has rank p, q̂ is a least-squares solution, and
+    χ² is the quantile at the confidence. If σ is estimated from n records, p F(p, n − p) takes the
+    place of χ²(p).
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> found = qinvert.bounds(result, [(0, 12)])
+    >>> found.q_low.round(), found.q_high.round()
+    (array([163.]), array([240.]))
+    """
+    within("The confidence", confidence, *CONFIDENCES)
+    ranges_km = ranges_to_bound(result) if depths_km is None else checked_ranges(depths_km)
+    return find_bounds(
+        problem_of(result), result, ranges_km, confidence=confidence, estimate_sigma=estimate_sigma
+    )
+
+
+def resolution(
+    result: Result,
+    *,
+    checker_km: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Resolution:
+    """Find the depths that each cell averages, and test the recovery of known patterns.
+
+    The kernels are those of the fit without the limit 1/Q ≥ 0, which is linear. The recovery tests
+    keep that limit. They use the run's rays and noise level, and choose their weight as it did.
+
+    Parameters
+    ----------
+    result : Result
+        The result to test, from `invert` or `read_run`.
+    checker_km : float, optional
+        The thickness in km of the spikes and of the checkerboard's squares. The default is about
+        an eighth of the depths that rays sample.
+    seed : int, default 0
+        The seed of the random numbers.
+    progress : callable, optional
+        Called with the number of steps done and their total.
+
+    Returns
+    -------
+    Resolution
+        The kernels and their widths, and how much of each pattern comes back.
+
+    Notes
+    -----
+    The width of the kernel A of a cell at depth z₀ is the spread of Backus & Gilbert (1970),
+
+        12 ∫ (z − z₀)² A(z)² dz.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> qinvert.resolution(result, checker_km=8).spike_top_km
+    array([0., 4.])
+    """
+    check_seed(seed)
+    if checker_km is not None:
+        positive("The checker size", checker_km)
+    return find_resolution(
+        problem_of(result), result, checker_km=checker_km, seed=seed, progress=progress
+    )
