@@ -68,10 +68,10 @@ def shell(cli, script, tmp_path):
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in read(page)])
 def test_the_commands_of_a_page_run(page, shell):
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", read(page), re.S | re.M):
-        assert language in ("sh", "python")
+        assert language in ("sh", "python", "text")
         if language == "python":
             exec(block, {})
-        else:
+        elif language == "sh":
             for line in block.splitlines():
                 shell(line)
 
