@@ -1,4 +1,4 @@
-"""What every package shares: the one error, array types, limits and small checks.
+"""What every package shares: array types, limits and small checks.
 
 Each check takes the `name` by which its message calls the value. It raises `InputError`, or gives
 the value back.

@@ -9,12 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from .._base import Floats, InputError, Ints, Progress, reciprocal
+from .._base import Floats, Ints, Progress, reciprocal
+from .._errors import InputError
 from .._notes import Note
 from .._parallel import in_order
 from ..inversion.fingerprint import fingerprint
-from ..inversion.groups import events, sites, unnamed
-from ..inversion.observations import Observations, factorize
+from ..inversion.groups import events, stations
+from ..inversion.observations import Observations
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges
 from ..inversion.solver import Solution, solve
@@ -169,11 +170,8 @@ def _groups(data: Observations, unit: ResampledUnit) -> Ints:
     """Each row's event or station. A record with a blank name is a group of its own."""
     if unit == "event":
         return events(data)[1]
-    # `sites` separates the sensors of a borehole. They share their paths, so a named station is
-    # drawn as a whole.
-    names, station = factorize(data["station"])
-    group = np.where(unnamed(data, "station"), len(names) + sites(data)[1], station)
-    return np.unique(group, return_inverse=True)[1]
+    # The sensors of a borehole share their paths, so the station is drawn as a whole.
+    return stations(data)[1]
 
 
 def _solve_member(

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtri
 
-from .._base import Bools, Floats, InputError
+from .._base import Bools, Floats
+from .._errors import InputError
 from .._notes import Note
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced, group_means, non_negative, reduce

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri
 
-from .._base import Bools, Columns, Floats, InputError, Progress, joined_tables, reciprocal, rms
+from .._base import Bools, Columns, Floats, Progress, joined_tables, reciprocal, rms
+from .._errors import InputError
 from .._notes import Note
 from ..inversion.fingerprint import fingerprint
 from ..inversion.mesh import ROUNDING_KM

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._base import Bools, Floats, InputError, Progress, reciprocal
+from .._base import Bools, Floats, Progress, reciprocal
+from .._errors import InputError
 from .._notes import Note
-from ..earth.velocity import layer_of
+from ..earth.layers import layer_of
 from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges, sampled

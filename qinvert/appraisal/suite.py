@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from .._base import InputError, Progress
+from .._base import Progress
+from .._errors import InputError
 from .._notes import Note
 from .._parallel import one_thread
 from ..inversion.fingerprint import fingerprint

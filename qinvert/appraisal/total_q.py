@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Columns, Floats, InputError, reciprocal
+from .._base import Columns, Floats, reciprocal
+from .._errors import InputError
 from .._notes import Note
 from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import events, records, sites

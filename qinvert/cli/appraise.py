@@ -11,6 +11,7 @@ import click
 from .._errors import InputError
 from . import options, output
 from .options import Decorator
+from .syntax import NUMBER, NUMBERS, SPAN, SPANS
 
 if TYPE_CHECKING:
     from .._base import Progress
@@ -82,7 +83,7 @@ def members(default: int) -> Decorator:
 depths = click.option(
     "--depths",
     "depths_km",
-    type=options.SPANS,
+    type=SPANS,
     help="Depth ranges in km. [default: those of the summary]",
 )
 
@@ -147,13 +148,11 @@ def bootstrap(result: Result, jobs: int, scheduler: str | None, **chosen: Any) -
     click.option(
         "--depths",
         "depths_km",
-        type=options.SPAN,
+        type=SPAN,
         metavar="TOP:BOTTOM",
         help="The range to force, in km. [default: the top one]",
     ),
-    click.option(
-        "--values", "q_values", type=options.NUMBERS, help="The values of Q; inf is allowed."
-    ),
+    click.option("--values", "q_values", type=NUMBERS, help="The values of Q; inf is allowed."),
     click.option("--q", metavar="FILE|RUN", help="Score this whole Q model instead."),
 )
 def force(result: Result, q: str | None, **chosen: Any) -> Appraisal:
@@ -186,7 +185,7 @@ def layers(result: Result, **chosen: Any) -> Appraisal:
     options.seed,
     click.option(
         "--percent",
-        type=options.SPAN,
+        type=SPAN,
         default="2:6",
         show_default=True,
         help="The mean absolute change of velocity.",
@@ -202,7 +201,7 @@ def layers(result: Result, **chosen: Any) -> Appraisal:
     click.option(
         "--lateral",
         "lateral_km",
-        type=options.NUMBER,
+        type=NUMBER,
         is_flag=False,
         flag_value=20.0,
         metavar="[KM]",

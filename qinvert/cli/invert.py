@@ -8,6 +8,7 @@ import click
 
 from . import options as o
 from . import output
+from .syntax import word_or_number
 
 if TYPE_CHECKING:
     from ..workflows.analysis import RunAnalysis
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 @click.option("--appraise", is_flag=True, help="Also run every appraisal, with its defaults.")
 @click.option(
     "--weight",
-    type=o.word_or_number("auto", "lcurve", "gcv", "discrepancy"),
+    type=word_or_number("auto", "lcurve", "gcv", "discrepancy"),
     default="auto",
     metavar="RULE|NUMBER",
     help="auto, lcurve, gcv, discrepancy, or a number: larger is rougher. [default: auto]",

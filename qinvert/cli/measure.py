@@ -8,6 +8,7 @@ import click
 
 from .._notes import Note
 from . import options, output
+from .syntax import NUMBERS, SPAN
 
 if TYPE_CHECKING:
     from ..earth.velocity import Phase
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 @click.option(
     "--band",
     "band_hz",
-    type=options.SPAN,
+    type=SPAN,
     metavar="F1:F2",
     help="The band in Hz. [default: automatic]",
 )
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 @click.option(
     "--fsa",
     "fsa_hz",
-    type=options.NUMBERS,
+    type=NUMBERS,
     default=(),
     help="Also write spectra.csv, at these frequencies in Hz.",
 )
@@ -69,8 +70,9 @@ def measure(
 ) -> None:
     """Measure κ on record files or folders. Run it again to resume after an interruption."""
     from ..io.folders.journal import journal_beside
+    from ..io.folders.manifest import read_manifest
     from ..io.folders.measurement import FOLDER_KIND
-    from ..io.folders.staging import check_target, read_manifest
+    from ..io.folders.staging import check_target
     from ..report.measurement import save_measurement
     from ..workflows.measure import measure as measure_records
     from ..workflows.workers import workers

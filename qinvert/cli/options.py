@@ -13,9 +13,6 @@ import click
 
 from ..operators import RAY_MODULES
 from .syntax import ASSIGNMENT, NAMES, NUMBER, NUMBERS, PHASE, SPAN
-from .syntax import SPANS as SPANS
-from .syntax import Parsed as Parsed
-from .syntax import word_or_number as word_or_number
 
 if TYPE_CHECKING:
     from .._base import Floats

@@ -8,6 +8,7 @@ import click
 
 from . import options as o
 from . import output
+from .syntax import NAMES, NUMBERS
 
 if TYPE_CHECKING:
     from ..scaling.published import PublishedTable
@@ -26,7 +27,7 @@ def scaling() -> None:
 @click.option(
     "--terms-for",
     "stations",
-    type=o.NAMES,
+    type=NAMES,
     metavar="A,B,...",
     help="Stations with terms of their own; '' for none. [default: KBG, PET "
     "and KRI, where present]",
@@ -60,7 +61,8 @@ def fit(
     **options: Any,
 ) -> None:
     """Regress a table of Fourier amplitudes on magnitude (Petukhin et al. 1999)."""
-    from ..io.folders.staging import check_target, read_manifest
+    from ..io.folders.manifest import read_manifest
+    from ..io.folders.staging import check_target
     from ..report.scaling import coefficients_for_reading, save_scaling
     from ..scaling.decay import Decay
     from ..scaling.model import scaling_findings
@@ -83,10 +85,10 @@ def fit(
     epilog=o.example("scaling predict --mw 5,6,7,8 --hypocentral 100 --published table6")
 )
 @click.argument("fit_folder", metavar="[FIT]", required=False)
-@click.option("--mw", type=o.NUMBERS, required=True, help="Moment magnitudes.")
+@click.option("--mw", type=NUMBERS, required=True, help="Moment magnitudes.")
 @click.option(
     "--hypocentral",
-    type=o.NUMBERS,
+    type=NUMBERS,
     default="100",
     show_default=True,
     help="Hypocentral distances, in km.",

@@ -9,6 +9,7 @@ import click
 from .._notes import Note
 from . import options as o
 from . import output
+from .syntax import NUMBERS, SPAN
 
 incidence = o.number(
     "--incidence", "incidence_deg", "DEG", "From the vertical, in the half-space.", 0.0
@@ -96,14 +97,14 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 )
 @click.option(
     "--fit-q",
-    type=o.NUMBERS,
+    type=NUMBERS,
     multiple=True,
     metavar="1,2,...",
     help="Fit one Q to these layers. Repeatable.",
 )
 @click.option(
     "--fit-vs",
-    type=o.NUMBERS,
+    type=NUMBERS,
     multiple=True,
     metavar="1,2,...",
     help="Fit one factor on Vs to these layers. Repeatable.",
@@ -111,7 +112,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 @click.option(
     "--band",
     "band_hz",
-    type=o.SPAN,
+    type=SPAN,
     metavar="F1:F2",
     help="In Hz. [default: 0.5:20 for fits, 2:20 for Δκ]",
 )
@@ -156,7 +157,8 @@ def borehole(
     **options: Any,
 ) -> None:
     """Orientation, interval velocity, spectral ratio and shallow Q from a borehole pair."""
-    from ..io.folders.staging import check_target, read_manifest
+    from ..io.folders.manifest import read_manifest
+    from ..io.folders.staging import check_target
     from ..report.site import save_borehole
     from ..site.borehole import borehole_findings
     from ..workflows.borehole import analyse_borehole

@@ -9,6 +9,7 @@ import click
 from .._notes import Note
 from . import options as o
 from . import output
+from .syntax import SPAN
 
 if TYPE_CHECKING:
     from ..workflows.spectrum_request import SpectrumRequest
@@ -83,7 +84,7 @@ ALTERNATIVES = (("observed", "observed_table"), ("q", "q_table"), ("profile", "t
 @click.option(
     "--fit-moment",
     "fit_moment_hz",
-    type=o.SPAN,
+    type=SPAN,
     metavar="F1:F2",
     help="Fit the moment to the observed level in this band.",
 )

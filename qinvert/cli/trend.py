@@ -8,6 +8,7 @@ import click
 
 from . import options as o
 from . import output
+from .syntax import word_or_number
 
 
 @click.command(epilog=o.example("trend examples/san-fernando.csv --by site_class --bin 10"))
@@ -19,7 +20,7 @@ from . import output
 @click.option(
     "--hinge",
     "hinge_km",
-    type=o.word_or_number("auto"),
+    type=word_or_number("auto"),
     metavar="KM|auto",
     help="Let the slope change at this distance.",
 )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Floats, InputError, finite, floats, reciprocal
+from .._base import Floats, finite, floats, reciprocal
 from .._display import Displayed, Overview
+from .._errors import InputError
 from .layers import has_thickness, layer_of, layer_tops
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Bools, Floats, InputError, Ints, finite
+from .._base import Bools, Floats, Ints, finite
+from .._errors import InputError
 
 
 def layer_tops(name: str, values: object) -> Floats:

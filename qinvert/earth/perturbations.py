@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from .._base import Floats, InputError
+from .._base import Floats
+from .._errors import InputError
 from .velocity import VelocityModel, on_tops
 
 FEWEST_SLABS = 4

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import Bools, Floats, InputError
+from .._base import Bools, Floats
+from .._errors import InputError
 
 if TYPE_CHECKING:
     from .velocity import VelocityModel

@@ -9,14 +9,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import MAX_LAYERS, Floats, InputError, finite, floats, one_of, within
+from .._base import MAX_LAYERS, Floats, finite, floats, one_of, within
 from .._display import Displayed, Overview, Table
+from .._errors import InputError
 from .._notes import Note
 from . import brocher
-from .layers import has_thickness
-from .layers import layer_of as layer_of
-from .layers import layer_tops as layer_tops
-from .plausibility import FASTEST_KM_S as FASTEST_KM_S
+from .layers import has_thickness, layer_of, layer_tops
 from .plausibility import check_plausible
 
 Phase = Literal["S", "P"]
@@ -27,7 +25,8 @@ VELOCITY_COLUMNS = (*SPEED_COLUMN.values(), *GRADIENT_COLUMN.values())
 COLUMNS = ("top_km", *VELOCITY_COLUMNS, "density_g_cm3", "qp", "qs", "q_exponent")
 VP_VS_RANGE = (1.16, 20)
 """Below √(4/3) the bulk modulus is negative. The upper end allows for soft, wet sediment."""
-DENSITY_NOTE = "Density is from Vp, by the Nafe-Drake curve as fitted by Brocher (2005)."
+USUAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
+"""Of the middle crust, in which regional rays travel most of their way."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import Floats, InputError
+from .._base import Floats
+from .._errors import InputError
 from .._notes import Note
 
 if TYPE_CHECKING:

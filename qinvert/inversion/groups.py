@@ -51,9 +51,14 @@ def events(data: Observations) -> tuple[list[str], Ints]:
     return _named_groups(data, "event")
 
 
+def stations(data: Observations) -> tuple[list[str], Ints]:
+    """The stations' names, and each row's index among them. A borehole's sensors share one."""
+    return _named_groups(data, "station")
+
+
 def sites(data: Observations) -> tuple[list[str], Ints]:
     """The sites' names, and each row's index among them. A borehole sensor is a site of its own."""
-    names, index = _named_groups(data, "station")
+    names, index = stations(data)
     depth_km = data.columns.get("receiver_depth_km")
     if depth_km is None or depth_km.min() == depth_km.max():
         return names, index

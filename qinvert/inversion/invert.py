@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base import InputError, reciprocal, rms
+from .._base import reciprocal, rms
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
 from ..earth.velocity import VelocityModel

@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import MAX_CELLS, Bools, Floats, InputError
+from .._base import MAX_CELLS, Bools, Floats
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel, overlap_km
-from ..earth.velocity import layer_of
-from ..rays.first import Rays, depth_reached_km
+from ..earth.layers import layer_of
+from ..rays.results import Rays, depth_reached_km
 from .survey import Survey
 
 DECIMALS = 9

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import TEXT, Array, Columns, Floats, InputError, Ints, listing
+from .._base import TEXT, Array, Columns, Floats, Ints, listing
 from .._display import Displayed, Overview, Table
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
 

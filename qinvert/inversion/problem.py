@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import Floats, Ints
 from ..operators.protocol import Operator
-from ..rays.first import Rays
+from ..rays.results import Rays
 from .groups import records, sites
 from .mesh import Mesh
 from .observations import row_scale

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Literal, get_args
 
-from .._base import InputError, band, one_of, positive, within
+from .._base import band, one_of, positive, within
 from .._display import Displayed, Overview
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import PHASES, Phase
 from ..operators import RAY_MODULES, RayName

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .._base import InputError
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
 from ..earth.velocity import VelocityModel, spliced

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, InputError
+from .._base import Floats
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase, VelocityModel, on_tops
 from ..operators import ray_kind
 from ..operators.acquisition import Acquisition
 from ..operators.protocol import Operator, RayKind
-from ..rays.first import Rays
 from ..rays.geometry import Geometry
+from ..rays.results import Rays
 from .observations import Observations, one_phase, with_columns, with_notes
 from .settings import DEFAULT_SOURCE_DEPTH_KM, Datum, Settings
 

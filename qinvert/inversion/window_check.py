@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base import InputError, rms
+from .._base import rms
+from .._errors import InputError
 from .._notes import Note
 from .observations import Observations, with_columns
 from .result import Result, survey_of

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._base import InputError
+from .._errors import InputError
 from .._notes import Note
 from .inputs import PathLike
 

@@ -6,7 +6,7 @@ import io
 import warnings
 from typing import TYPE_CHECKING, Literal
 
-from .._base import InputError
+from .._errors import InputError
 from .text import InputFile
 
 if TYPE_CHECKING:

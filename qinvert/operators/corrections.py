@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import Floats
 from ..earth.attenuation import overlap_km
-from ..earth.velocity import layer_of
+from ..earth.layers import layer_of
 from .acquisition import Acquisition
 
 CORRECTED_KM = 3.0

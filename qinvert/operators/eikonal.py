@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .._base import Floats
 from ..rays.eikonal import eikonal_times
-from ..rays.first import Rays, check_size
+from ..rays.results import Rays, check_size
 from .acquisition import Acquisition
 from .protocol import RayKind
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._base import Floats
 from .._notes import Note
-from ..rays.first import Rays, trace_geometry
+from ..rays.first import trace_geometry
+from ..rays.results import Rays
 from .acquisition import Acquisition
 from .corrections import add_station_corrections
 

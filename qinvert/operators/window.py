@@ -9,8 +9,8 @@ import numpy as np
 from .._base import Floats
 from .._notes import Note
 from ..rays.amplitudes import ASSUMED_VP_VS
-from ..rays.first import Rays
-from ..rays.later import Arrivals, arrivals_within
+from ..rays.later import arrivals_within
+from ..rays.results import Arrivals, Rays
 from ..rays.window import WindowModel, window_model
 from .acquisition import Acquisition
 from .corrections import add_station_corrections

@@ -14,7 +14,8 @@ from types import ModuleType
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from .._base import Floats, InputError, blocks
+from .._base import Floats, blocks
+from .._errors import InputError
 from .._notes import Note
 from ..earth.layers import layer_of
 from ..earth.velocity import VelocityModel

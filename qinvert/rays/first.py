@@ -9,17 +9,15 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import InputError, blocks, one_of
+from .._base import blocks, one_of
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
 from .direct import direct_waves
 from .geometry import Ends, Geometry, make_geometry, reaching, solid_stacks
 from .paths import HEAD, Paths
 from .refractions import climbing_waves, diving_waves
-from .results import Rays as Rays
-from .results import check_size as check_size
-from .results import depth_reached_km as depth_reached_km
-from .results import sped_up as sped_up
+from .results import Rays
 from .stack import Stack
 
 ArrivalChoice = Literal["first", "direct"]

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Array, Bools, Floats, InputError, Ints, finite, listing
+from .._base import Array, Bools, Floats, Ints, finite, listing
+from .._errors import InputError
 from ..earth.layers import layer_of
 from ..earth.velocity import VelocityModel, on_tops
 from .stack import Stack

@@ -8,7 +8,8 @@ from itertools import chain
 
 import numpy as np
 
-from .._base import Bools, Floats, InputError, blocks
+from .._base import Bools, Floats, blocks
+from .._errors import InputError
 from ..earth.velocity import VelocityModel
 from .amplitudes import LEAST_STEP_KM_S, Elastic, energy
 from .direct import direct_waves
@@ -17,7 +18,7 @@ from .geometry import Ends, Geometry, reaching, solid_stacks
 from .paths import HEAD, Paths
 from .reflections import Batch, ReflectionSearch
 from .refractions import climbing_waves, diving_waves
-from .results import Arrivals as Arrivals
+from .results import Arrivals
 from .stack import Stack
 
 NEGLIGIBLE_ENERGY = 1e-6

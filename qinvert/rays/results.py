@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import MAX_MATRIX, Array, Floats, InputError, Ints
+from .._base import MAX_MATRIX, Array, Floats, Ints
 from .._display import Displayed, Overview
+from .._errors import InputError
 from .._notes import Note
 from ..earth.layers import layer_tops
 from ..earth.velocity import VelocityModel, scaled

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import InputError, listing
+from .._base import listing
+from .._errors import InputError
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from .appraisal_panels import comparisons, ensembles, limits, models

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base import Columns
+from ..io.folders.manifest import write_manifest
 from ..io.folders.measurement import FOLDER_KIND, measurement_manifest, write_measurement_tables
-from ..io.folders.staging import new_folder, write_manifest
+from ..io.folders.staging import new_folder
 from ..io.inputs import PathLike
 from ..workflows.records.measurement import Measurement, sketch_count, sketched_records
 from .page import Section, provenance, remarks, write_page

@@ -12,9 +12,9 @@ from .._base import Floats
 from ..earth.velocity import on_tops
 from ..inversion.result import Result, mesh_of, survey_of
 from ..inversion.survey import Survey
-from ..rays.first import Rays
 from ..rays.geometry import Geometry
 from ..rays.outline import outline
+from ..rays.results import Rays
 from .style import BLUE, GREEN, ORANGE, axes_or_new, depth_axis
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._base import Floats
 from ..spectra.outcome import CurveSketch, RecordOutcome, RecordSketch, TraceSketch
-from ..spectra.record import Facts
+from ..spectra.record import RecordFacts
 from .style import BLUE, GREY, ORANGE
 
 LEGEND = (
@@ -50,7 +50,7 @@ class RecordCard:
     drawing: list[SvgElement]
 
 
-def record_card(facts: Facts, outcome: RecordOutcome) -> RecordCard:
+def record_card(facts: RecordFacts, outcome: RecordOutcome) -> RecordCard:
     sketch = outcome.sketch or RecordSketch()
     drawing: list[SvgElement] = []
     if sketch.trace is not None:
@@ -65,7 +65,7 @@ def record_card(facts: Facts, outcome: RecordOutcome) -> RecordCard:
     )
 
 
-def _caption(facts: Facts, outcome: RecordOutcome) -> str:
+def _caption(facts: RecordFacts, outcome: RecordOutcome) -> str:
     row = outcome.row
     if row is None:
         return f"Rejected. {outcome.reason}"

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .._base import InputError
+from .._errors import InputError
 from .._parallel import one_thread
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
@@ -20,8 +20,12 @@ from ..io.folders.manifest import Manifest, read_manifest, write_manifest
 from ..io.folders.staging import added_files, new_folder
 from ..io.inputs import PathLike
 from .page import PAGE
-from .run_appraisals import SHORT_TABLES as SHORT_TABLES
-from .run_appraisals import figure_files, has_figure, save_appraisal_figure, shown_table
+from .run_appraisals import (
+    figure_files,
+    has_figure,
+    save_appraisal_figure,
+    shown_table,
+)
 from .run_figures import has_run_figures, save_run_figures, save_stations_figure
 from .run_page import write_run_page
 from .style import png_figures

@@ -7,15 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from ..inversion.result import Result
-from .fit_figures import draw_observed as draw_observed
-from .fit_figures import plot_fit as plot_fit
-from .fit_figures import plot_residuals as plot_residuals
-from .fit_figures import plot_tradeoff as plot_tradeoff
-from .q_figures import draw_q as draw_q
-from .q_figures import plot_q_model as plot_q_model
-from .q_figures import q_axis as q_axis
-from .ray_figures import draw_velocity as draw_velocity
-from .ray_figures import plot_rays as plot_rays
+from .fit_figures import plot_fit, plot_residuals, plot_tradeoff
+from .q_figures import plot_q_model
+from .ray_figures import plot_rays
 from .style import both_formats, save_figure
 
 ONE_PANEL_FIGURES = {

@@ -16,7 +16,6 @@ from ..io.inputs import PathLike
 from ..scaling.model import Scaling, scaling_findings
 from .page import Section, provenance, remarks, write_page
 from .scaling_figures import draw_against_distance, draw_against_magnitude, draw_coefficients
-from .spectrum_figures import plot_spectrum as plot_spectrum
 from .style import both_formats, save_figure
 
 PANELS_IN_A_ROW = 4

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Floats, InputError, finite
+from .._base import Floats, finite
+from .._errors import InputError
 
 CurveLike = tuple[ArrayLike, ArrayLike]
 """Frequencies in Hz, and a value at each."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._base import Floats, InputError, listing
+from .._base import Floats, listing
 from .._display import Displayed, Overview, Table
+from .._errors import InputError
 from .._notes import Note
 from .decay import Decay
 

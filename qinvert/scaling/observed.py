@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from .._base import Floats, InputError, band, finite
+from .._base import Floats, band, finite
+from .._errors import InputError
 from ..spectra.bands import ceiling_hz
 from ..spectra.fourier import band_means, taper, transform
-from ..spectra.record import Channel, Facts, aligned
+from ..spectra.record import Channel, RecordFacts, aligned
 from .curves import TINY, CurveLike, FrequencyCurve, as_curve
 from .sources import Source
 
@@ -23,7 +24,7 @@ LOG10_MOMENT_RANGE = (1, 24)
 """In N m: about Mw −5 to 10, as for any `Source`."""
 
 
-def record_spectrum(horizontals: Sequence[Channel], facts: Facts) -> tuple[Floats, Floats]:
+def record_spectrum(horizontals: Sequence[Channel], facts: RecordFacts) -> tuple[Floats, Floats]:
     """Frequencies, and Fourier acceleration in cm/s of a whole record (Hasegawa, equation 10).
 
     The amplitude is the root mean square of the horizontals, which must be calibrated.

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Floats, InputError, one_of, positive, within
+from .._base import Floats, one_of, positive, within
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
-from ..earth.velocity import PHASES, Phase, VelocityModel, density, layer_of
-from ..rays.first import ArrivalChoice, Rays, trace
+from ..earth.layers import layer_of
+from ..earth.velocity import PHASES, USUAL_VELOCITY_KM_S, Phase, VelocityModel, density
+from ..rays.first import ArrivalChoice, trace
+from ..rays.results import Rays
 from ..site.profile import as_profile
 from ..site.propagator import transfer
 from .curves import FrequencyCurve
@@ -23,9 +26,8 @@ from .terms import (
     power_law_q,
 )
 
-CRUSTAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
 CRUSTAL_DENSITY_G_CM3 = 2.7
-"""The usual values for the middle of the crust, for a source without a velocity model."""
+"""The usual value for the middle of the crust, for a source without a velocity model."""
 SOURCE_DEPTH_RANGE_KM = (-9, 800)
 """From the highest mountain to below the deepest earthquake."""
 KAPPA0_RANGE_S = (-0.5, 5)
@@ -95,7 +97,7 @@ def source_medium(path: PathAndSite) -> SourceMedium:
     elif model is not None:
         velocity_km_s = float(model.velocity_at(depth_km, path.phase))
     else:
-        velocity_km_s = CRUSTAL_VELOCITY_KM_S[path.phase]
+        velocity_km_s = USUAL_VELOCITY_KM_S[path.phase]
 
     if path.density_g_cm3 is not None:
         density_g_cm3 = path.density_g_cm3

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Array, Floats, InputError, Ints, joined_tables, listing, rows_to_columns
+from .._base import Array, Floats, Ints, joined_tables, listing, rows_to_columns
 from .._display import Table
+from .._errors import InputError
 from .._notes import Note
 from .decay import Decay
 from .least_squares import LeastSquaresFit, fit_least_squares

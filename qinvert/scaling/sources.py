@@ -8,9 +8,10 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Floats, InputError, one_of, positive, within
+from .._base import Floats, one_of, positive, within
+from .._errors import InputError
 from .._notes import Note
-from ..spectra.bands import brune_corner_hz, moment_n_m
+from ..spectra.brune import brune_corner_hz, moment_n_m
 from .terms import MW_RANGE
 
 SourceShape = Literal["brune", "omega-cubed", "f-max", "savage"]

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Floats, InputError, one_of, positive
+from .._base import Floats, one_of, positive
 from .._display import Displayed, Overview, Table
+from .._errors import InputError
 from .._notes import Note
 from ..site.response import FREE_SURFACE
-from ..spectra.bands import magnitude
+from ..spectra.brune import magnitude
 from ..spectra.record import QUANTITIES
 from .curves import TINY, FrequencyCurve
 from .observed import fit_moment, observed_at

@@ -13,7 +13,7 @@ from .._notes import Note
 from ..spectra.bands import ceiling_hz
 from ..spectra.fourier import fast_size, taper
 from ..spectra.quality import check_samples
-from ..spectra.record import Channel, Facts, Record, Rejected, aligned
+from ..spectra.record import Channel, Record, RecordFacts, Rejected, aligned
 from ..spectra.windows import Windows, find_windows
 from .pairs import Pair
 
@@ -128,14 +128,18 @@ def acceleration(channel: Channel, times: SampleTimes) -> Floats:
     return np.fft.irfft(spectrum, int(size * rate_ratio))[: times.count] * float(rate_ratio)
 
 
-def _completed(facts: Facts, other: Facts) -> Facts:
+def _completed(facts: RecordFacts, other: RecordFacts) -> RecordFacts:
     """One record's facts, with those that it lacks taken from another."""
     lacking = {name: value for name, value in vars(other).items() if getattr(facts, name) is None}
     return replace(facts, **lacking)
 
 
 def _common_windows(
-    surface: Floats, downhole: Floats, times: SampleTimes, facts: Facts, window_s: float | None
+    surface: Floats,
+    downhole: Floats,
+    times: SampleTimes,
+    facts: RecordFacts,
+    window_s: float | None,
 ) -> Windows:
     """The downhole record has the sharper onset, and the surface record the longer ringing."""
     windows = find_windows(downhole, times.start, times.interval_s, facts, "S", window_s)

@@ -7,8 +7,9 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, InputError, joined_tables, rows_to_columns
+from .._base import Floats, joined_tables, rows_to_columns
 from .._display import Table
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
 from ..spectra.record import Record, Rejected
@@ -174,7 +175,7 @@ def _events_table(events: Sequence[BoreholeEvent], depth_km: float) -> Table:
     rows = [
         {
             "event": event.pair.facts.event,
-            "window_from": event.pair.windows.source,
+            "window_from": event.pair.windows.arrival_from,
             "orientation_deg": event.orientation.azimuth_deg,
             "sh_orientation_deg": event.orientation.sh_azimuth_deg,
             "coherence": event.orientation.coherence,

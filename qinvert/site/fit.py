@@ -9,8 +9,9 @@ from itertools import product
 import numpy as np
 from scipy.optimize import least_squares
 
-from .._base import Floats, InputError, reciprocal, rms, rows_to_columns
+from .._base import Floats, reciprocal, rms, rows_to_columns
 from .._display import Table
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
 from ..spectra.fits import long_run_variance

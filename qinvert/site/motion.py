@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Columns, Floats
-from ..spectra.record import Facts
+from ..spectra.record import RecordFacts
 from .pairs import Pair
 from .profile import Profile
 from .propagator import transfer
@@ -49,7 +49,7 @@ def shear_strain(peak_velocity_cm_s: ArrayLike, phase_velocity_km_s: float) -> f
     return float(peak_cm_s / (CM_PER_KM * phase_velocity_km_s))
 
 
-def sine_of_incidence(facts: Facts, incidence_deg: float) -> float:
+def sine_of_incidence(facts: RecordFacts, incidence_deg: float) -> float:
     """For the incidence given or, if that is vertical, for the paper's straight ray; else NaN."""
     sine = np.sin(np.radians(incidence_deg))
     if sine != 0:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import Array, Bools, Floats
 from ..spectra.fourier import running_mean, taper
-from ..spectra.record import Facts
+from ..spectra.record import RecordFacts
 from ..spectra.windows import Windows
 
 LEAST_SNR = 3
@@ -26,7 +26,7 @@ class Pair:
     ``highest_hz`` is the highest frequency that both instruments record well.
     """
 
-    facts: Facts
+    facts: RecordFacts
     surface: Floats
     downhole: Floats
     interval_s: float

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, InputError, reciprocal, within
+from .._base import Floats, reciprocal, within
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel, density, on_tops
 

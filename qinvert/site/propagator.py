@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base import Array, Floats
-from ..earth.velocity import layer_of
+from ..earth.layers import layer_of
 from .profile import Profile
 
 TINY = 1e-300

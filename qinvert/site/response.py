@@ -10,7 +10,8 @@ import numpy as np
 
 from .._base import Array, Floats
 from .._display import Displayed, Overview, Table
-from ..earth.velocity import VelocityModel, layer_of
+from ..earth.layers import layer_of
+from ..earth.velocity import VelocityModel
 from ..spectra.fits import slope_of
 from .profile import Profile, as_profile
 from .propagator import transfer

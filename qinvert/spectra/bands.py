@@ -9,8 +9,7 @@ import numpy as np
 from .._base import Bools, Floats
 from .._notes import Note
 from .brune import brune_corner_hz, moment_n_m
-from .brune import magnitude as magnitude
-from .record import Facts, Rejected
+from .record import RecordFacts, Rejected
 from .settings import MeasureSettings
 
 NYQUIST_SHARE = 0.8
@@ -51,7 +50,7 @@ class Band:
         return self.high_hz - self.low_hz < width_hz * (1 - WIDTH_TOLERANCE)
 
 
-def expected_corner_hz(facts: Facts, settings: MeasureSettings) -> float | None:
+def expected_corner_hz(facts: RecordFacts, settings: MeasureSettings) -> float | None:
     """Brune's corner frequency for the record's magnitude, if it has one."""
     if facts.magnitude is None:
         return None
@@ -59,7 +58,7 @@ def expected_corner_hz(facts: Facts, settings: MeasureSettings) -> float | None:
     return corner_hz * P_TO_S_CORNER if settings.phase == "P" else corner_hz
 
 
-def ceiling_hz(facts: Facts, nyquist_hz: float) -> float:
+def ceiling_hz(facts: RecordFacts, nyquist_hz: float) -> float:
     """The highest frequency that the recorder, the sensor and any filter leave unchanged."""
     return min(NYQUIST_SHARE * nyquist_hz, facts.roll_off_hz or np.inf)
 
@@ -67,7 +66,7 @@ def ceiling_hz(facts: Facts, nyquist_hz: float) -> float:
 def choose_band(
     frequency_hz: Floats,
     above_noise: Bools,
-    facts: Facts,
+    facts: RecordFacts,
     settings: MeasureSettings,
     *,
     nyquist_hz: float,
@@ -126,7 +125,7 @@ def _below_nyquist(given: Band, nyquist_hz: float, least_width_hz: float) -> Ban
 
 
 def _widest_band(
-    facts: Facts,
+    facts: RecordFacts,
     settings: MeasureSettings,
     corner_hz: float | None,
     nyquist_hz: float,

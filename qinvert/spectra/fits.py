@@ -8,8 +8,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import Floats, InputError, Ints, band, floats, one_of
+from .._base import Floats, Ints, band, floats, one_of
 from .._display import Displayed, Overview
+from .._errors import InputError
 
 FitMethod = Literal["acceleration", "displacement", "brune"]
 METHODS = get_args(FitMethod)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base import Columns, Floats, InputError, Ints
+from .._base import Columns, Floats, Ints
+from .._errors import InputError
 from .._notes import Note
 
 MOST_SWEEPS = 5000

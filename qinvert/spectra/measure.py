@@ -15,7 +15,7 @@ from .noise import SignalAndNoise, signal_and_noise
 from .outcome import KappaRow, RecordOutcome, RecordSketch
 from .power import PowerSpectra, window_spectra
 from .quality import check_agreement, check_error, check_samples, check_shape
-from .record import Facts, Record, Rejected, aligned
+from .record import Record, RecordFacts, Rejected, aligned
 from .settings import MeasureSettings
 from .sketches import sketch_fit, sketch_spectra, sketch_trace
 from .windows import Windows, find_windows
@@ -107,7 +107,11 @@ def _smoothed_amplitudes(
 
 
 def _flags(
-    fit: KappaFit, spectra: PowerSpectra, windows: Windows, facts: Facts, settings: MeasureSettings
+    fit: KappaFit,
+    spectra: PowerSpectra,
+    windows: Windows,
+    facts: RecordFacts,
+    settings: MeasureSettings,
 ) -> list[Note]:
     """Warnings about a record that is kept, apart from those about its band."""
     flags = []
@@ -161,7 +165,7 @@ def _kappa_row(
         f_max_hz=band_fit.f_max_hz,
         least_snr=band_fit.least_snr,
         arrival_s=round(windows.arrival * interval_s, 6),
-        arrival_from=windows.source,
+        arrival_from=windows.arrival_from,
         noise_from=levels.noise_from,
         components="+".join(codes),
     )

@@ -81,7 +81,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Facts:
+class RecordFacts:
     """What is known of a record apart from its samples. Times are in seconds since 1970.
 
     ``record`` is the record's own name. ``origin`` is given only if it is good to about a second.
@@ -112,7 +112,7 @@ class Facts:
 class Record:
     """The components of one sensor, and what is known of them."""
 
-    facts: Facts
+    facts: RecordFacts
     channels: tuple[Channel, ...]
 
     def components(self, phase: str) -> list[Channel]:

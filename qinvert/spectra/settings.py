@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._base import InputError, band, one_of, positive, within
+from .._base import band, one_of, positive, within
+from .._errors import InputError
 from ..earth.velocity import PHASES, Phase
 from .fits import METHODS, FitMethod
 

@@ -7,18 +7,23 @@ from typing import Literal
 
 import numpy as np
 
-from .._base import Floats, InputError, Ints, reciprocal, rows_to_columns, within
+from .._base import Floats, Ints, reciprocal, rows_to_columns, within
 from .._display import Displayed, Overview, Table
+from .._errors import InputError
 from .._notes import Note
-from .level_decay import fit_c as fit_c
-from .segments import Points as Points
-from .segments import SegmentFit, fit_best_hinge, fit_segments, fit_smooth_curve, segment_lengths
+from ..earth.velocity import USUAL_VELOCITY_KM_S
+from .segments import (
+    Points,
+    SegmentFit,
+    fit_best_hinge,
+    fit_segments,
+    fit_smooth_curve,
+    segment_lengths,
+)
 
 Hinge = float | Literal["auto"]
 CommonShape = Literal["slope", "curve"]
 
-USUAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
-"""Of the middle crust, in which regional rays travel most of their way."""
 VELOCITIES_KM_S = (0.05, 20)
 """From the softest soil to beyond any rock. A value in m/s falls outside."""
 SLOPE_COLUMNS = ("slope_s_km", "slope_error_s_km", "q", "q_error")

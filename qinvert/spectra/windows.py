@@ -17,7 +17,7 @@ from .onsets import (
     running_energy,
     summed_squares,
 )
-from .record import Facts, Rejected
+from .record import RecordFacts, Rejected
 
 ArrivalSource = Literal["pick", "model", "energy"]
 LEAD_S = 0.5
@@ -50,15 +50,15 @@ LOUD_START_SHARE = 1e-3
 class Windows:
     """The signal runs from ``start`` to ``end``, and the noise, if any, over ``noise``.
 
-    ``source`` says where the arrival came from. ``cut_short`` is set if the record or the S wave
-    ended the window before its wanted length.
+    ``arrival_from`` says how the arrival was found. ``cut_short`` is set if the record or the S
+    wave ended the window before its wanted length.
     """
 
     start: int
     arrival: int
     end: int
     noise: tuple[int, int] | None
-    source: ArrivalSource
+    arrival_from: ArrivalSource
     cut_short: bool
 
 
@@ -73,7 +73,9 @@ class _Arrival:
 class _Recording:
     """A record's samples on one clock, with their running energy."""
 
-    def __init__(self, samples: Floats, start: float, interval_s: float, facts: Facts) -> None:
+    def __init__(
+        self, samples: Floats, start: float, interval_s: float, facts: RecordFacts
+    ) -> None:
         self.samples = samples
         self.start = start
         self.interval_s = interval_s
@@ -109,7 +111,12 @@ class _Recording:
 
 
 def find_windows(
-    samples: Floats, start: float, interval: float, facts: Facts, phase: str, length_s: float | None
+    samples: Floats,
+    start: float,
+    interval: float,
+    facts: RecordFacts,
+    phase: str,
+    length_s: float | None,
 ) -> Windows:
     """Place the window of a phase, and a noise window before P. Raises `Rejected` if it cannot.
 
@@ -146,7 +153,7 @@ def find_windows(
         arrival=arrival,
         end=end,
         noise=(noise_start, noise_end) if has_noise else None,
-        source=measured.source,
+        arrival_from=measured.source,
         cut_short=end < wanted_end,
     )
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from .._base import InputError, Progress
+from .._base import Progress
+from .._errors import InputError
 from .._parallel import one_thread
 from ..appraisal.finding import Appraisal
 from ..appraisal.suite import USUAL_TESTS, not_available, run_usual_tests

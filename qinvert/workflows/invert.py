@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypedDict, Unpack
 
-from .._base import InputError, Progress, listing
+from .._base import Progress, listing
+from .._errors import InputError
 from .._notes import Note
 from .._parallel import one_thread
 from ..earth.velocity import Phase, VelocityModel

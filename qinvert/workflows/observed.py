@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._base import InputError, listing
+from .._base import listing
+from .._errors import InputError
 from .._notes import Note
 from ..io.inputs import TableLike
 from ..io.tables.amplitudes import read_curve
 from ..scaling.curves import CurveLike
 from ..scaling.observed import record_spectrum
-from ..spectra.record import Facts, Rejected
+from ..spectra.record import RecordFacts, Rejected
 from .one_station import load_records
 from .records.metadata import RecordMetadata, RecordsLike
 
@@ -20,7 +21,7 @@ class ObservedSpectrum:
     """Frequencies and Fourier acceleration in cm/s. Only a record has ``facts``."""
 
     curve: CurveLike
-    facts: Facts | None = None
+    facts: RecordFacts | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._base import InputError, listing
+from .._base import listing
+from .._errors import InputError
 from .._notes import Note
 from ..site.analysis import RecordPair
 from ..spectra.record import Record, Rejected
+from .records.loading import Plan
 from .records.metadata import RecordMetadata, RecordsLike
-from .records.plans import Plan, make_plans
+from .records.plans import make_plans
 
 
 @dataclass(frozen=True, eq=False)

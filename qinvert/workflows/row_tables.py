@@ -13,8 +13,8 @@ from ..inversion.observations import Observations
 from ..inversion.settings import Settings
 from ..inversion.survey import Survey, make_survey
 from ..io.inputs import QModelLike
-from ..rays.first import Rays
 from ..rays.later import arrivals_within
+from ..rays.results import Rays
 from .forward import predict
 
 RAY_COLUMNS = ("time_s", "ray_parameter_s_km", "arrival", "deepest_km")

@@ -7,7 +7,8 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from .._base import InputError, finite, one_of
+from .._base import finite, one_of
+from .._errors import InputError
 from ..io.folders.scaling import read_scaling
 from ..io.inputs import PathLike, TableLike
 from ..io.tables.amplitudes import read_spectral_table

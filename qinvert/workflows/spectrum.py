@@ -10,14 +10,15 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import InputError, finite
+from .._base import finite
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
 from ..earth.velocity import Phase, VelocityModel
 from ..io.folders.runs import read_run
 from ..io.inputs import ModelLike, QModelLike
+from ..io.models.q_models import read_q_model
 from ..io.models.reader import read_velocity_model
-from ..io.models.tables import read_q_model
 from ..operators import ray_kind
 from ..rays.first import ArrivalChoice
 from ..scaling.curves import CurveLike, FrequencyCurve, as_curve

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base import Floats, InputError
+from .._base import Floats
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
 from ..io.inputs import ModelLike, QModelLike, TableLike
@@ -16,7 +17,7 @@ from ..io.tables.amplitudes import read_curve
 from ..scaling.curves import CurveLike
 from ..scaling.sources import Source
 from ..scaling.spectrum import Spectrum
-from ..spectra.record import Facts, Quantity
+from ..spectra.record import Quantity, RecordFacts
 from .observed import ObservedSpectrum, read_record_spectrum, read_table_spectrum
 from .records.metadata import RecordsLike, read_record_metadata
 from .spectrum import DEFAULT_SOURCE_DEPTH_KM, fourier_spectrum, ray_inputs
@@ -110,7 +111,7 @@ def _read_observed(request: SpectrumRequest) -> ObservedSpectrum | None:
 
 
 def _completed_from_record(
-    request: SpectrumRequest, facts: Facts
+    request: SpectrumRequest, facts: RecordFacts
 ) -> tuple[SpectrumRequest, list[Note]]:
     """Take the distance, the depth and the magnitude from a record, where they were not given."""
     if request.distance_km is None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import InputError, floats
+from .._base import floats
+from .._errors import InputError
 from ..earth.velocity import Phase
 from ..io.inputs import ModelLike
 from ..io.models.reader import read_velocity_model

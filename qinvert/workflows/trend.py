@@ -7,7 +7,8 @@ from typing import get_args
 
 import numpy as np
 
-from .._base import InputError, Ints, one_of, positive
+from .._base import Ints, one_of, positive
+from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
 from ..inversion.groups import events, notes_on_blank_names, records, sites

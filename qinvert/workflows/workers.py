@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from .._base import InputError
+from .._errors import InputError
 from .._notes import Note
 
 CONNECT_S = 5

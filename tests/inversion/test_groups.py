@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 import qinvert
 from qinvert import InputError, invert
 from qinvert._notes import with_code
-from qinvert.inversion.groups import events, records, sites
+from qinvert.inversion.groups import events, records, sites, stations
 from tests.synthetic import kappa_table
 
 MODEL = qinvert.read_velocity_model("hadley-kanamori")
@@ -71,3 +71,11 @@ def test_blank_names_are_apart_but_the_components_of_a_record_are_not(column, gr
 def test_many_rows_without_an_event_are_not_one_record(event, count):
     table = {"station": "A", "event": [event] * 5, "distance_km": [9] * 5, "kappa_s": 0.02}
     assert len(set(records(qinvert.read_observations(table)))) == count
+
+
+def test_the_sensors_of_a_borehole_are_two_sites_of_one_station():
+    table = {"station": ["B", "", "B", "A"], "receiver_depth_km": [0, 0, 0.1, 0]}
+    data = qinvert.read_observations(table | {"distance_km": [5, 6, 5, 7], "kappa_s": 0.02})
+    names, index = stations(data)
+    assert (names, index.tolist()) == (["B", "A", "unnamed 1"], [0, 2, 0, 1])
+    assert sites(data)[0] == ["B", "B at 100 m", "A", "unnamed 1"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import InputError
+from ..._errors import InputError
 from ...appraisal.finding import Appraisal
 from ..tables.writing import file_names, save_csv, to_json
 from .runs import RUN_TABLES

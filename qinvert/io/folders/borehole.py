@@ -10,7 +10,8 @@ from typing import Any
 from ...site.borehole import Borehole
 from ..inputs import PathLike
 from ..tables.writing import save_csv
-from .staging import new_folder, write_manifest
+from .manifest import write_manifest
+from .staging import new_folder
 
 STORED_ATTRIBUTES = (
     "station",

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..._base import InputError
+from ..._errors import InputError
 from ..._notes import Note, stored_note
 from ...spectra.outcome import CurveSketch, KappaRow, RecordOutcome, RecordSketch, TraceSketch
 from ..inputs import PathLike

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._base import InputError
+from ..._errors import InputError
 from ..._notes import Note, stored_note
 from ..._version import __version__
 from ..inputs import PathLike

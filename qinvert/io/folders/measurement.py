@@ -12,9 +12,9 @@ import numpy as np
 from ..._base import Array, Columns, rows_to_columns
 from ..._display import Table
 from ...spectra.outcome import RecordOutcome
-from ...spectra.record import Facts
+from ...spectra.record import RecordFacts
 from ..tables.writing import save_csv
-from .staging import FORMAT_VERSION
+from .manifest import FORMAT_VERSION
 
 FOLDER_KIND = "measurement"
 LEADING_FACTS = ("event", "station", "distance_km", "source_depth_km")
@@ -36,7 +36,7 @@ LIST_SEPARATOR = "; "
 class FinishedRecord:
     """A record that is measured or rejected, with the paths of its files."""
 
-    facts: Facts
+    facts: RecordFacts
     files: Sequence[str]
     outcome: RecordOutcome
 

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import Columns, InputError, joined_tables
+from ..._base import Columns, joined_tables
+from ..._errors import InputError
 from ..._notes import Note, stored_note
 from ...earth.attenuation import QModel
 from ...earth.velocity import VelocityModel

@@ -8,14 +8,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..._base import InputError
 from ..._display import Table
+from ..._errors import InputError
 from ...scaling.decay import Decay
 from ...scaling.model import BRANCH_TERMS, Scaling
 from ..inputs import PathLike
 from ..tables.reader import read_own_table
 from ..tables.writing import save_csv
-from .staging import new_folder, read_manifest, write_manifest
+from .manifest import read_manifest, write_manifest
+from .staging import new_folder
 
 COEFFICIENTS_FILE = "coefficients.csv"
 NEEDED_COLUMNS = ("frequency_hz", *BRANCH_TERMS, "sigma")

@@ -9,13 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..._base import InputError
+from ..._errors import InputError
 from ..._notes import Note
 from ..inputs import PathLike
-from .manifest import FORMAT_VERSION as FORMAT_VERSION
-from .manifest import MANIFEST, files_in
-from .manifest import read_manifest as read_manifest
-from .manifest import write_manifest as write_manifest
+from .manifest import MANIFEST, files_in, read_manifest
 
 LONGEST_STEM = 80
 """A hidden name adds to the target's name, and file systems allow only 255 bytes."""

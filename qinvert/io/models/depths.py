@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._base import Floats, InputError
+from ..._base import Floats
+from ..._errors import InputError
 from ..._notes import Note
 from ..tables.headers import LENGTH, Role
 from ..tables.table import InputTable

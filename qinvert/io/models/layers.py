@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._base import Columns, Floats, InputError
-from ...earth.velocity import layer_tops
+from ..._base import Columns, Floats
+from ..._errors import InputError
+from ...earth.layers import layer_tops
 
 _DEPTH_DECIMALS = 9
 """Sums are rounded, so that layers of 0.1 and 0.2 km end at 0.3 km, not at 0.30000000000000004."""

@@ -8,7 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._base import Columns, InputError, one_of
+from ..._base import Columns, one_of
+from ..._errors import InputError
 from ..._notes import Note
 from ...earth.velocity import VelocityModel, with_ratio
 from ..inputs import ModelLike, PathLike, TableLike

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._base import Columns, Floats, InputError
+from ..._base import Columns, Floats
+from ..._errors import InputError
 from ..._notes import Note
-from ...earth.velocity import FASTEST_KM_S
+from ...earth.plausibility import FASTEST_KM_S
 from ..tables.headers import SPEED, Role, Vocabulary
 from ..tables.table import InputTable
 from .depths import DEPTH_ROLES, depth_role, row_depths
 from .layers import layers_from_nodes, zero_as_no_loss
-from .q_models import read_q_model as read_q_model
 
 TABLE_FORMATS = ("tops", "nodes")
 """Each row is the top of a layer, or a node with linear velocity down to the next."""

@@ -14,7 +14,7 @@ from ..._base import Floats
 from ..inputs import PathLike, TableLike
 from ..tables import roles
 from ..tables.headers import DEGREES, Role, Vocabulary
-from ..tables.quantities import coordinates, phases, source_depths, with_gaps
+from ..tables.quantities import coordinates, magnitudes, phases, source_depths
 from ..tables.reader import read_table
 from ..tables.table import InputTable
 from ..text import open_input
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 CatalogueLike: TypeAlias = "TableLike | Catalog"
 """A path to QuakeML or a table, a DataFrame, a dict of arrays, or an ObsPy Catalog."""
 
-LEAST_MAGNITUDE, LARGEST_MAGNITUDE = -5, 10
-"""A value outside these is a mark for "unknown", or belongs to another column."""
 DIRECT_PHASE = re.compile("[PS][gnb*1]?")
 """The names of the direct and head waves, such as P, Pg, Sn and S*."""
 EVENTS = Vocabulary(
@@ -113,14 +111,6 @@ def read_depths(data: PathLike) -> list[float]:
     catalogue = Catalogue()
     catalogue.add_events(data)
     return [event.depth_km for event in catalogue.events if event.depth_km is not None]
-
-
-def magnitudes(table: InputTable, role: str = "magnitude") -> Floats:
-    """A column of magnitudes, with NaN where one is missing."""
-    values = with_gaps(table, role)
-    impossible = (values < LEAST_MAGNITUDE) | (values > LARGEST_MAGNITUDE)
-    table.refuse(role, impossible, "is no magnitude")
-    return values
 
 
 def known_number(value: float) -> float | None:

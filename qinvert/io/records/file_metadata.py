@@ -7,14 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..._base import Floats, InputError
+from ..._base import Floats
+from ..._errors import InputError
 from ..inputs import TableLike
 from ..tables import roles
 from ..tables.headers import TIME, Role, Vocabulary
-from ..tables.quantities import heights, lengths, source_depths, with_gaps
+from ..tables.quantities import heights, lengths, magnitudes, source_depths, with_gaps
 from ..tables.reader import read_table
 from ..tables.table import InputTable
-from .events import known_number, magnitudes
+from .events import known_number
 
 METADATA = Vocabulary(
     {

@@ -7,7 +7,7 @@ import hashlib
 import warnings
 from pathlib import Path
 
-from ..._base import InputError
+from ..._errors import InputError
 from ..text import InputFile, open_input
 from .obspy_traces import is_knet, read_knet, read_with_obspy
 from .sac import read_sac

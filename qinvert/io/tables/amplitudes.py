@@ -8,16 +8,16 @@ from typing import Literal
 
 import numpy as np
 
-from ..._base import TEXT, Array, Floats, InputError
+from ..._base import TEXT, Array, Floats
+from ..._errors import InputError
 from ..._notes import Note
 from ...inversion.groups import sites
 from ...inversion.observations import Observations
 from ...scaling.regression import SpectralTable
 from ..inputs import TableLike
-from ..records.events import magnitudes
 from . import roles
 from .headers import HERTZ, Role, Vocabulary
-from .quantities import heights, lengths, source_depths
+from .quantities import heights, lengths, magnitudes, source_depths
 from .reader import read_table
 from .table import InputTable
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ..._base import InputError
+from ..._errors import InputError
 from .layout import HEAD_LINES, HeadLine, KnownHeaders, Layout, Rows, find_layout, is_comment
 from .numbers import is_number
 

@@ -6,7 +6,8 @@ import warnings
 
 import numpy as np
 
-from ..._base import Columns, Floats, InputError
+from ..._base import Columns, Floats
+from ..._errors import InputError
 from ..._notes import Note
 from .quantities import coordinates, lengths
 from .table import InputTable

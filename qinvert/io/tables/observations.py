@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base import Bools, Columns, Floats, InputError
+from ..._base import Bools, Columns, Floats
+from ..._errors import InputError
 from ..._notes import Note
 from ...inversion.observations import Observations
-from ..folders.staging import FORMAT_VERSION
+from ..folders.manifest import FORMAT_VERSION
 from ..inputs import TableLike
 from .distances import epicentral_distances
 from .quantities import heights, phases, source_depths, with_gaps
-from .quantities import lengths as lengths
 from .reader import read_table
 from .roles import OBSERVATIONS
 from .stations import read_stations

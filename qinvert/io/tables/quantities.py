@@ -17,6 +17,8 @@ HIGHEST_SOURCE_KM = -9.0
 """As a depth, this is just above the highest mountain."""
 HIGHEST_KM = 11.0
 """No station stands further from sea level, nor lies deeper in a borehole."""
+LEAST_MAGNITUDE, LARGEST_MAGNITUDE = -5, 10
+"""A value outside these is a mark for "unknown", or belongs to another column."""
 
 # What programs write for a missing value. Each counts only where it cannot be a real one.
 _GAPS_IN_ANY_COLUMN = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -12345, -99999)
@@ -81,6 +83,14 @@ def coordinates(table: InputTable, latitude: str, longitude: str) -> tuple[Float
     )
     table.refuse(longitude, np.abs(east_deg) > 360, "is not a longitude in degrees")
     return north_deg, east_deg
+
+
+def magnitudes(table: InputTable, role: str = "magnitude") -> Floats:
+    """A column of magnitudes, with NaN where one is missing."""
+    values = with_gaps(table, role)
+    impossible = (values < LEAST_MAGNITUDE) | (values > LARGEST_MAGNITUDE)
+    table.refuse(role, impossible, "is no magnitude")
+    return values
 
 
 def phases(table: InputTable) -> Array:

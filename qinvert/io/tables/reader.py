@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Container, Mapping, Sequence
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import MAX_ROWS, TEXT, Array, Columns, InputError, listing
+from ..._base import MAX_ROWS, TEXT, Array, Columns, listing
+from ..._errors import InputError
 from ..._notes import Note
 from ..inputs import DataFrameLike, PathLike, TableLike
 from ..text import InputFile, decode_lines, open_input
@@ -34,16 +34,12 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     option_set: OptionSet = "table",
-    flag: str | None = None,
 ) -> InputTable:
     """Read a path, an opened file, a DataFrame or a dict of arrays, and find its columns' roles.
 
     `columns`, `names`, `encoding` and `sheet` are as in `read_observations`. `option_set` says
-    which of them the user can give for this table. `flag` says the same by the prefix of their
-    command-line flags, and is empty if there are none.
+    which of them the user can give for this table.
     """
-    if flag is not None:
-        option_set = _option_set_with_prefix(flag)
     columns = columns or {}
     if isinstance(data, str | os.PathLike):
         data = open_input(data)
@@ -76,12 +72,6 @@ def read_own_table(path: PathLike, numeric: Container[str] | None = None) -> Col
             cells = np.where(cells == "", "nan", cells).astype(float)
         columns[name] = cells
     return columns
-
-
-def _option_set_with_prefix(flag: str) -> OptionSet:
-    if not flag:
-        return "none"
-    return cast(OptionSet, flag.strip("-") or "table")
 
 
 def _from_file(

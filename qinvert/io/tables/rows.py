@@ -7,7 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..._base import MAX_ROWS, TEXT, Array, InputError, Ints, counted, listing
+from ..._base import MAX_ROWS, TEXT, Array, Ints, counted, listing
+from ..._errors import InputError
 from ..._notes import Note
 from .layout import Rows
 from .table import rows_for_note

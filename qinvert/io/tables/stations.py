@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base import Array, Columns, InputError, listing
+from ..._base import Array, Columns, listing
+from ..._errors import InputError
 from ...inversion.observations import factorize
 from ..inputs import TableLike
 from ..text import open_input
 from ..xml_files import is_xml, parse_xml
-from .distances import geodesic as geodesic
 from .quantities import HIGHEST_KM, coordinates, heights
-from .quantities import with_gaps as with_gaps
 from .reader import read_table
 from .roles import STATIONS
 from .table import InputTable

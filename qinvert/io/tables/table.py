@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..._base import TEXT, Array, Bools, Floats, InputError, Ints, counted, listing
+from ..._base import TEXT, Array, Bools, Floats, Ints, counted, listing
+from ..._errors import InputError
 from ..._notes import Note
 from .headers import Vocabulary, compact, without_brackets
 from .numbers import decimal_marks, may_be_thousands, to_number

@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from ..._base import MAX_ROWS, InputError, listing
+from ..._base import MAX_ROWS, listing
+from ..._errors import InputError
 from ..._notes import Note
 from ..text import InputFile
 from .layout import (

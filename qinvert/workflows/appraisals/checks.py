@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..._base import InputError, within
+from ..._base import within
+from ..._errors import InputError
 from ...appraisal.finding import Ranges
 
 MOST_MEMBERS = 100_000

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import InputError, floats, within
+from ..._base import floats, within
+from ..._errors import InputError
 from ...appraisal.seismicity import Seismicity, compare_with_sources
 from ...appraisal.total_q import Scattering, TotalQ, find_total_q, fit_scattering
 from ...inversion.result import Result, survey_of

@@ -5,7 +5,8 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import get_args
 
-from ..._base import InputError, Progress, one_of, positive, within
+from ..._base import Progress, one_of, positive, within
+from ..._errors import InputError
 from ..._notes import Note
 from ...appraisal.bootstrap import USUAL_RESAMPLINGS, Bootstrap, ResampledUnit, find_scatter
 from ...appraisal.finding import Ranges

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import Floats, InputError, Progress, floats, within
+from ..._base import Floats, Progress, floats, within
+from ..._errors import InputError
 from ...appraisal.force import Force, force_range
 from ...appraisal.layers import USUAL_MOST_LAYERS, Layers, find_layers
 from ...appraisal.score import Score, score_model

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...io.records.events import LARGEST_MAGNITUDE, LEAST_MAGNITUDE, Catalogue
+from ...io.records.events import Catalogue
 from ...io.records.traces import Event, Trace, first_known, iso_time
 from ...io.tables.distances import geodesic
-from ...spectra.record import Facts
+from ...io.tables.quantities import LARGEST_MAGNITUDE, LEAST_MAGNITUDE
+from ...spectra.record import RecordFacts
 
 EARLIEST_ORIGIN_S = 120.0
 """An origin may be this long before a recording starts: the travel time of S over about 400 km."""
@@ -79,14 +80,14 @@ def record_facts(
     recorded: RecordedEvent,
     catalogue: Catalogue,
     roll_off_hz: float | None,
-) -> Facts:
+) -> RecordFacts:
     """The facts of one sensor's components for one event. The record has no name yet."""
     first, event = traces[0], recorded.event
     bearing = _best_bearing(first, recorded)
     magnitude = event.magnitude
     if magnitude is not None and not LEAST_MAGNITUDE < magnitude < LARGEST_MAGNITUDE:
         magnitude = None
-    return Facts(
+    return RecordFacts(
         record="",
         station=first.station or Path(first.file).stem,
         event=_event_name(event, first),

@@ -6,9 +6,10 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..._base import InputError, listing
+from ..._base import listing
+from ..._errors import InputError
 from ..._notes import Note
-from ...io.folders.staging import MANIFEST
+from ...io.folders.manifest import MANIFEST
 from ...io.inputs import PathLike
 from ...io.tables.stations import read_stations
 from .metadata import RecordMetadata, absolute_path

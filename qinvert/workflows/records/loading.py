@@ -11,7 +11,7 @@ from ..._base import Floats
 from ..._notes import Note
 from ...io.records.traces import Trace
 from ...io.records.waveforms import Unreadable, read_traces
-from ...spectra.record import Channel, Facts, Record, Rejected, Response
+from ...spectra.record import Channel, Record, RecordFacts, Rejected, Response
 
 SAMPLES_TESTED = 500
 """This many samples, spread over a trace, are enough to tell counts from physical units."""
@@ -26,7 +26,7 @@ class Plan:
     rough for ``facts``. A plan with a ``reason`` is rejected without reading its samples.
     """
 
-    facts: Facts
+    facts: RecordFacts
     traces: tuple[Trace, ...] = ()
     responses: tuple[Response | None, ...] = ()
     span: tuple[float, float] | None = None

@@ -14,7 +14,7 @@ from ..._display import Displayed, Overview, Table
 from ..._notes import Note
 from ...io.folders.journal import JournalEntry, read_sketches
 from ...spectra.outcome import RecordOutcome
-from ...spectra.record import Facts
+from ...spectra.record import RecordFacts
 from .loading import Plan
 
 
@@ -140,7 +140,7 @@ class Measurement(Displayed):
         )
 
 
-def sketched_records(measurement: Measurement) -> Iterator[tuple[Facts, RecordOutcome]]:
+def sketched_records(measurement: Measurement) -> Iterator[tuple[RecordFacts, RecordOutcome]]:
     """Each record's facts, and its outcome with its sketch. One is held in memory at a time."""
     sketches = read_sketches(measurement._journal, measurement._entries)
     for plan, entry, sketch in zip(measurement._plans, measurement._entries, sketches, strict=True):

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._base import InputError, Progress
+from ..._base import Progress
+from ..._errors import InputError
 from ..._notes import Note
 from ..._parallel import in_order
 from ...earth.velocity import VelocityModel
@@ -21,7 +22,7 @@ from ...io.records.responses import Instruments, TabulatedResponse
 from ...io.records.traces import Trace
 from ...io.records.waveforms import Unreadable, read_traces
 from ...rays.first import trace as trace_rays
-from ...spectra.record import Facts
+from ...spectra.record import RecordFacts
 from .association import EventFinder, record_facts
 from .completion import complete_traces
 from .files import record_files
@@ -46,35 +47,35 @@ NO_QUANTITY_TO_MEASURE = {
 
 def make_plans(
     records: RecordsLike,
-    sources: RecordMetadata,
+    metadata: RecordMetadata,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[Plan]:
-    """Plan every record, and add notes, warnings and inputs to `sources`, its metadata."""
+    """Plan every record, and add notes, warnings and inputs to `metadata`."""
     plans: list[Plan] = []
     if hasattr(records, "traces"):  # isinstance would need ObsPy, which is slow to import
         traces = _stream_traces(records)
     else:
         paths = [records] if isinstance(records, str | os.PathLike) else records
-        traces, plans = _read_headers(record_files(paths, sources), executor, progress)
+        traces, plans = _read_headers(record_files(paths, metadata), executor, progress)
 
     instruments = Instruments(
-        stations.inventory for stations in sources.stations if stations.inventory is not None
+        stations.inventory for stations in metadata.stations if stations.inventory is not None
     )
-    complete_traces(traces, sources, instruments)
-    finder = EventFinder(sources.catalogue)
+    complete_traces(traces, metadata, instruments)
+    finder = EventFinder(metadata.catalogue)
     for group in group_traces(traces):
-        plans += _plans_of_group(group, finder, sources.catalogue, instruments)
+        plans += _plans_of_group(group, finder, metadata.catalogue, instruments)
     if traces and all(plan.reason and plan.reason.code in NO_QUANTITY_TO_MEASURE for plan in plans):
         raise InputError(Note("no_record_gives_quantity"))
     plans = with_distinct_names(plans)
 
-    for stations in sources.stations:
-        sources.inputs += stations.inputs
-    sources.inputs += sources.catalogue.inputs
-    if sources.model is not None:
-        sources.inputs += sources.model.inputs
-        _add_model_times(plans, sources.model)
+    for stations in metadata.stations:
+        metadata.inputs += stations.inputs
+    metadata.inputs += metadata.catalogue.inputs
+    if metadata.model is not None:
+        metadata.inputs += metadata.model.inputs
+        _add_model_times(plans, metadata.model)
     return plans
 
 
@@ -96,7 +97,7 @@ def _read_headers(
     results = in_order(_headers_or_reason, files, executor, progress, HEADERS_PER_TASK)
     for file, result in zip(files, results, strict=True):
         if isinstance(result, Note):
-            facts = Facts(record=Path(file).name, station="", event="")
+            facts = RecordFacts(record=Path(file).name, station="", event="")
             unreadable.append(Plan(facts, reason=result, files=(file,)))
         else:
             traces += result

@@ -42,16 +42,15 @@ def test_an_encoding_is_asked_for_only_where_one_can_be_given(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flag", "option_set", "advice"),
+    ("option_set", "advice"),
     [
-        ("--", "table", "give --column kappa_s=HEADER"),
-        ("--model-", "model", "give --model-column kappa_s=HEADER"),
-        ("--stations-", "stations", "in the header, or give --stations-names"),
-        ("", "none", "name the column kappa_s in the header"),
+        ("table", "give --column kappa_s=HEADER"),
+        ("model", "give --model-column kappa_s=HEADER"),
+        ("stations", "in the header, or give --stations-names"),
+        ("none", "name the column kappa_s in the header"),
     ],
 )
-def test_advice_follows_the_options_that_a_table_has(flag, option_set, advice):
-    for argument in ({"flag": flag}, {"option_set": option_set}):
-        table = read_table({"decay": [1]}, OBSERVATIONS, **argument)
-        with worded_for(command_line=True), pytest.raises(InputError, match=rf"{advice}\.$"):
-            table.numbers("kappa_s")
+def test_advice_follows_the_options_that_a_table_has(option_set, advice):
+    table = read_table({"decay": [1]}, OBSERVATIONS, option_set=option_set)
+    with worded_for(command_line=True), pytest.raises(InputError, match=rf"{advice}\.$"):
+        table.numbers("kappa_s")

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._base import Columns, Floats, InputError
+from ...._base import Columns, Floats
+from ...._errors import InputError
 from ...tables.numbers import is_number, to_number
 
 USUAL_ORDER = ("vp_km_s", "vs_km_s", "density_g_cm3", "qp", "qs")

@@ -5,7 +5,8 @@ The first line is the number of layers. Each layer has a thickness, Vp, Vs, dens
 
 from __future__ import annotations
 
-from ...._base import Columns, InputError
+from ...._base import Columns
+from ...._errors import InputError
 from ...tables.numbers import to_number
 from ..layers import tops_from_thickness
 from .base import ModelFormat, ModelText, in_usual_order

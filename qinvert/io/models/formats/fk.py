@@ -9,7 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from ...._base import Columns, Floats, InputError
+from ...._base import Columns, Floats
+from ...._errors import InputError
 from ...._notes import Note
 from ...tables.numbers import to_number
 from ..layers import tops_from_thickness

@@ -9,7 +9,8 @@ import re
 from functools import partial
 from pathlib import Path
 
-from ...._base import Columns, InputError
+from ...._base import Columns
+from ...._errors import InputError
 from ...._notes import Note
 from ...tables.numbers import to_number
 from .base import ModelFormat, ModelRow, ModelText, all_numbers

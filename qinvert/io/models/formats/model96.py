@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...._base import Columns, InputError, reciprocal
+from ...._base import Columns, reciprocal
+from ...._errors import InputError
 from ...._notes import Note
 from ..layers import tops_from_thickness
 from .base import ModelFormat, ModelText, in_usual_order

@@ -10,7 +10,8 @@ import re
 
 import numpy as np
 
-from ...._base import Columns, InputError
+from ...._base import Columns
+from ...._errors import InputError
 from ...._notes import Note
 from ...tables.numbers import to_number
 from ..layers import layers_from_nodes, zero_as_no_loss

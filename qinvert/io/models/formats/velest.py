@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...._base import Columns, Floats, InputError
-from ....earth.velocity import layer_of, layer_tops
+from ...._base import Columns, Floats
+from ...._errors import InputError
+from ....earth.layers import layer_of, layer_tops
 from ...tables.numbers import is_number
 from .base import ModelFormat, ModelText, all_numbers
 
