@@ -26,10 +26,13 @@ def weights():
         errors, cornerless = {}, 0
         for seed in range(30):
             data = qinvert.read_observations(kappa_table(seed, earth))
-            curve = qinvert.invert(data, MODEL).tradeoff
+            curve = qinvert.invert(data, MODEL, checks=False).tradeoff
             cornerless += curve.rules["lcurve"] is None
             for rule, tried in [*((rule, [rule]) for rule in curve.rules), ("best", curve.weight)]:
-                found = (qinvert.invert(data, MODEL, weight=weight).q_model for weight in tried)
+                found = (
+                    qinvert.invert(data, MODEL, weight=weight, checks=False).q_model
+                    for weight in tried
+                )
                 errors.setdefault(rule, []).append(min(q_error(model, earth) for model in found))
         cells = ", ".join(
             f"{k} {np.median(v):.2f} ({np.percentile(v, 90):.2f})" for k, v in errors.items()
@@ -37,7 +40,8 @@ def weights():
         print(f"{label(earth)}: {cells}; no corner in {cornerless}")
         assert np.median(errors["auto"]) <= 1.4 * np.median(errors["best"]) + 0.02
     declared = sum(
-        qinvert.invert(kappa_table(seed, CONSTANT), MODEL).structure_required for seed in range(300)
+        qinvert.invert(kappa_table(seed, CONSTANT), MODEL, checks=False).structure_required
+        for seed in range(300)
     )
     print(f"structure declared on the constant Earth in {declared} of 300 trials")
     assert declared <= 21
@@ -51,7 +55,9 @@ def bounds():
         for estimate in False, True:
             held, widths = 0, []
             for seed in range(500):
-                result = qinvert.invert(kappa_table(seed, earth) | {"kappa_error_s": 0.004}, MODEL)
+                result = qinvert.invert(
+                    kappa_table(seed, earth) | {"kappa_error_s": 0.004}, MODEL, checks=False
+                )
                 try:
                     table = qinvert.bounds(result, ranges, estimate_sigma=estimate).table
                 except qinvert.InputError:  # no model fits, which counts as a miss
@@ -74,7 +80,10 @@ def appraisal():
         (([0, 5], [800, 1200]), 1200, 400, 0.004),
         (([0, 5], [800, 1200]), 1200, 100, 0.01),
     ):
-        runs = [qinvert.invert(kappa_table(seed, earth, count, noise), MODEL) for seed in range(30)]
+        runs = [
+            qinvert.invert(kappa_table(seed, earth, count, noise), MODEL, checks=False)
+            for seed in range(30)
+        ]
         tables = [qinvert.force(run, (0, 5), [value]).table for run in runs]
         rise = np.median(
             [table["rms_s"][0] / run.rms_s for table, run in zip(tables, runs, strict=True)]
@@ -87,7 +96,7 @@ def appraisal():
     right = 0
     for seed in range(30):
         table = qinvert.layers(
-            qinvert.invert(kappa_table(seed, count=2000, model="anza"), "anza")
+            qinvert.invert(kappa_table(seed, count=2000, model="anza"), "anza", checks=False)
         ).table
         tops = table["top_km"][table["supported"]]
         right += len(tops) == 3 and np.abs(tops - ANZA[0]).max() <= 1
@@ -95,11 +104,14 @@ def appraisal():
     errors = []
     for seed in range(30):
         table = kappa_table(seed)
-        clean = qinvert.invert(table, MODEL)
+        clean = qinvert.invert(table, MODEL, checks=False)
         table["kappa_s"][::20] += np.random.default_rng(seed).uniform(0.05, 0.15, 20)
         fits = [
             clean,
-            *(qinvert.invert(table, MODEL, misfit=misfit) for misfit in ("huber", "squares")),
+            *(
+                qinvert.invert(table, MODEL, misfit=misfit, checks=False)
+                for misfit in ("huber", "squares")
+            ),
         ]
         errors.append([q_error(fit.q_model, ANZA) for fit in fits])
     print(
@@ -172,12 +184,16 @@ def full_wave():
         model, cells = qinvert.VelocityModel(top, vs_km_s=vs, density_g_cm3=density), []
         for rays in "first", "window":
             predicted = qinvert.forward(table, model, qinvert.QModel.from_q(top, q), rays=rays)
-            error = q_error(qinvert.invert(table, model, rays=rays).q_model, (top, q), 24)
+            error = q_error(
+                qinvert.invert(table, model, rays=rays, checks=False).q_model, (top, q), 24
+            )
             cells.append(
                 f"{rays} {np.sqrt(np.mean((predicted - table['kappa_s']) ** 2)):.4f} s, {error:.2f}"
             )
         blocky = q_error(
-            qinvert.invert(table, model, rays="window", penalty="blocky").q_model, (top, q), 24
+            qinvert.invert(table, model, rays="window", penalty="blocky", checks=False).q_model,
+            (top, q),
+            24,
         )
         print(f"{name}: {'; '.join(cells)}; window and blocky {blocky:.2f}")
         if earth is given:

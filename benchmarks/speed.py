@@ -199,7 +199,7 @@ def window():
             rows | {"kappa_s": kappa + np.random.default_rng(0).normal(0, 0.004, 5000)}
         )
         (first, _), (full, result) = (
-            timed(lambda r=rays, d=data, m=model: qinvert.invert(d, m, rays=r), 3)
+            timed(lambda r=rays, d=data, m=model: qinvert.invert(d, m, rays=r, checks=False), 3)
             for rays in ("first", "window")
         )
         assert result.converged

@@ -88,6 +88,14 @@ def within(name: str, value: float, low: float, high: float = math.inf) -> float
     return value
 
 
+def whole_number(name: str, value: int, low: int, high: float = math.inf) -> int:
+    """An integer from `low` to `high`."""
+    within(name, value, low, high)
+    if not isinstance(value, int | np.integer):
+        raise InputError(f"{name} must be a whole number, with no decimal point, not {value}")
+    return value
+
+
 def positive(name: str, value: float) -> float:
     """A finite number above zero."""
     if not (_is_finite(value) and value > 0):

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+import qinvert
 from qinvert.cli import main
+from tests.synthetic import kappa_table
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -77,3 +79,10 @@ def script(capsys, tmp_path, monkeypatch):
         return capsys.readouterr().out
 
     return run
+
+
+@pytest.fixture(scope="session")
+def result():
+    return qinvert.invert(
+        kappa_table(0, count=60), "hadley-kanamori", layer_thickness_km=3, max_depth_km=45
+    )

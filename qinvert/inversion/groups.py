@@ -9,7 +9,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from .._base import Bools, Ints
+from .._base import TEXT, Array, Bools, Ints
 from .._notes import Note
 from .observations import Observations, factorize
 
@@ -23,7 +23,13 @@ def unnamed(data: Observations, column: str) -> Bools:
         return np.ones(len(data), dtype=bool)
     if data[column].dtype.kind in "fiu":
         return np.isnan(data[column])
-    return data[column] == ""
+    return is_blank(data[column])
+
+
+def is_blank(names: Array) -> Bools:
+    """Which names are empty, or hold only spaces."""
+    names = names.astype(TEXT, copy=False)
+    return (names == "") | np.strings.isspace(names)
 
 
 def records(data: Observations) -> Ints:

@@ -70,7 +70,7 @@ def plot_appraisal(
     Raises
     ------
     InputError
-        If the appraisal is a user's own, or could not be made.
+        If qinvert has no figure for the appraisal's name and tables, or it could not be made.
 
     Examples
     --------
@@ -93,8 +93,6 @@ def plot_appraisal(
     try:
         figure.draw(panels, result, appraisal)
     except KeyError as error:
-        if type(appraisal) is not Appraisal:  # one of qinvert's own has all that is drawn
-            raise
         raise InputError(
             f"This appraisal has the name of qinvert's {name!r}, but it lacks the {error} that the "
             "figure needs. Give it another name, and plot its tables yourself"

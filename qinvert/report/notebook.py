@@ -29,6 +29,8 @@ def _fact(value: object) -> str:
         value = value.item()
     if isinstance(value, float):
         return rounded(value)
+    if isinstance(value, tuple) and len(value) == 1:
+        return f"({_fact(value[0])},)"
     if isinstance(value, tuple):
         return f"({', '.join(map(_fact, value))})"
     return repr(value)

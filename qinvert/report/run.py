@@ -97,7 +97,8 @@ def add_appraisal(
         The run's folder.
     appraisal : Appraisal
         An appraisal of that run. It may be one that you made yourself. The report then shows its
-        summary and links to its tables, with no figure.
+        summary and links to its tables. It has a figure only if it has the name and the tables of
+        one of qinvert's own.
     result : Result, optional
         The run's result, if it is at hand. By default it is read from the folder.
     report : bool, default True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -49,9 +50,8 @@ def shown_table(appraisal: Appraisal) -> dict[str, list[str]]:
 
 
 def has_figure(appraisal: Appraisal) -> bool:
-    """Whether it can be drawn. A user's own has no fingerprint, and may have any columns."""
-    is_built_in = appraisal.name in FIGURES and appraisal.run_fingerprint is not None
-    return is_built_in and bool(appraisal.tables)
+    """Whether it has the name of one of qinvert's figures, and tables to draw."""
+    return appraisal.name in FIGURES and bool(appraisal.tables)
 
 
 def figure_files(name: str) -> list[str]:
@@ -62,10 +62,14 @@ def figure_files(name: str) -> list[str]:
 
 
 def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) -> None:
+    """Draw an appraisal, unless its tables do not fit the figure of its name."""
     _, _, panels = FIGURES[appraisal.name]
-    save_figure(
-        partial(plot_appraisal, result, appraisal),
-        both_formats(folder, appraisal.name),
-        size=SIZE_BY_PANELS[panels],
-        grid=(1, panels),
-    )
+    # A user may have made or changed the tables, so any column may be absent, or be of another
+    # length or type. The drawing fails before a file is written.
+    with suppress(AttributeError, LookupError, TypeError, ValueError):
+        save_figure(
+            partial(plot_appraisal, result, appraisal),
+            both_formats(folder, appraisal.name),
+            size=SIZE_BY_PANELS[panels],
+            grid=(1, panels),
+        )

@@ -27,7 +27,7 @@ from .motion import (
     synthetic_surface,
     traces_table,
 )
-from .orientation import EventOrientation, common_orientation, orient_event
+from .orientation import EventOrientation, SensorOrientation, common_orientation, orient_event
 from .pairs import Pair
 from .profile import Profile, as_profile
 from .ratio import ratio_table, stack_ratios
@@ -68,15 +68,10 @@ def analyse(
         raise InputError(Note("borehole_fit_needs_profile"))
     depth_km, depth_notes = _sensor_depth(records[0], profile, settings)
 
-    pairs, estimates, warnings = _usable_pairs(records, settings, depth_km)
-    orientation = common_orientation(estimates, pairs, given_deg=settings.orientation_deg)
+    events, orientation, warnings = _usable_events(records, settings, depth_km)
     notes += [*depth_notes, *orientation.notes]
     warnings += orientation.warnings
 
-    events = [
-        _measure_event(in_surface_frame(pair, orientation.azimuth_deg), estimate, depth_km)
-        for pair, estimate in zip(pairs, estimates, strict=True)
-    ]
     pairs = [event.pair for event in events]
     travel_time_s = float(np.median([event.delay.lag_s for event in events]))
     interval_velocity_km_s = depth_km / travel_time_s
@@ -138,6 +133,29 @@ def _sensor_depth(
     return depth_km, [Note("borehole_depth_from_profile", depth_km=depth_km)]
 
 
+def _usable_events(
+    records: Sequence[RecordPair], settings: BoreholeSettings, depth_km: float
+) -> tuple[list[BoreholeEvent], SensorOrientation, list[Note]]:
+    """The events that can be used, their common orientation, and a warning for every other."""
+    pairs, estimates, warnings = _usable_pairs(records, settings, depth_km)
+    while pairs:
+        orientation = common_orientation(estimates, pairs, given_deg=settings.orientation_deg)
+        events, kept = [], []
+        for index, (pair, estimate) in enumerate(zip(pairs, estimates, strict=True)):
+            try:
+                rotated = in_surface_frame(pair, orientation.azimuth_deg)
+                events.append(_measure_event(rotated, estimate, depth_km))
+            except Rejected as reason:
+                warnings.append(_left_out(pair.facts.event, reason))
+            else:
+                kept.append(index)
+        if len(kept) == len(pairs):
+            return events, orientation, warnings
+        # An event that is left out must not count in the orientation, so that is found again.
+        pairs, estimates = [pairs[index] for index in kept], [estimates[index] for index in kept]
+    raise InputError(f"No pair of records can be used. {warnings[0]}")
+
+
 def _usable_pairs(
     records: Sequence[RecordPair], settings: BoreholeSettings, depth_km: float
 ) -> tuple[list[Pair], list[EventOrientation], list[Note]]:
@@ -151,14 +169,15 @@ def _usable_pairs(
                 pair = replace(pair, facts=facts)
             estimate = orient_event(pair, depth_km)
         except Rejected as reason:
-            name = event.surface.facts.event
-            warnings.append(Note("borehole_event_left_out", event=name, reason=str(reason)))
+            warnings.append(_left_out(event.surface.facts.event, reason))
         else:
             pairs.append(pair)
             estimates.append(estimate)
-    if not pairs:
-        raise InputError(f"No pair of records can be used. {warnings[0]}")
     return pairs, estimates, warnings
+
+
+def _left_out(event: str, reason: Rejected) -> Note:
+    return Note("borehole_event_left_out", event=event, reason=str(reason))
 
 
 def _measure_event(pair: Pair, orientation: EventOrientation, depth_km: float) -> BoreholeEvent:

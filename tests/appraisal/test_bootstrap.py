@@ -11,7 +11,10 @@ MODEL = "hadley-kanamori"
 
 def test_bootstrap_scatter_is_that_of_new_noise():
     options = {"layer_thickness_km": 6, "weight": 3}
-    fresh = [invert(kappa_table(seed, ([0], [500])), MODEL, **options) for seed in range(80)]
+    fresh = [
+        invert(kappa_table(seed, ([0], [500])), MODEL, checks=False, **options)
+        for seed in range(80)
+    ]
     drawn = qinvert.bootstrap(fresh[0], members=150).table["q_inverse"].reshape(150, -1)
     assert drawn[:, 1].std() == pytest.approx(
         np.std([r.q_model.q_inverse[1] for r in fresh]), rel=0.3

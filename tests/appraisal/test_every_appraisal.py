@@ -10,6 +10,7 @@ import qinvert
 from qinvert import InputError, invert
 from qinvert._notes import worded_for
 from qinvert.inversion.survey import Survey
+from qinvert.report.run_appraisals import has_figure, save_appraisal_figure
 from tests.synthetic import kappa_table
 
 MODEL = "hadley-kanamori"
@@ -165,3 +166,12 @@ def test_errors_name_the_option_as_the_user_would_type_it(columns, call, python,
     assert "--" not in str(in_python.value)
     with worded_for(command_line=True), pytest.raises(InputError, match=flag):
         call(result)
+
+
+@pytest.mark.parametrize("name", TYPES)
+def test_a_users_copy_is_drawn_if_its_tables_fit(appraised, name, tmp_path):
+    result, found = appraised[0], appraised[1][name]
+    plain = qinvert.Appraisal(name, "Mine.", found.tables, found.settings)
+    assert has_figure(plain)
+    save_appraisal_figure(result, plain, tmp_path)
+    assert (tmp_path / "figures" / f"{name}.png").exists()

@@ -17,7 +17,7 @@ def test_forcing_away_a_strong_surface_layer_is_rejected(run):
 
 def test_800_over_1200_is_unresolved_in_noise_of_10_ms():
     runs = (
-        invert(kappa_table(seed, ([0, 5], [800, 1200]), count=100, noise=0.01), MODEL)
+        invert(kappa_table(seed, ([0, 5], [800, 1200]), count=100, noise=0.01), MODEL, checks=False)
         for seed in range(9)
     )
     assert sum(qinvert.force(run, (0, 5), [1200]).table["rejected"][0] for run in runs) <= 3

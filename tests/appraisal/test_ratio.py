@@ -27,3 +27,9 @@ def test_a_ratio_belongs_to_both_of_its_runs(run):
         found = qinvert.q_ratio(*pair, members=2)
         assert found.run_fingerprint == qinvert.seismicity(pair[0]).run_fingerprint
         assert [found.belongs_to(each) for each in (s_run, p_run, run)] == [True, True, False]
+
+
+def test_an_infinite_ratio_is_shown_by_its_sign():
+    ratios = {"ratio": [1.5], "ratio_p05": [0.8], "ratio_p95": [float("inf")]}
+    summary = qinvert.Note("q_ratio_summary", top_km=[0], bottom_km=[5], **ratios)
+    assert "1.5 (0.8 to ∞)" in summary

@@ -33,7 +33,7 @@ def test_a_stored_run_keeps_its_fingerprint(tmp_path, columns, options):
 
 def test_other_runs_have_other_fingerprints():
     runs = [
-        qinvert.invert(TABLE, "hadley-kanamori", **options)
+        qinvert.invert(TABLE, "hadley-kanamori", checks=False, **options)
         for options in (
             {},
             {"weight": 3},

@@ -58,7 +58,7 @@ def test_a_table_of_only_blank_stations_has_no_station_to_solve_for():
         invert(table, MODEL, station_terms=True)
 
 
-@pytest.mark.parametrize("blank", ["", None, np.nan])
+@pytest.mark.parametrize("blank", ["", "  ", None, np.nan])
 @pytest.mark.parametrize(("column", "groups_of"), [("station", sites), ("event", events)])
 def test_blank_names_are_apart_but_the_components_of_a_record_are_not(column, groups_of, blank):
     names = ["unnamed 1", blank, blank, blank, "unnamed 1"]

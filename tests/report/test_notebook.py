@@ -10,6 +10,8 @@ from numpy.testing import assert_array_equal
 
 import qinvert
 from qinvert import Table
+from qinvert._display import Overview
+from qinvert.report.notebook import short_repr
 
 MARKUP = "<script>&"
 
@@ -100,3 +102,8 @@ def test_without_pandas_to_dataframe_says_what_to_install(result, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         result.to_dataframe()
+
+
+@pytest.mark.parametrize(("value", "shown"), [((), "()"), ((0.0,), "(0,)"), ((0, 5.0), "(0, 5)")])
+def test_a_tuple_is_shown_as_python_writes_it(value, shown):
+    assert short_repr("Bounds", Overview({"top_km": value}, {})) == f"Bounds(top_km={shown})"

@@ -111,3 +111,17 @@ def test_the_runs_own_files_are_not_replaced(run, result, name):
 )
 def test_an_appraisal_that_cannot_be_stored_is_refused(run, tables, settings, message):
     assert_refused(run, message, Appraisal("mine", "Text.", tables, settings))
+
+
+def test_a_changed_appraisal_is_drawn_only_while_its_tables_fit(run, result):
+    layers = qinvert.layers(result)
+    as_text = {name: dict.fromkeys(table, ("a",)) for name, table in layers.tables.items()}
+    for own, is_drawn in [
+        (Appraisal("layers", "Mine.", layers.tables, layers.settings), True),
+        (replace(layers, tables={"layers": TABLE}), False),
+        (replace(layers, summary="Mine."), True),
+        (replace(layers, tables=as_text), False),
+    ]:
+        qinvert.add_appraisal(run, own)
+        assert (run / "figures/layers.png").exists() == is_drawn
+        assert page_of(run).count("<img") == 5 + is_drawn

@@ -3,6 +3,9 @@ import pytest
 
 import qinvert
 from qinvert import InputError, VelocityModel, analyse_borehole
+from qinvert._notes import with_code
+from qinvert.site.delay import first_pulse
+from qinvert.spectra.record import Rejected
 from tests.synthetic import borehole_pair as pair
 from tests.synthetic import write_sac
 
@@ -73,3 +76,21 @@ def test_an_analysis_shows_itself():
     assert found.to_dataframe()["lag_s"].tolist() == found.tables["events"]["lag_s"].tolist()
     assert all(isinstance(table, qinvert.Table) for table in found.tables.values())
     assert all(isinstance(note, qinvert.Note) for note in found.assumptions + found.warnings)
+
+
+def test_an_event_without_a_delay_in_the_common_frame_is_left_out(monkeypatch):
+    records, alone = pair(0, 10) + pair(1, 20), analyse_borehole(pair(0, 10))
+    good_event = alone.tables["events"]["event"][0]
+
+    def only_of_the_good_event(rotated, depth_km):
+        if rotated.facts.event != good_event:
+            raise Rejected(qinvert.Note("borehole_no_delay", kind="no delay"))
+        return first_pulse(rotated, depth_km)
+
+    monkeypatch.setattr("qinvert.site.analysis.first_pulse", only_of_the_good_event)
+    found = analyse_borehole(records)
+    assert len(with_code(found.warnings, "borehole_event_left_out")) == 1
+    assert found.orientation_deg == alone.orientation_deg
+    assert found.travel_time_s == alone.travel_time_s
+    with pytest.raises(InputError, match=r"No pair of records can be used.*no delay"):
+        analyse_borehole(pair(1, 20))

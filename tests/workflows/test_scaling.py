@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import qinvert
 from qinvert import InputError, Table, fit_scaling, predict_scaling
+from qinvert._notes import with_code
+from tests.report.folders import edit_manifest
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +55,37 @@ def test_a_fit_and_its_prediction_show_themselves(kamchatka):
     ]
     assert "extrapolation" in prediction._repr_html_()
     assert len(prediction.to_dataframe()) == 14
+
+
+@pytest.mark.parametrize("blank", ["", " "])
+@pytest.mark.parametrize("depths", [{}, {"receiver_depth_km": 0.0}])
+def test_each_record_without_a_station_is_its_own(blank, depths):
+    """Six events, each with two components at three distances."""
+    event, place = np.repeat(np.arange(6), 6), np.tile([0, 0, 1, 1, 2, 2], 6)
+    table = depths | {
+        "event": event,
+        "mw": 5 + event / 2,
+        "hypocentral_km": 40.0 + 50 * place + event,
+        "fsa_1": 10 ** np.random.default_rng(0).normal(event / 3, 0.1),
+    }
+    named = fit_scaling(table | {"station": place})
+    unnamed = fit_scaling(table | {"station": blank})
+    assert len(unnamed.tables["reduced"]["residual"]) == 18
+    assert_allclose(*(np.sort(fit.tables["reduced"]["residual"]) for fit in (unnamed, named)))
+    (note,) = with_code(unnamed.assumptions, "blank_names")
+    assert note.values == {"column": "station", "rows": 36}
+
+
+@pytest.mark.parametrize("published", ["table4", "table6"])
+def test_a_published_scaling_reads_back_as_itself(published, tmp_path):
+    scaling = qinvert.published_scaling(published)
+    qinvert.save_scaling(scaling, tmp_path)
+    stored, direct = (predict_scaling(fit, [5, 6.5]).table for fit in (tmp_path, scaling))
+    assert_allclose(stored["fsa_cm_s"], direct["fsa_cm_s"], rtol=1e-12)
+
+
+def test_damaged_levels_are_refused(tmp_path):
+    qinvert.save_scaling(qinvert.published_scaling("table6"), tmp_path)
+    edit_manifest(tmp_path, levels={"mw": [5, 6], "log10_fsa_cm_s": [[0.1], [0.2]]})
+    with pytest.raises(InputError, match="damaged"):
+        qinvert.read_scaling(tmp_path)

@@ -8,6 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..._base import Floats, finite
 from ..._display import Table
 from ..._errors import InputError
 from ...scaling.decay import Decay
@@ -24,7 +27,7 @@ NEEDED_COLUMNS = ("frequency_hz", *BRANCH_TERMS, "sigma")
 
 def scaling_manifest(scaling: Scaling) -> dict[str, Any]:
     """What ``result.json`` says of a fit."""
-    return {
+    manifest: dict[str, Any] = {
         "settings": asdict(scaling.decay),
         "mw_range": scaling.mw_range,
         "distance_range_km": scaling.distance_range_km,
@@ -32,6 +35,10 @@ def scaling_manifest(scaling: Scaling) -> dict[str, Any]:
         "assumptions": scaling.assumptions,
         "warnings": scaling.warnings,
     }
+    if scaling.levels is not None:
+        mw, log10_fsa_cm_s = scaling.levels
+        manifest["levels"] = {"mw": mw, "log10_fsa_cm_s": log10_fsa_cm_s}
+    return manifest
 
 
 @contextmanager
@@ -56,7 +63,8 @@ def read_scaling(path: PathLike) -> Scaling:
     Returns
     -------
     Scaling
-        The coefficients, the decay and the ranges of the data. The other tables are not read.
+        The coefficients, any levels, the decay and the ranges of the data. The other tables are
+        not read.
 
     Raises
     ------
@@ -80,6 +88,18 @@ def read_scaling(path: PathLike) -> Scaling:
             decay=Decay(**manifest["settings"]),
             mw_range=tuple(manifest["mw_range"]),
             distance_range_km=tuple(manifest["distance_range_km"]),
+            levels=_stored_levels(manifest, len(coefficients["frequency_hz"])),
         )
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"The fit in {path} is damaged ({error}). Fit the table again") from None
+
+
+def _stored_levels(manifest: dict[str, Any], frequency_count: int) -> tuple[Floats, Floats] | None:
+    """The spectra that stand in place of the coefficients, as the paper's Table 6 does."""
+    if "levels" not in manifest:
+        return None
+    mw = finite("levels", manifest["levels"]["mw"])
+    log10_fsa_cm_s = np.array(manifest["levels"]["log10_fsa_cm_s"], dtype=float)
+    if log10_fsa_cm_s.shape != (len(mw), frequency_count):
+        raise ValueError("its levels need one value for each magnitude and frequency")
+    return mw, log10_fsa_cm_s

@@ -11,7 +11,7 @@ import numpy as np
 from ..._base import TEXT, Array, Floats
 from ..._errors import InputError
 from ..._notes import Note
-from ...inversion.groups import sites
+from ...inversion.groups import is_blank, notes_on_blank_names, sites
 from ...inversion.observations import Observations
 from ...scaling.regression import SpectralTable
 from ..inputs import TableLike
@@ -70,8 +70,8 @@ def read_spectral_table(
     distance_km = _hypocentral_km(table)
     mw = magnitudes(table, "mw")
     event = table.text("event")
-    table.refuse("event", event == "", "is blank, but rows are averaged by event")
-    station = _sensor_names(table)
+    table.refuse("event", is_blank(event), "is blank, but rows are averaged by event")
+    station = _sensor_names(table, event, distance_km)
 
     kept = np.isfinite(mw) & (distance_km > 0)
     if not (kept & np.isfinite(fsa_cm_s).any(axis=1)).any():
@@ -105,13 +105,18 @@ def _hypocentral_km(table: InputTable) -> Floats:
     return distance_km
 
 
-def _sensor_names(table: InputTable) -> Array:
-    """Each row's station. Sensors at different depths of one station get different names."""
-    station = table.text("station")
-    if "receiver_depth_km" not in table:
-        return station
-    depth_km = np.nan_to_num(heights(table, "receiver_depth_km"))
-    names, index = sites(Observations({"station": station, "receiver_depth_km": depth_km}))
+def _sensor_names(table: InputTable, event: Array, distance_km: Floats) -> Array:
+    """Each row's station. Sensors at different depths of one station get different names.
+
+    A record without a name is a station of its own. Its components are known by their event and
+    their distance.
+    """
+    columns = {"station": table.text("station"), "event": event, "distance_km": distance_km}
+    if "receiver_depth_km" in table:
+        columns["receiver_depth_km"] = np.nan_to_num(heights(table, "receiver_depth_km"))
+    rows = Observations(columns)
+    table.notes += notes_on_blank_names(rows, "station")
+    names, index = sites(rows)
     return np.array(names, dtype=TEXT)[index]
 
 

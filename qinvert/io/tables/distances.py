@@ -68,6 +68,11 @@ def _station_positions(table: InputTable, listed_stations: Columns) -> Positions
     if "station_latitude" in table:
         return coordinates(table, "station_latitude", "station_longitude")
     if "latitude" in listed_stations:
+        if "longitude" not in listed_stations:
+            raise InputError(
+                f"The station table gives no longitude for any station of {table.name}. Fill in "
+                "its column of longitudes"
+            )
         return listed_stations["latitude"], listed_stations["longitude"]
     return coordinates(table, "latitude", "longitude")
 

@@ -65,7 +65,9 @@ def read_own_table(path: PathLike, numeric: Container[str] | None = None) -> Col
     lines, _ = decode_lines(source)
     rows = split_lines(lines, ",", 1, source.name)
     _, header = next(rows, (1, [""]))
-    gathered = gather_columns(rows, name=source.name, header=header, fewest_cells=len(header))
+    gathered = gather_columns(
+        rows, name=source.name, header=header, fewest_cells=len(header), may_have_summaries=False
+    )
     columns = {}
     for name, cells in zip(gathered.header, gathered.cells, strict=True):
         if numeric is None or name in numeric:

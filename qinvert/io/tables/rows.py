@@ -41,10 +41,12 @@ def gather_columns(
     header: list[str],
     fewest_cells: int,
     header_in_file: list[str] | None = None,
+    may_have_summaries: bool = True,
 ) -> TextColumns:
     """Collect the rows, apart from summaries and repeats of `header_in_file`.
 
-    A row may end early, if it has at least `fewest_cells`.
+    A row may end early, if it has at least `fewest_cells`. A file that qinvert wrote has no
+    summaries, so "Total" is a name there like any other.
     """
     width = len(header)
     chunks_by_column: list[list[Array]] = [[] for _ in header]
@@ -63,7 +65,8 @@ def gather_columns(
                     short_lines.append(number)
                 cells += [""] * (width - len(cells))
             # This runs for every row, so the first letter is tested before the whole label.
-            if cells[0][:1] in _SUMMARY_INITIALS and _label(cells).lower() in _SUMMARY_LABELS:
+            may_be_summary = may_have_summaries and cells[0][:1] in _SUMMARY_INITIALS
+            if may_be_summary and _label(cells).lower() in _SUMMARY_LABELS:
                 warnings.append(Note("summary_row_left_out", line=number, label=_label(cells)))
             elif cells != header_in_file:
                 kept.append(cells)

@@ -72,7 +72,11 @@ def q_ratio_summary(
 ) -> str:
     places = show_ranges(top_km, bottom_km)
     ratios = "; ".join(
-        f"{own:.2g} ({low:.2g} to {high:.2g}) over {where}"
+        f"{_show_ratio(own)} ({_show_ratio(low)} to {_show_ratio(high)}) over {where}"
         for own, low, high, where in zip(ratio, ratio_p05, ratio_p95, places, strict=True)
     )
     return f"Q_S/Q_P is {ratios}. The brackets hold 90% of the bootstrap scatter."
+
+
+def _show_ratio(ratio: float) -> str:
+    return f"{ratio:.2g}".replace("inf", "∞")

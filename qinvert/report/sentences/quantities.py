@@ -19,6 +19,9 @@ LABELS = {
 UNITS = {
     "_km_s": "km/s",
     "_s_km": "s/km",
+    "_g_cm3": "g/cm³",
+    "_1_km": "1/km",
+    "_1_s": "1/s",
     "_km": "km",
     "_hz": "Hz",
     "_s": "s",

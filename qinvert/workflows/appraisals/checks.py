@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..._base import within
+from ..._base import whole_number
 from ..._errors import InputError
 from ...appraisal.finding import Ranges
 
@@ -29,9 +29,9 @@ def checked_ranges(depths_km: Ranges) -> Ranges:
 
 
 def check_seed(seed: int) -> None:
-    within("The seed", seed, 0)
+    whole_number("The seed", seed, 0)
 
 
 def check_ensemble(members: int, seed: int) -> None:
-    within("The number of members", members, 1, MOST_MEMBERS)
+    whole_number("The number of members", members, 1, MOST_MEMBERS)
     check_seed(seed)

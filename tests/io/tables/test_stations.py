@@ -1,6 +1,8 @@
 import pytest
 from numpy.testing import assert_allclose
 
+from qinvert import InputError
+
 
 def test_stations_from_station_xml(read, tmp_path):
     from obspy.core.inventory import Inventory, Network, Station
@@ -36,3 +38,9 @@ def test_tonga_inverts_unedited(shared, cli, phase):
     )
     assert found.json["count"] == {"p": 20862, "s": 1434}[phase]
     assert "Flat layers" in found.err
+
+
+def test_a_station_table_without_longitudes_is_refused(read, tmp_path):
+    (tmp_path / "s.csv").write_text("station,latitude,longitude\nA,1,\nB,2,\n")
+    with pytest.raises(InputError, match="no longitude for any station"):
+        read("sta,evla,evlo,kappa\nA,0,0,0.03\n", stations=tmp_path / "s.csv")
