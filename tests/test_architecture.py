@@ -22,7 +22,8 @@ SCIENCE = {
     "rays": {"earth"},
     "operators": {"earth", "rays"},
     "inversion": {"earth", "rays", "operators"},
-    "appraisal": {"earth", "spectra", "rays", "operators", "inversion"},
+    "inference": {"earth", "rays", "operators", "inversion"},
+    "appraisal": {"earth", "spectra", "rays", "operators", "inversion", "inference"},
     "site": {"earth", "spectra"},
     "scaling": {"earth", "spectra", "rays", "site"},
 }
@@ -103,7 +104,7 @@ def test_the_science_opens_no_file_and_draws_nothing(module):
 
 @each(within("io"))
 def test_io_takes_only_types_and_constants_from_the_analyses(module):
-    analyses = ("rays.", "operators.", "appraisal.", "site.", "scaling.", "spectra.")
+    analyses = ("rays.", "operators.", "inference.", "appraisal.", "site.", "scaling.", "spectra.")
     taken = [name.split(".")[-1] for name in own_imports(module) if name.startswith(analyses)]
     assert all(name[0].isupper() for name in taken), taken
 
