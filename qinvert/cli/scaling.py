@@ -100,6 +100,10 @@ def fit(
     default=False,
 )
 @click.option("--station", metavar="NAME", help="Add this station's term.")
+@o.number("--stress-drop", "stress_drop_mpa", "MPA", "Of Brune's branch of the source.", 4.0)
+@click.option(
+    "--source-spectrum", is_flag=True, help="Print the source spectra alone, with Brune's branch."
+)
 @o.figure
 @o.as_json
 def predict(
@@ -108,20 +112,29 @@ def predict(
     hypocentral: list[float],
     published: PublishedTable | None,
     station: str | None,
+    stress_drop_mpa: float,
+    source_spectrum: bool,
     figure: str | None,
     as_json: bool,
 ) -> None:
     """Print ground-motion and source spectra as CSV, from a fit or as published."""
     from functools import partial
 
+    from ..io.tables.writing import table_rows
     from ..report.scaling_figures import draw_prediction
     from ..workflows.scaling import predict_scaling, published_scaling
 
     if fit_folder and published:
         raise click.UsageError("Give a FIT folder or --published, not both.")
     model = fit_folder or published_scaling(published or "table4")
-    prediction = predict_scaling(model, mw, hypocentral, station=station)
+    prediction = predict_scaling(
+        model, mw, hypocentral, station=station, stress_drop_mpa=stress_drop_mpa
+    )
     output.write_figure(figure, partial(draw_prediction, prediction), size=(8.4, 4), panels=2)
     output.print_table(
-        prediction.table, as_json, notes=prediction.assumptions, warnings=prediction.warnings
+        prediction.source if source_spectrum else prediction.table,
+        as_json,
+        notes=prediction.assumptions,
+        warnings=prediction.warnings,
+        source=table_rows(prediction.source),
     )

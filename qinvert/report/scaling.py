@@ -60,9 +60,10 @@ def save_scaling(
 
 
 def coefficients_for_reading(scaling: Scaling) -> Table:
-    """The coefficients without their errors, which is narrow enough for a page or a terminal."""
+    """The coefficients without errors or parts of the scatter, to fit a page or a terminal."""
     columns = scaling.coefficients.items()
-    return Table({name: column for name, column in columns if not name.endswith("_error")})
+    left_out = ("_error", "_between_event", "_within_event", "_between_station")
+    return Table({name: column for name, column in columns if not name.endswith(left_out)})
 
 
 def _write_report(scaling: Scaling, folder: Path) -> None:

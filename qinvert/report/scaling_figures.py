@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import Array, Ints
+from .._base import Array, Bools, Ints
 from ..scaling.model import STATION_PREFIX, Scaling, reference_level, stations_with_terms
 from ..scaling.prediction import MINUS_3_DB, Prediction
 from ..scaling.regression import REFERENCE_GROUP
@@ -21,7 +21,7 @@ LINE_STYLES = ("-", "--", ":", "-.")
 
 
 def draw_prediction(prediction: Prediction, axes: Sequence[Axes]) -> None:
-    """Ground motion and source spectra, with a colour for each magnitude."""
+    """Ground motion and source spectra, with a colour for each magnitude (Figures 7 and 9)."""
     motion_ax, source_ax = axes
     table = prediction.table
     magnitudes, distances_km = np.unique(table["mw"]), np.unique(table["hypocentral_km"])
@@ -38,20 +38,51 @@ def draw_prediction(prediction: Prediction, axes: Sequence[Axes]) -> None:
                 ls=line_style,
                 label=f"Mw {mw:g}, {distance_km:g} km" if in_legend else None,
             )
-        # The source spectrum is the same at every distance, so the last rows serve.
-        frequency_hz, f_max_hz = table["frequency_hz"][rows], table["f_max_hz"][rows][0]
-        acceleration = frequency_hz**2 * table["moment_rate_n_m"][rows]
-        source_ax.loglog(frequency_hz, acceleration, color=color, marker=".")
-        if np.isfinite(f_max_hz):
-            level = MINUS_3_DB * np.nanmax(acceleration)
-            source_ax.plot(f_max_hz, level, "v", color=color, label=f"f_max {f_max_hz:.1f} Hz")
+            # The errors are the same at every distance, so they are drawn only once.
+            if distance_km == distances_km[0]:
+                _draw_prediction_errors(motion_ax, prediction, rows, color)
+        _draw_source(source_ax, prediction, mw, color)
     motion_ax.set(xlabel=FREQUENCY, ylabel="Fourier acceleration (cm/s)")
+    motion_ax.margins(y=0.18)  # room for the legend
+    if np.isfinite(table["prediction_error"]).any():
+        motion_ax.set_title("Bars: ± 1 error of the mean. Shade: of one record", size=9)
     source_ax.set(xlabel=FREQUENCY, ylabel="f² × moment rate (N m / s²)")
+    source_ax.set_title("Thick: empirical. Thin and dashed: Brune's", size=9)
     for ax in axes:
         plain_log(ax.xaxis)
         labelled, _ = ax.get_legend_handles_labels()
         if labelled:
             ax.legend(loc="best")
+
+
+def _draw_prediction_errors(ax: Axes, prediction: Prediction, rows: Bools, color: str) -> None:
+    table = prediction.table
+    frequency_hz, fsa_cm_s = table["frequency_hz"][rows], table["fsa_cm_s"][rows]
+    factor = 10 ** table["prediction_error"][rows]
+    ax.fill_between(
+        frequency_hz, fsa_cm_s / factor, fsa_cm_s * factor, color=color, alpha=0.1, lw=0
+    )
+    factor = 10 ** table["mean_error"][rows]
+    lengths = [fsa_cm_s * (1 - 1 / factor), fsa_cm_s * (factor - 1)]
+    ax.errorbar(frequency_hz, fsa_cm_s, yerr=lengths, fmt="none", color=color, lw=0.8, capsize=2)
+
+
+def _draw_source(ax: Axes, prediction: Prediction, mw: float, color: str) -> None:
+    """One magnitude's acceleration source spectrum, with Brune's and with its f_max."""
+    source = prediction.source
+    rows = np.flatnonzero(source["mw"] == mw)
+    rows = rows[np.argsort(source["frequency_hz"][rows])]
+    frequency_hz, fitted = source["frequency_hz"][rows], source["branch"][rows] == "empirical"
+    acceleration = (frequency_hz**2 * source["moment_rate_n_m"][rows])[fitted]
+    brune = frequency_hz**2 * source["brune_moment_rate_n_m"][rows]
+    low = frequency_hz <= frequency_hz[fitted][0]
+    ax.loglog(frequency_hz[low], brune[low], color=color, lw=0.8)
+    ax.loglog(frequency_hz[fitted], brune[fitted], color=color, lw=0.8, ls="--")
+    ax.loglog(frequency_hz[fitted], acceleration, color=color, lw=2, marker=".")
+    f_max_hz = prediction.table["f_max_hz"][prediction.table["mw"] == mw][0]
+    if np.isfinite(f_max_hz):
+        level = MINUS_3_DB * np.nanmax(acceleration)
+        ax.plot(f_max_hz, level, "v", color=color, label=f"f_max {f_max_hz:.1f} Hz")
 
 
 def draw_coefficients(scaling: Scaling, axes: Sequence[Axes]) -> None:

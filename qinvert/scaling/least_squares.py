@@ -19,13 +19,15 @@ class LeastSquaresFit:
     """``coefficients`` and their standard ``errors`` are NaN where they are not determined.
 
     ``least_norm`` is a whole solution, which gives the right residuals even then. ``sigma`` is
-    their standard deviation.
+    their standard deviation. The ``errors`` take the data as independent. ``inverse`` times the
+    data is the solution.
     """
 
     coefficients: Floats
     errors: Floats
     least_norm: Floats
     sigma: float
+    inverse: Floats
 
 
 def fit_least_squares(design: Floats, data: Floats) -> LeastSquaresFit:
@@ -34,7 +36,11 @@ def fit_least_squares(design: Floats, data: Floats) -> LeastSquaresFit:
     if not len(data):
         blank = np.full(count, np.nan)
         return LeastSquaresFit(
-            coefficients=blank, errors=blank, least_norm=np.zeros(count), sigma=np.nan
+            coefficients=blank,
+            errors=blank,
+            least_norm=np.zeros(count),
+            sigma=np.nan,
+            inverse=design.T,
         )
     inverse = np.linalg.pinv(design, rcond=SMALLEST_SINGULAR_SHARE)
     solution = inverse @ data
@@ -50,4 +56,5 @@ def fit_least_squares(design: Floats, data: Floats) -> LeastSquaresFit:
         errors=np.where(determined, sigma * np.linalg.norm(inverse, axis=1), np.nan),
         least_norm=solution,
         sigma=sigma,
+        inverse=inverse,
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import ndtri
 
 from .._base import Floats, listing
 from .._display import Displayed, Overview, Table
@@ -15,8 +16,8 @@ from .decay import Decay
 BRANCH_TERMS = ("beta1", "beta2", "c0")
 """The names of the coefficients that multiply the columns of `Decay.branches`."""
 STATION_PREFIX = "c_"
-SIGNIFICANT_ERRORS = 2
-"""A slope with distance counts as a trend if it exceeds this many standard errors."""
+FALSE_TREND_RATE = 0.05
+"""The chance that a trend with distance is reported at any frequency, when there is none."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,8 +31,11 @@ class Scaling(Displayed):
     ----------
     coefficients : Table
         A row for each ``frequency_hz``: the slopes ``beta1`` and ``beta2``, the level ``c0``, a
-        term ``c_<station>`` for some stations, and the scatter ``sigma``, all in log10 of cm/s. A
-        fit adds their errors and the ``count`` of values. What the data do not determine is NaN.
+        term ``c_<station>`` for some stations, and their errors, all in log10 of cm/s. ``sigma`` is
+        the paper's scatter, that of the ``count`` means of events. One record scatters by
+        ``sigma_total``, which a fit divides into ``sigma_between_event`` and
+        ``sigma_within_event``. ``sigma_between_station`` is a part of the latter. What the data do
+        not determine is NaN.
     decay : Decay
         The decay with distance that was assumed.
     mw_range : tuple of float
@@ -50,6 +54,8 @@ class Scaling(Displayed):
         What makes the result doubtful.
     inputs : tuple of dict, default ()
         The ``name`` and ``sha256`` of each file that was read.
+    covariance : numpy.ndarray, optional
+        At each frequency, the covariance of ``beta1``, ``beta2``, ``c0`` and the station terms.
 
     Examples
     --------
@@ -69,6 +75,7 @@ class Scaling(Displayed):
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     inputs: tuple[dict[str, str], ...] = ()
+    covariance: Floats | None = None
 
     def _overview(self) -> Overview:
         return Overview(
@@ -111,23 +118,30 @@ def station_term(scaling: Scaling, station: str) -> Floats:
 
 def scaling_findings(scaling: Scaling) -> list[Note]:
     """The main results of a fit, for the terminal, the report and a notebook."""
-    sigma = scaling.coefficients["sigma"]
-    known_sigma = sigma[np.isfinite(sigma)]
-    sigma_range = []
-    if len(known_sigma):
-        sigma_range = [float(known_sigma.min()), float(known_sigma.max())]
+    table = scaling.coefficients
     findings = [
         Note(
             "scaling_fitted",
-            frequency_count=len(sigma),
+            frequency_count=len(table["frequency_hz"]),
             mw_range=list(scaling.mw_range),
             distance_range_km=list(scaling.distance_range_km),
-            sigma_range=sigma_range,
+            sigma_range=_range_of(table, "sigma"),
         )
     ]
+    if _range_of(table, "sigma_total"):
+        findings.append(
+            Note(
+                "scaling_record_scatter",
+                total_range=_range_of(table, "sigma_total"),
+                between_range=_range_of(table, "sigma_between_event"),
+                within_range=_range_of(table, "sigma_within_event"),
+            )
+        )
 
+    # The rate is shared among the frequencies (Bonferroni), and between the two signs.
     trends = scaling.tables["distance"]
-    trending = np.abs(trends["slope_1_km"]) > SIGNIFICANT_ERRORS * trends["slope_1_km_error"]
+    least_errors = -ndtri(FALSE_TREND_RATE / 2 / len(trends["frequency_hz"]))
+    trending = np.abs(trends["slope_1_km"]) > least_errors * trends["slope_1_km_error"]
     if trending.any():
         frequencies_hz = trends["frequency_hz"][trending].tolist()
         findings.append(Note("scaling_distance_trend", frequencies_hz=frequencies_hz))
@@ -149,3 +163,10 @@ def scaling_findings(scaling: Scaling) -> list[Note]:
             )
         )
     return findings
+
+
+def _range_of(table: Table, column: str) -> list[float]:
+    """The least and the largest value of a column, or nothing if it has none."""
+    values = table.get(column, np.zeros(0))
+    known = values[np.isfinite(values)]
+    return [float(known.min()), float(known.max())] if len(known) else []

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._base import Floats, listing
+from .._base import Floats, joined_tables, listing
 from .._display import Displayed, Overview, Table
 from .._notes import Note
+from ..spectra.brune import brune_corner_hz, moment_n_m
 from .decay import Decay
 from .model import Scaling, reference_level, station_term
+from .prediction_errors import mean_error, record_sigmas, scatter_warnings
 from .terms import far_field
 
 FAR_KM = 1000.0
 """The paper's distance for source spectra, at which any source is a point."""
 MINUS_3_DB = 0.7
 """The share of the peak amplitude that defines f_max, rounded as in the paper."""
+PAPER_STRESS_DROP_MPA = 4.0
+"""The 40 bar of the paper's Figure 9."""
+BRUNE_DECADES, BRUNE_POINTS = 2, 21
+"""From 0.5 Hz, Brune's branch reaches down to 0.005 Hz, which is below the corner of Mw 8."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,12 +33,19 @@ class Prediction(Displayed):
     ----------
     table : Table
         A row for each ``mw``, ``hypocentral_km`` and ``frequency_hz``. ``fsa_cm_s`` is the Fourier
-        acceleration, and ``sigma`` the scatter of the regression in log10. ``moment_rate_n_m`` is
-        the source spectrum, and ``f_max_hz`` is where its acceleration has fallen by 3 dB.
+        acceleration. ``moment_rate_n_m`` is the source spectrum, and ``f_max_hz`` is where its
+        acceleration has fallen by 3 dB. The other columns are in log10. ``sigma`` is the standard
+        deviation of one record, and ``sigma_between_event`` and ``sigma_within_event`` are its
+        parts. ``mean_error`` is the error of the fitted level, and ``prediction_error`` joins it
+        with ``sigma``.
     assumptions : tuple of Note
         What the scaling assumed.
     warnings : tuple of Note
         What is extrapolated, or left as NaN.
+    source : Table, default empty
+        The source spectrum ``moment_rate_n_m`` for each ``mw`` and ``frequency_hz``, as in the
+        paper's Figure 9. Its ``branch`` is ``brune`` below the frequencies of the scaling, and
+        ``empirical`` at them. ``brune_moment_rate_n_m`` is Brune's spectrum throughout.
 
     Examples
     --------
@@ -43,6 +56,7 @@ class Prediction(Displayed):
     table: Table
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    source: Table = field(default_factory=Table)
 
     def _overview(self) -> Overview:
         facts: dict[str, object] = {
@@ -57,7 +71,14 @@ class Prediction(Displayed):
         )
 
 
-def predict(scaling: Scaling, mw: Floats, distance_km: Floats, station: str | None) -> Prediction:
+def predict(
+    scaling: Scaling,
+    mw: Floats,
+    distance_km: Floats,
+    *,
+    station: str | None,
+    stress_drop_mpa: float,
+) -> Prediction:
     """Pair every magnitude with every hypocentral distance (equation 6)."""
     frequency_hz = scaling.coefficients["frequency_hz"]
     level = reference_level(scaling, mw)
@@ -72,21 +93,62 @@ def predict(scaling: Scaling, mw: Floats, distance_km: Floats, station: str | No
     log10_decay = scaling.decay.log10_ratio(
         mw[of_mw], distance_km[of_distance], frequency_hz[of_frequency]
     )
+    sigmas = {name: sigma[of_frequency] for name, sigma in record_sigmas(scaling, station).items()}
+    level_error = mean_error(scaling, mw, station)[of_mw, of_frequency]
     table = Table(
         mw=mw[of_mw],
         hypocentral_km=distance_km[of_distance],
         frequency_hz=frequency_hz[of_frequency],
         fsa_cm_s=10 ** (level[of_mw, of_frequency] + log10_decay),
-        sigma=scaling.coefficients["sigma"][of_frequency],
+        sigma=sigmas["sigma"],
         moment_rate_n_m=moment_rate[of_mw, of_frequency],
         f_max_hz=f_max_hz[of_mw],
+        sigma_between_event=sigmas["sigma_between_event"],
+        sigma_within_event=sigmas["sigma_within_event"],
+        mean_error=level_error,
+        prediction_error=np.hypot(sigmas["sigma"], level_error),
     )
     warnings = _extrapolation_warnings(scaling, mw, distance_km)
     if np.isnan(table["fsa_cm_s"]).any():
         warnings.append(Note("scaling_prediction_blank"))
     if np.isnan(f_max_hz).any():
         warnings.append(Note("scaling_f_max_blank"))
-    return Prediction(table=table, assumptions=scaling.assumptions, warnings=tuple(warnings))
+    brune_note = Note(
+        "scaling_brune_branch", below_hz=float(frequency_hz.min()), stress_drop_mpa=stress_drop_mpa
+    )
+    return Prediction(
+        table=table,
+        assumptions=(*scaling.assumptions, brune_note),
+        warnings=(*warnings, *scatter_warnings(scaling)),
+        source=_source_table(scaling, mw, moment_rate, stress_drop_mpa),
+    )
+
+
+def _source_table(
+    scaling: Scaling, mw: Floats, moment_rate: Floats, stress_drop_mpa: float
+) -> Table:
+    """Continue each source spectrum to low frequencies with M0 / (1 + (f / fc)²) (Figure 9).
+
+    As in the paper, the two branches are not adjusted to meet.
+    """
+    fitted_hz = scaling.coefficients["frequency_hz"]
+    low_hz = fitted_hz.min() * np.logspace(-BRUNE_DECADES, 0, BRUNE_POINTS)[:-1]
+    frequency_hz = np.concatenate([low_hz, fitted_hz])
+    tables = []
+    for magnitude, empirical in zip(mw, moment_rate, strict=True):
+        moment = moment_n_m(magnitude)
+        corner_hz = brune_corner_hz(moment, stress_drop_mpa, 1000 * scaling.decay.velocity_km_s)
+        brune = moment / (1 + (frequency_hz / corner_hz) ** 2)
+        tables.append(
+            {
+                "mw": np.full(len(frequency_hz), magnitude),
+                "frequency_hz": frequency_hz,
+                "moment_rate_n_m": np.concatenate([brune[: len(low_hz)], empirical]),
+                "branch": np.repeat(["brune", "empirical"], [len(low_hz), len(fitted_hz)]),
+                "brune_moment_rate_n_m": brune,
+            }
+        )
+    return Table(joined_tables(tables))
 
 
 def _moment_rate_n_m(level: Floats, mw: Floats, frequency_hz: Floats, decay: Decay) -> Floats:

@@ -23,6 +23,15 @@ TABLE_4 = {
     "c_KRI": [0.44, 0.62, 0.51, 0.65, 0.86, 0.70, 0.66],
     "sigma": [0.38, 0.30, 0.32, 0.30, 0.27, 0.27, 0.30],
 }
+TABLE_4_ERRORS = {
+    "beta1_error": [0.12, 0.09, 0.10, 0.09, 0.08, 0.08, 0.01],
+    "beta2_error": [0.15, 0.12, 0.13, 0.12, 0.11, 0.11, 0.16],
+    "c0_error": [0.32, 0.27, 0.30, 0.29, 0.23, 0.12, 0.21],
+    "c_KBG_error": [0.16, 0.12, 0.13, 0.12, 0.11, 0.11, 0.14],
+    "c_PET_error": [0.14, 0.10, 0.11, 0.10, 0.09, 0.10, 0.13],
+    "c_KRI_error": [0.16, 0.12, 0.13, 0.12, 0.11, 0.11, 0.13],
+}
+"""As printed, although 0.01 at 16 Hz is probably a misprint."""
 TABLE_6_AT_100_KM = {
     5: [0.14, 0.27, 0.49, 0.73, 0.68, 1.14, 0.53],
     6: [1.06, 1.65, 2.40, 2.50, 2.14, 1.45, 0.59],
@@ -41,11 +50,15 @@ def kamchatka_scaling(table: PublishedTable) -> Scaling:
     if table == "table6":
         magnitudes = np.array(list(TABLE_6_AT_100_KM), dtype=float)
         levels = magnitudes, np.log10(list(TABLE_6_AT_100_KM.values()))
+    # Most of the paper's means of events are of one record, so its scatter is nearly a record's.
+    columns = TABLE_4 | TABLE_4_ERRORS | {"sigma_total": TABLE_4["sigma"]}
+    errors = np.transpose(list(TABLE_4_ERRORS.values()))
     return Scaling(
-        coefficients=Table({name: np.array(row, dtype=float) for name, row in TABLE_4.items()}),
+        coefficients=Table({name: np.array(row, dtype=float) for name, row in columns.items()}),
         decay=Decay(),
         mw_range=DATA_MW_RANGE,
         distance_range_km=DATA_DISTANCE_RANGE_KM,
         levels=levels,
         assumptions=(Note("scaling_published", table_number=int(table.removeprefix("table"))),),
+        covariance=np.array([np.diag(row**2) for row in errors]),
     )

@@ -12,9 +12,9 @@ from .._display import Table
 from .._errors import InputError
 from .._notes import Note
 from .decay import Decay
-from .least_squares import LeastSquaresFit, fit_least_squares
+from .frequency_fit import FrequencyFit, ReducedSpectra, fit_frequency
 from .model import BRANCH_TERMS, STATION_PREFIX, Scaling
-from .residuals import distance_trends, refined_q0
+from .residuals import distance_trends, joint_loss_change, loss_change_of_residuals, refined_q0
 
 PAPER_STATIONS = ("KBG", "PET", "KRI")
 """The stations that the paper gives terms to. They get terms by default, where present."""
@@ -39,55 +39,6 @@ class SpectralTable:
     inputs: tuple[dict[str, str], ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class ReducedSpectra:
-    """Amplitudes at one frequency, reduced to the reference distance (equation 4).
-
-    ``design`` holds the factors of the coefficients in equation 5. ``group`` is 0 for a station
-    without a term, and otherwise counts the stations with terms from 1. ``log10_loss`` is the
-    assumed anelastic loss from the reference distance to the station.
-    """
-
-    design: Floats
-    group: Ints
-    mw: Floats
-    hypocentral_km: Floats
-    log10_loss: Floats
-    log10_reduced: Floats
-
-    def averaged(self, event: Array, place: Array) -> ReducedSpectra:
-        """One row for each event at each place. The rows of a place must be of one group."""
-        if not len(event):
-            return self
-        codes = [np.unique(names, return_inverse=True)[1] for names in (event, place)]
-        _, first, new_row = np.unique(codes, axis=1, return_index=True, return_inverse=True)
-        new_row = new_row.ravel()
-        counts = np.bincount(new_row)
-
-        def mean(values: Floats) -> Floats:
-            return np.bincount(new_row, weights=values) / counts
-
-        return ReducedSpectra(
-            design=np.column_stack([mean(column) for column in self.design.T]),
-            group=self.group[first],
-            mw=mean(self.mw),
-            hypocentral_km=mean(self.hypocentral_km),
-            log10_loss=mean(self.log10_loss),
-            log10_reduced=mean(self.log10_reduced),
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class FrequencyFit:
-    """The regression at one frequency, on ``count`` means of events, and each record's residual."""
-
-    frequency_hz: float
-    regression: LeastSquaresFit
-    count: int
-    records: ReducedSpectra
-    residual: Floats
-
-
 def regress(table: SpectralTable, terms_for: Sequence[str] | None, decay: Decay) -> Scaling:
     """Fit equation 5 at each frequency, and test its residuals against distance."""
     stations = _stations_with_terms(table, terms_for)
@@ -99,7 +50,7 @@ def regress(table: SpectralTable, terms_for: Sequence[str] | None, decay: Decay)
     names = [*BRANCH_TERMS, *(STATION_PREFIX + station for station in stations)]
 
     fits = [
-        _fit_frequency(table, column, design=design, group=group, decay=decay)
+        _fit_column(table, column, design=design, group=group, decay=decay)
         for column in range(len(table.frequency_hz))
     ]
     if all(np.isnan(fit.regression.coefficients).all() for fit in fits):
@@ -111,8 +62,9 @@ def regress(table: SpectralTable, terms_for: Sequence[str] | None, decay: Decay)
         terms_note = Note("scaling_station_terms", stations=list(map(str, stations)))
     else:
         terms_note = Note("scaling_no_station_terms")
+    covariance = np.array([fit.covariance for fit in fits])
     return Scaling(
-        coefficients=_coefficients_table(fits, names),
+        coefficients=_coefficients_table(fits, names, covariance),
         decay=decay,
         mw_range=(float(table.mw.min()), float(table.mw.max())),
         distance_range_km=(float(table.hypocentral_km.min()), float(table.hypocentral_km.max())),
@@ -124,6 +76,7 @@ def regress(table: SpectralTable, terms_for: Sequence[str] | None, decay: Decay)
         assumptions=(*table.notes, terms_note),
         warnings=(*table.warnings, *_undetermined_warnings(fits, names)),
         inputs=table.inputs,
+        covariance=covariance,
     )
 
 
@@ -140,7 +93,7 @@ def _stations_with_terms(table: SpectralTable, terms_for: Sequence[str] | None) 
     return list(dict.fromkeys(terms_for))
 
 
-def _fit_frequency(
+def _fit_column(
     table: SpectralTable, column: int, *, design: Floats, group: Ints, decay: Decay
 ) -> FrequencyFit:
     """Reduce, average and regress one column of the amplitudes."""
@@ -155,29 +108,20 @@ def _fit_frequency(
         log10_loss=decay.log10_loss(distance_km - decay.reference_km, frequency_hz),
         log10_reduced=np.log10(fsa_cm_s[known]) - decay.log10_ratio(mw, distance_km, frequency_hz),
     )
-    # An event counts once in each station group, however many records it has there.
-    events = rows.averaged(table.event[known], group[known])
-    regression = fit_least_squares(events.design, events.log10_reduced)
-    # The residuals are those of records, which keep their own distances. A record is the mean of
-    # its components.
-    records = rows.averaged(table.event[known], table.station[known])
-    return FrequencyFit(
-        frequency_hz=frequency_hz,
-        regression=regression,
-        count=len(events.mw),
-        records=records,
-        residual=records.log10_reduced - records.design @ regression.least_norm,
-    )
+    return fit_frequency(frequency_hz, rows, event=table.event[known], station=table.station[known])
 
 
-def _coefficients_table(fits: Sequence[FrequencyFit], names: Sequence[str]) -> Table:
+def _coefficients_table(
+    fits: Sequence[FrequencyFit], names: Sequence[str], covariance: Floats
+) -> Table:
     coefficients = np.transpose([fit.regression.coefficients for fit in fits])
-    errors = np.transpose([fit.regression.errors for fit in fits])
+    errors = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)).T
     table = Table(frequency_hz=np.array([fit.frequency_hz for fit in fits]))
     table.update(zip(names, coefficients, strict=True))
     table.update(zip([f"{name}_error" for name in names], errors, strict=True))
     table["sigma"] = np.array([fit.regression.sigma for fit in fits])
     table["count"] = np.array([fit.count for fit in fits])
+    table.update(rows_to_columns([fit.scatter.standard_deviations() for fit in fits]))
     return table
 
 
@@ -199,11 +143,7 @@ def _reduced_table(fits: Sequence[FrequencyFit], stations: Sequence[str]) -> Tab
 
 
 def _distance_table(fits: Sequence[FrequencyFit]) -> Table:
-    rows = [
-        {"frequency_hz": fit.frequency_hz}
-        | distance_trends(fit.records.hypocentral_km, fit.residual)
-        for fit in fits
-    ]
+    rows = [{"frequency_hz": fit.frequency_hz} | distance_trends(fit) for fit in fits]
     return Table(rows_to_columns(rows))
 
 
@@ -212,13 +152,8 @@ def _refined_q0_table(fits: Sequence[FrequencyFit], assumed_q0: float) -> Table:
 
     The two differ where distance is correlated with magnitude or with station.
     """
-    of_residuals, joint = [], []
-    for fit in fits:
-        records = fit.records
-        constant_and_loss = np.column_stack([np.ones(len(fit.residual)), records.log10_loss])
-        of_residuals.append(fit_least_squares(constant_and_loss, fit.residual))
-        design_and_loss = np.column_stack([records.design, records.log10_loss])
-        joint.append(fit_least_squares(design_and_loss, records.log10_reduced))
+    of_residuals = [loss_change_of_residuals(fit) for fit in fits]
+    joint = [joint_loss_change(fit) for fit in fits]
     rows = [
         {"method": "residuals", **refined_q0(of_residuals, assumed_q0)},
         {"method": "joint", **refined_q0(joint, assumed_q0)},

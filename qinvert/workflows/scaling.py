@@ -7,14 +7,14 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from .._base import finite, one_of
+from .._base import finite, one_of, positive
 from .._errors import InputError
 from ..io.folders.scaling import read_scaling
 from ..io.inputs import PathLike, TableLike
 from ..io.tables.amplitudes import read_spectral_table
 from ..scaling.decay import Decay
 from ..scaling.model import Scaling
-from ..scaling.prediction import Prediction, predict
+from ..scaling.prediction import PAPER_STRESS_DROP_MPA, Prediction, predict
 from ..scaling.published import PublishedTable, kamchatka_scaling
 from ..scaling.regression import regress
 from ..scaling.terms import FARTHEST_KM, MW_RANGE
@@ -71,6 +71,9 @@ def fit_scaling(
 
         log10 FSA = c0 + β1 min(Mw − Mh, 0) + β2 max(Mw − Mh, 0) + c_station
 
+    The records' scatter is divided between events, between stations and the rest, by restricted
+    maximum likelihood. All errors follow from those three variances.
+
     Examples
     --------
     >>> mw = np.array([5.0, 5.5, 6.0, 7.0, 7.5])
@@ -114,6 +117,7 @@ def predict_scaling(
     hypocentral_km: ArrayLike = 100.0,
     *,
     station: str | None = None,
+    stress_drop_mpa: float = PAPER_STRESS_DROP_MPA,
 ) -> Prediction:
     """Predict the spectra of ground motion and of the source, from a regional scaling.
 
@@ -127,11 +131,14 @@ def predict_scaling(
         Hypocentral distances, in km. Every magnitude is paired with every distance.
     station : str, optional
         Add this station's term to the ground motion. The source spectrum does not get it.
+    stress_drop_mpa : float, default 4.0
+        The stress drop of Brune's spectrum, which continues the source's to low frequencies, in
+        MPa.
 
     Returns
     -------
     Prediction
-        A table of the spectra, with warnings where they are extrapolated.
+        The spectra with their standard deviations, and warnings where they are extrapolated.
 
     Raises
     ------
@@ -163,4 +170,7 @@ def predict_scaling(
         raise InputError("Give at least one magnitude and one distance")
     if magnitudes.max() > largest_mw or distances_km.max() > FARTHEST_KM:
         raise InputError(f"Give magnitudes up to {largest_mw}, and distances in km")
-    return predict(scaling, magnitudes, distances_km, station)
+    positive("The stress drop", stress_drop_mpa)
+    return predict(
+        scaling, magnitudes, distances_km, station=station, stress_drop_mpa=float(stress_drop_mpa)
+    )

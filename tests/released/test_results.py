@@ -42,6 +42,28 @@ UNSTEADY = {"invert-penalty-blocky": ["tradeoff.csv/model_size"]}
 """Held only on the recording machine. At small weights the size of a blocky model is what the
 solver leaves of zero, and other BLAS kernels move it by more than any useful tolerance."""
 
+# Regional scaling. The right values are tested in tests/scaling/test_scatter.py.
+SHARED_RECORDS = "The release's errors took records that share an event or station as independent."
+for case in (
+    "scaling-fit-kamchatka",
+    "scaling-fit-terms",
+    "scaling-fit-constants",
+    "stored-measurement-scaling-fit",
+    "python-fit-scaling",
+    "python-scaling-saved-and-read",
+    "python-keyword-fit-scaling-columns",
+    "python-keyword-fit-scaling-names-encoding",
+    "python-keyword-fit-scaling-sheet",
+):
+    CORRECTED[case] = dict.fromkeys(["*_error", "*/q0_low", "*/q0_high"], SHARED_RECORDS)
+BRUNE_BRANCH = {"*/assumptions": "The release lacked Brune's branch, whose stress drop is stated."}
+for case in ("scaling-predict-table4", "scaling-predict-table6", "python-predict-scaling"):
+    CORRECTED[case] = BRUNE_BRANCH
+for case in ("scaling-predict-fit", "scaling-predict-station", "stored-scaling-predict"):
+    CORRECTED[case] = BRUNE_BRANCH | {
+        "printed/rows/sigma": "The release gave the scatter of event means, not of one record."
+    }
+
 
 def tolerance_of(name):
     if IS_RECORDING_MACHINE:

@@ -14,7 +14,7 @@ from ..._base import Floats, finite
 from ..._display import Table
 from ..._errors import InputError
 from ...scaling.decay import Decay
-from ...scaling.model import BRANCH_TERMS, Scaling
+from ...scaling.model import BRANCH_TERMS, STATION_PREFIX, Scaling
 from ..inputs import PathLike
 from ..tables.reader import read_own_table
 from ..tables.writing import save_csv
@@ -38,6 +38,8 @@ def scaling_manifest(scaling: Scaling) -> dict[str, Any]:
     if scaling.levels is not None:
         mw, log10_fsa_cm_s = scaling.levels
         manifest["levels"] = {"mw": mw, "log10_fsa_cm_s": log10_fsa_cm_s}
+    if scaling.covariance is not None:
+        manifest["covariance"] = scaling.covariance
     return manifest
 
 
@@ -63,8 +65,8 @@ def read_scaling(path: PathLike) -> Scaling:
     Returns
     -------
     Scaling
-        The coefficients, any levels, the decay and the ranges of the data. The other tables are
-        not read.
+        The coefficients and their covariance, any levels, the decay and the ranges of the data.
+        The other tables are not read.
 
     Raises
     ------
@@ -89,6 +91,7 @@ def read_scaling(path: PathLike) -> Scaling:
             mw_range=tuple(manifest["mw_range"]),
             distance_range_km=tuple(manifest["distance_range_km"]),
             levels=_stored_levels(manifest, len(coefficients["frequency_hz"])),
+            covariance=_stored_covariance(manifest, coefficients),
         )
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"The fit in {path} is damaged ({error}). Fit the table again") from None
@@ -103,3 +106,16 @@ def _stored_levels(manifest: dict[str, Any], frequency_count: int) -> tuple[Floa
     if log10_fsa_cm_s.shape != (len(mw), frequency_count):
         raise ValueError("its levels need one value for each magnitude and frequency")
     return mw, log10_fsa_cm_s
+
+
+def _stored_covariance(manifest: dict[str, Any], coefficients: Table) -> Floats | None:
+    """The covariance of the coefficients. Release 1.0 did not store it."""
+    if "covariance" not in manifest:
+        return None
+    covariance = np.array(manifest["covariance"], dtype=float)
+    count = len(BRANCH_TERMS) + sum(
+        name.startswith(STATION_PREFIX) and not name.endswith("_error") for name in coefficients
+    )
+    if covariance.shape != (len(coefficients["frequency_hz"]), count, count):
+        raise ValueError(f"its covariance does not match {COEFFICIENTS_FILE}")
+    return covariance

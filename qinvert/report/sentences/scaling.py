@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..._base import counted, listing
-from . import sentence
+from . import option, sentence
 from .quantities import show
 
 
@@ -67,15 +67,29 @@ def scaling_fitted(
         f"{distance_range_km[0]:.0f} to {distance_range_km[1]:.0f} km."
     )
     if sigma_range:
-        text += f" Its scatter is {sigma_range[0]:.2g} to {sigma_range[1]:.2g} in log10."
+        text += f" The means of events scatter by {_span(sigma_range)} in log10 (sigma)."
     return text
+
+
+def _span(ends: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.2g}" for end in ends))
+
+
+@sentence
+def scaling_record_scatter(
+    total_range: Sequence[float], between_range: Sequence[float], within_range: Sequence[float]
+) -> str:
+    text = f"One record scatters by {_span(total_range)}"
+    if not between_range:
+        return f"{text}. The records do not show how much of that is between events."
+    return f"{text}: {_span(between_range)} between events, and {_span(within_range)} within one."
 
 
 @sentence
 def scaling_distance_trend(frequencies_hz: Sequence[float]) -> str:
     return (
-        "The residuals have a trend with distance, of more than two standard errors, at "
-        f"{', '.join(map(show, frequencies_hz))} Hz."
+        f"The residuals have a trend with distance at {', '.join(map(show, frequencies_hz))} Hz. "
+        "The level of the test is 5% for all frequencies together."
     )
 
 
@@ -105,7 +119,37 @@ def scaling_refined_q0(
 
 @sentence
 def scaling_published(table_number: int) -> str:
-    return f"The spectra are for Kamchatka, from Table {table_number} of Petukhin et al. (1999)."
+    return (
+        f"The spectra are for Kamchatka, from Table {table_number} of Petukhin et al. (1999). Its "
+        "sigma is that of means of events, most of which have one record. So a record may scatter "
+        "somewhat more, and the part between events is not known. Its coefficients' errors are "
+        "taken as independent, so the error of the mean is only a rough guide."
+    )
+
+
+@sentence
+def scaling_brune_branch(below_hz: float, stress_drop_mpa: float) -> str:
+    where = option("the table `source`", "--source-spectrum")
+    return (
+        f"Below {below_hz:g} Hz the source spectrum is Brune's, for a stress drop of "
+        f"{stress_drop_mpa:g} MPa. See {where}."
+    )
+
+
+@sentence
+def scaling_record_scatter_not_stored() -> str:
+    return (
+        "This fit has only the scatter of the means of events, which can be far below that of one "
+        "record. So sigma and the errors are left blank. Fit the table again to get them."
+    )
+
+
+@sentence
+def scaling_scatter_not_divided(frequencies_hz: Sequence[float]) -> str:
+    return (
+        f"At {_numbers(frequencies_hz)} Hz the records do not show how much of the scatter is "
+        "between events, so its two parts are left blank. That needs events with several records."
+    )
 
 
 @sentence
