@@ -57,6 +57,13 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+def typed_names() -> set[str]:
+    """The options of the running command that the user typed, even if with their default values."""
+    context = click.get_current_context()
+    typed = click.core.ParameterSource.COMMANDLINE
+    return {name for name in context.params if context.get_parameter_source(name) is typed}
+
+
 def example(*commands: str) -> str:
     """The end of a command's help. The backspace tells click to keep the lines as they are."""
     return "\b\nExample:\n" + "\n".join(f"  qinvert {command}" for command in commands)

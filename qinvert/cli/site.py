@@ -9,11 +9,7 @@ import click
 from .._notes import Note
 from . import options as o
 from . import output
-from .syntax import NUMBERS, SPAN
-
-incidence = o.number(
-    "--incidence", "incidence_deg", "DEG", "From the vertical, in the half-space.", 0.0
-)
+from .syntax import NUMBER, NUMBERS, SPAN
 
 
 @click.group(epilog=o.example("site transfer mcgee-creek"))
@@ -23,7 +19,7 @@ def site() -> None:
 
 @site.command(epilog=o.example("site transfer mcgee-creek --incidence 56"))
 @click.argument("profile")
-@incidence
+@o.number("--incidence", "incidence_deg", "DEG", "From the vertical, in the half-space.", 0.0)
 @o.number(
     "--depth",
     "depth_km",
@@ -89,6 +85,9 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 )
 @click.option("--station", metavar="NAME", help="The station, if the records have several.")
 @o.number("--depth", "depth_km", "KM", "The downhole sensor's depth. [default: from the headers]")
+@o.number(
+    "--upper-depth", "upper_depth_km", "KM", "The upper sensor's depth. [default: from the headers]"
+)
 @o.output
 @click.option(
     "--profile",
@@ -133,7 +132,14 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 @o.number(
     "--low-pass", "low_pass_hz", "HZ", "For the records that are drawn and synthesised.", 10.0
 )
-@incidence
+@click.option(
+    "--incidence",
+    "incidence_deg",
+    type=NUMBER,
+    default=0.0,
+    metavar="DEG",
+    help="From the vertical in the half-space, for all events. [default: each event's own]",
+)
 @o.number(
     "--orientation", "orientation_deg", "DEG", "The downhole north component's azimuth, if known."
 )
@@ -164,6 +170,8 @@ def borehole(
     from ..workflows.borehole import analyse_borehole
 
     check_target(out, "borehole", overwrite)
+    if "incidence_deg" not in o.typed_names():
+        del options["incidence_deg"]
     model = o.load_optional_model(profile, options, site=True)
     analysis = analyse_borehole(records, downhole or None, profile=model, **options)
     save_borehole(analysis, out, report=not no_report, overwrite=overwrite)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from ..io.folders.borehole import borehole_manifest, new_borehole_folder
 from ..io.inputs import PathLike
 from ..site.borehole import Borehole, borehole_findings
@@ -127,12 +129,15 @@ def _events_section(borehole: Borehole) -> Section:
 
 def _fit_section(borehole: Borehole, folder: Path) -> Section:
     fit = borehole.tables["fit"]
-    count = len(fit["value"])
-    paths = both_formats(folder, "misfit")
-    save_figure(partial(draw_misfit, borehole), paths, size=(1 + 3 * count, 3), grid=(1, count))
+    count = int(np.isfinite(fit["value"]).sum())
+    figures = []
+    if count:
+        paths = both_formats(folder, "misfit")
+        save_figure(partial(draw_misfit, borehole), paths, size=(1 + 3 * count, 3), grid=(1, count))
+        figures.append((paths[0], "The misfit as each parameter alone is changed."))
     return Section(
         "The fitted profile",
-        figures=[(paths[0], "The misfit as each parameter alone is changed.")],
+        figures=figures,
         table=fit,
         links=[("profile.csv", "profile.csv")],
     )

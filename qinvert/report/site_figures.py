@@ -108,9 +108,8 @@ def draw_traces(borehole: Borehole, events: Sequence[str], axes: Axes | Sequence
 def draw_misfit(borehole: Borehole, axes: Axes | Sequence[Axes]) -> None:
     """The misfit against each fitted parameter, one parameter to a panel."""
     fit, curves = borehole.tables["fit"], borehole.tables["misfit"]
-    for ax, parameter, layers, value in zip(
-        _as_list(axes), fit["parameter"], fit["layers"], fit["value"], strict=True
-    ):
+    for ax, row in zip(_as_list(axes), np.flatnonzero(np.isfinite(fit["value"])), strict=True):
+        parameter, layers, value = fit["parameter"][row], fit["layers"][row], fit["value"][row]
         rows = (curves["parameter"] == parameter) & (curves["layers"] == layers)
         ax.semilogx(curves["value"][rows], curves["rms"][rows], color=BLUE)
         ax.axvline(value, color=ORANGE, ls="--", lw=1)

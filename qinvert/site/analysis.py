@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from .._base import Floats, joined_tables, rows_to_columns
+from .._base import Bools, Floats, joined_tables, rows_to_columns
 from .._display import Table
 from .._errors import InputError
 from .._notes import Note
@@ -15,9 +15,10 @@ from ..earth.velocity import VelocityModel
 from ..spectra.record import Record, Rejected
 from .alignment import make_pair
 from .borehole import Borehole
-from .delay import Delay, correlation_at, first_pulse
-from .fit import fit_profile, fitted_model
+from .delay import Delay, common_delay, correlation_at, first_pulse
+from .fit import DEFAULT_FIT_BAND_HZ, fit_profile, fitted_model
 from .frames import in_surface_frame, to_sh
+from .geometry import SensorDepths, refracted_deg, sensor_depths, straight_ray_deg
 from .kappa import delta_kappa
 from .motion import (
     peak_amplification,
@@ -66,33 +67,41 @@ def analyse(
         notes += [*model.notes, *profile.notes]
     if settings.fits_profile and (model is None or model.profile("S")[1].any()):
         raise InputError(Note("borehole_fit_needs_profile"))
-    depth_km, depth_notes = _sensor_depth(records[0], profile, settings)
+    depths, depth_notes = sensor_depths(
+        records[0].surface.facts, records[0].downhole.facts, profile, settings
+    )
 
-    events, orientation, warnings = _usable_events(records, settings, depth_km)
+    events, orientation, warnings = _usable_events(records, settings, depths.separation_km)
     notes += [*depth_notes, *orientation.notes]
     warnings += orientation.warnings
 
     pairs = [event.pair for event in events]
-    travel_time_s = float(np.median([event.delay.lag_s for event in events]))
-    interval_velocity_km_s = depth_km / travel_time_s
-    if any(event.delay.is_doubtful for event in events):
-        warnings.append(Note("borehole_pulse_not_distinct"))
+    travel_time_s, trusted = common_delay([event.delay for event in events])
+    interval_velocity_km_s = depths.separation_km / travel_time_s
+    warnings += _delay_warnings(pairs, trusted)
+    give_q = bool(trusted.any())
 
-    ratio = stack_ratios(pairs, settings, depth_km)
-    tables = {}
+    ratio = stack_ratios(pairs, settings, depths, travel_time_s)
+    tables, sine_factor = {}, 1.0
     if settings.fits_profile and model is not None and profile is not None:
-        fit = fit_profile(profile, ratio, settings, depth_km)
+        band_hz = settings.band_hz or DEFAULT_FIT_BAND_HZ
+        ratio_in_band = stack_ratios(pairs, settings, depths, travel_time_s, band_hz)
+        fit = fit_profile(profile, ratio_in_band, settings, give_q=give_q)
         profile, model = fit.profile, fitted_model(model, fit.profile)
-        tables = {"fit": fit.parameters, "misfit": fit.misfit}
+        sine_factor, tables["fit"] = fit.sine_factor, fit.parameters
+        if fit.misfit:
+            tables["misfit"] = fit.misfit
         warnings += fit.warnings
 
-    incidence_deg, first_delay = settings.incidence_deg, events[0].delay
-    tables["ratio"] = ratio_table(ratio, profile, incidence_deg=incidence_deg, depth_km=depth_km)
+    incidences_deg = [refracted_deg(event.incidence_deg, sine_factor) for event in ratio.events]
+    tables["ratio"] = ratio_table(ratio, profile, sine_factor)
     tables["events"] = Table(
-        _events_table(events, depth_km)
-        | _strain_table(events, profile, incidence_deg, interval_velocity_km_s)
+        _events_table(events, depths.separation_km)
+        | _strain_table(events, profile, settings.incidence_deg, interval_velocity_km_s)
+        | {"incidence_deg": np.array(incidences_deg)}
     )
-    tables["traces"] = _traces(pairs, profile, settings, depth_km)
+    tables["traces"] = _traces(pairs, incidences_deg, profile, settings, depths)
+    first_delay = events[0].delay
     tables["correlation"] = Table(lag_s=first_delay.lags_s, correlation=first_delay.correlation)
     warnings += _strain_warnings(tables["events"])
 
@@ -101,50 +110,45 @@ def analyse(
         warnings.append(Note("borehole_no_mean_q"))
     return Borehole(
         station=records[0].surface.facts.station,
-        depth_km=depth_km,
+        depth_km=depths.lower_km,
         orientation_deg=orientation.azimuth_deg,
         travel_time_s=travel_time_s,
         interval_velocity_km_s=interval_velocity_km_s,
         peak_amplification=float(np.exp(np.log(tables["events"]["peak_amplification"]).mean())),
         delta_kappa_s=kappa.value_s,
         delta_kappa_error_s=kappa.error_s,
-        mean_q=kappa.mean_q(travel_time_s),
+        mean_q=kappa.mean_q(travel_time_s) if give_q else np.nan,
         band_hz=kappa.band_hz,
         tables=tables,
         profile=model,
         settings=asdict(settings),
-        assumptions=(*notes, *_assumptions(pairs, profile, settings)),
+        assumptions=(*notes, *_assumptions(pairs, profile, settings, sine_factor)),
         warnings=tuple(warnings),
+        upper_depth_km=depths.upper_km,
     )
 
 
-def _sensor_depth(
-    records: RecordPair, profile: Profile | None, settings: BoreholeSettings
-) -> tuple[float, list[Note]]:
-    """The depth in km: as given, else from the headers, else from the profile with a note."""
-    if settings.depth_km is not None:
-        return settings.depth_km, []
-    depth_km = records.downhole.facts.receiver_depth_km - records.surface.facts.receiver_depth_km
-    if depth_km > 0:
-        return depth_km, []
-    if profile is None:
-        raise InputError(Note("borehole_depth_unknown"))
-    depth_km = profile.half_space_km
-    return depth_km, [Note("borehole_depth_from_profile", depth_km=depth_km)]
+def _delay_warnings(pairs: Sequence[Pair], trusted: Bools) -> list[Note]:
+    if trusted.all():
+        return []
+    if not trusted.any():
+        return [Note("borehole_pulse_not_distinct")]
+    events = [pair.facts.event for pair, kept in zip(pairs, trusted, strict=True) if not kept]
+    return [Note("borehole_delays_left_out", events=events)]
 
 
 def _usable_events(
-    records: Sequence[RecordPair], settings: BoreholeSettings, depth_km: float
+    records: Sequence[RecordPair], settings: BoreholeSettings, separation_km: float
 ) -> tuple[list[BoreholeEvent], SensorOrientation, list[Note]]:
     """The events that can be used, their common orientation, and a warning for every other."""
-    pairs, estimates, warnings = _usable_pairs(records, settings, depth_km)
+    pairs, estimates, warnings = _usable_pairs(records, settings, separation_km)
     while pairs:
         orientation = common_orientation(estimates, pairs, given_deg=settings.orientation_deg)
         events, kept = [], []
         for index, (pair, estimate) in enumerate(zip(pairs, estimates, strict=True)):
             try:
                 rotated = in_surface_frame(pair, orientation.azimuth_deg)
-                events.append(_measure_event(rotated, estimate, depth_km))
+                events.append(_measure_event(rotated, estimate, separation_km))
             except Rejected as reason:
                 warnings.append(_left_out(pair.facts.event, reason))
             else:
@@ -157,7 +161,7 @@ def _usable_events(
 
 
 def _usable_pairs(
-    records: Sequence[RecordPair], settings: BoreholeSettings, depth_km: float
+    records: Sequence[RecordPair], settings: BoreholeSettings, separation_km: float
 ) -> tuple[list[Pair], list[EventOrientation], list[Note]]:
     """The pairs that can be used, the orientation from each, and a warning for every other."""
     pairs, estimates, warnings = [], [], []
@@ -167,7 +171,7 @@ def _usable_pairs(
             if settings.back_azimuth_deg is not None:
                 facts = replace(pair.facts, back_azimuth_deg=settings.back_azimuth_deg)
                 pair = replace(pair, facts=facts)
-            estimate = orient_event(pair, depth_km)
+            estimate = orient_event(pair, separation_km)
         except Rejected as reason:
             warnings.append(_left_out(event.surface.facts.event, reason))
         else:
@@ -180,17 +184,19 @@ def _left_out(event: str, reason: Rejected) -> Note:
     return Note("borehole_event_left_out", event=event, reason=str(reason))
 
 
-def _measure_event(pair: Pair, orientation: EventOrientation, depth_km: float) -> BoreholeEvent:
+def _measure_event(
+    pair: Pair, orientation: EventOrientation, separation_km: float
+) -> BoreholeEvent:
     """The delay and the peak velocities use both horizontals. All that follows uses SH."""
     return BoreholeEvent(
         pair=to_sh(pair),
         orientation=orientation,
-        delay=first_pulse(pair, depth_km),
+        delay=first_pulse(pair, separation_km),
         peak_velocities_cm_s=peak_velocities_cm_s(pair),
     )
 
 
-def _events_table(events: Sequence[BoreholeEvent], depth_km: float) -> Table:
+def _events_table(events: Sequence[BoreholeEvent], separation_km: float) -> Table:
     rows = [
         {
             "event": event.pair.facts.event,
@@ -199,7 +205,7 @@ def _events_table(events: Sequence[BoreholeEvent], depth_km: float) -> Table:
             "sh_orientation_deg": event.orientation.sh_azimuth_deg,
             "coherence": event.orientation.coherence,
             "lag_s": event.delay.lag_s,
-            "interval_velocity_km_s": depth_km / event.delay.lag_s,
+            "interval_velocity_km_s": separation_km / event.delay.lag_s,
             "correlation": correlation_at(event.pair, event.delay.lag_s),
             "peak_amplification": peak_amplification(event.pair),
         }
@@ -238,22 +244,24 @@ def _strain_warnings(events: Table) -> list[Note]:
 
 
 def _traces(
-    pairs: Sequence[Pair], profile: Profile | None, settings: BoreholeSettings, depth_km: float
+    pairs: Sequence[Pair],
+    incidences_deg: Sequence[float],
+    profile: Profile | None,
+    settings: BoreholeSettings,
+    depths: SensorDepths,
 ) -> Table:
     """The records of all events, one after another. A profile adds a synthetic surface record."""
     tables = []
-    for pair in pairs:
+    for pair, incidence_deg in zip(pairs, incidences_deg, strict=True):
         synthetic = None
         if profile is not None:
-            synthetic = synthetic_surface(
-                pair, profile, incidence_deg=settings.incidence_deg, depth_km=depth_km
-            )
+            synthetic = synthetic_surface(pair, profile, incidence_deg=incidence_deg, depths=depths)
         tables.append(traces_table(pair, synthetic, settings.low_pass_hz))
     return Table(joined_tables(tables))
 
 
 def _assumptions(
-    pairs: Sequence[Pair], profile: Profile | None, settings: BoreholeSettings
+    pairs: Sequence[Pair], profile: Profile | None, settings: BoreholeSettings, sine_factor: float
 ) -> list[Note]:
     """What is assumed about the pairs, once they have been rotated to SH, and about incidence."""
     notes = []
@@ -261,7 +269,18 @@ def _assumptions(
         notes.append(Note("borehole_no_back_azimuth"))
     if not all(pair.calibrated for pair in pairs):
         notes.append(Note("borehole_unit_unknown"))
-    if profile is not None and settings.incidence_deg == 0:
+    straight_deg = [straight_ray_deg(pair.facts) for pair in pairs]
+    known_deg = [angle_deg for angle_deg in straight_deg if angle_deg is not None]
+    if profile is not None and settings.incidence_from_events and known_deg:
+        notes.append(
+            Note(
+                "borehole_incidence_of_each_event",
+                range_deg=[min(known_deg), max(known_deg)],
+                sine_factor=sine_factor,
+                vertical_count=len(pairs) - len(known_deg),
+            )
+        )
+    elif profile is not None and settings.incidence_deg == 0:
         notes.append(Note("borehole_vertical_incidence"))
     notes.append(Note("borehole_interval_velocity_meaning"))
     return notes

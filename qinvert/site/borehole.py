@@ -27,9 +27,9 @@ class Borehole(Displayed):
     orientation_deg : float
         The azimuth of the downhole north (or first) component, in degrees.
     travel_time_s : float
-        The delay of S from the downhole sensor to the surface, in s: the median of the events.
+        The delay of S from the downhole sensor to the upper one, in s: the median of the events.
     interval_velocity_km_s : float
-        The depth over that delay, in km/s.
+        The distance between the sensors over that delay, in km/s.
     peak_amplification : float
         Peak acceleration at the surface over that downhole: the geometric mean of the events.
     delta_kappa_s : float
@@ -37,13 +37,15 @@ class Borehole(Displayed):
     delta_kappa_error_s : float
         Its standard error, in s.
     mean_q : float
-        The delay over Δκ. It is NaN unless Δκ is more than twice its error.
+        The delay over Δκ. It is NaN unless Δκ is more than twice its error, and if the delay is
+        doubted.
     band_hz : tuple of float
         The band in which Δκ was fitted, in Hz.
     tables : dict of Table
         ``events`` has a row for each event, and is what `to_dataframe` gives. ``ratio`` is the
         spectral ratio, ``traces`` has the low-passed records, and ``correlation`` is that of the
         first event. After a fit, ``fit`` has the parameters and ``misfit`` their misfit curves.
+        If the delay is doubted, a fitted Q is NaN and has no curve.
     profile : VelocityModel or None
         The fitted profile, or the given one if nothing was fitted.
     settings : dict
@@ -54,6 +56,8 @@ class Borehole(Displayed):
         What makes the result doubtful.
     inputs : tuple of dict, default ()
         The ``name`` and ``sha256`` of each file that was read.
+    upper_depth_km : float, default 0.0
+        The depth of the upper sensor, in km. The results call its motion that of the surface.
 
     Examples
     --------
@@ -90,6 +94,7 @@ class Borehole(Displayed):
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     inputs: tuple[dict[str, str], ...] = ()
+    upper_depth_km: float = 0.0
 
     @property
     def event_count(self) -> int:
@@ -118,7 +123,7 @@ def borehole_findings(borehole: Borehole) -> list[Note]:
         Note(
             "borehole_delay_and_amplification",
             travel_time_s=borehole.travel_time_s,
-            depth_km=borehole.depth_km,
+            depth_km=borehole.depth_km - borehole.upper_depth_km,
             interval_velocity_km_s=borehole.interval_velocity_km_s,
             peak_amplification=borehole.peak_amplification,
             event_count=borehole.event_count,
@@ -150,4 +155,6 @@ def borehole_findings(borehole: Borehole) -> list[Note]:
             )
             for row in range(len(fit["value"]))
         ]
+        if np.isfinite(fit["error"]).any():
+            findings.append(Note("borehole_fit_errors_meaning"))
     return findings

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Floats
+from .._base import Bools, Floats
 from .._notes import Note
 from ..spectra.fourier import running_mean
 from ..spectra.record import Rejected
@@ -29,6 +30,8 @@ LEAST_RIVAL = 0.1
 """A correlation has ripples of about this size, so no pulse is compared with less."""
 DISTINCT_MARGIN = 1.5
 """A pulse that is not this many times higher than the peaks before it may be the wrong one."""
+LARGEST_DELAY_DEPARTURE = 0.4
+"""Incidence can change a delay by this share. A larger change means another pulse."""
 CORRELATED_S = 1.5
 """The time after the S arrival over which the paper computes its correlation coefficient."""
 
@@ -109,3 +112,18 @@ def correlation_at(pair: Pair, lag_s: float) -> float:
     samples = np.arange(arrival, end)
     delayed = np.interp(samples + lag_s / pair.interval_s, np.arange(len(surface)), surface)
     return float(np.corrcoef(downhole[samples], delayed)[0, 1])
+
+
+def common_delay(delays: Sequence[Delay]) -> tuple[float, Bools]:
+    """The median delay of the events whose pulses can be trusted, and which events those are.
+
+    They must be distinct and agree with each other. Unless that holds for more than half of the
+    events, none is trusted, and the median is that of all.
+    """
+    lags_s = np.array([delay.lag_s for delay in delays])
+    trusted = np.array([not delay.is_doubtful for delay in delays])
+    if trusted.any():
+        trusted &= np.abs(lags_s / np.median(lags_s[trusted]) - 1) <= LARGEST_DELAY_DEPARTURE
+    if trusted.mean() > 0.5:
+        return float(np.median(lags_s[trusted])), trusted
+    return float(np.median(lags_s)), np.zeros(len(delays), dtype=bool)

@@ -4,37 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from .._base import Floats, reciprocal, rms, rows_to_columns
 from .._display import Table
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
-from ..spectra.fits import long_run_variance
+from .fit_errors import standard_errors
+from .fit_search import Residual, solve, solve_with_refraction, starting_grid
 from .profile import Profile
 from .ratio import StackedRatio
 from .settings import BoreholeSettings, LayerGroups
 
-DEFAULT_BAND_HZ = (0.5, 20.0)
+DEFAULT_FIT_BAND_HZ = (0.5, 20.0)
 """The band that holds the first resonances of most sites."""
 Q_RANGE = (1.0, 2000.0)
 """From a layer that no wave crosses to one whose damping cannot be seen."""
 VS_FACTOR_RANGE = (0.5, 2.0)
 """A logged velocity is seldom wrong by more than a factor of 2."""
-STARTING_Q = 15
-"""Typical of soil. The misfit has one minimum in Q, so the choice matters little."""
-STARTING_LOG_VS_FACTOR = 0.5
-"""The starting factors on Vs reach from exp(−0.5) to exp(0.5), which is inside their range."""
-STARTING_GRID_SIZE = 150
-"""About this many starting profiles are tried, however many groups have their Vs fitted."""
-STARTS_REFINED = 4
-"""Least squares is run from this many of the best, in case the very best is in a side minimum."""
-DAMPING = 1e-12
-"""Lets JᵀJ be inverted when a parameter has no effect. Its error is then very large."""
+FEWEST_CORRELATED_POINTS = 10
+"""Even without smoothing, neighbouring centre frequencies share the spectrum's own frequencies."""
 LARGEST_LOG_ERROR = 1
 """A value that is uncertain by more than a factor of e is not determined."""
 AT_LIMIT = 0.02
@@ -45,9 +36,6 @@ CURVE_POINTS = 41
 """An odd number, so that the fitted value is on its misfit curve."""
 Q_CURVE_HALF_WIDTH, VS_CURVE_HALF_WIDTH = 1.5, 0.3
 """In the natural logarithm. The misfit is much more sensitive to Vs than to Q."""
-
-Residual = Callable[[Floats], Floats]
-"""Gives the predicted less the observed log ratio, for the logarithms of the parameters."""
 
 
 @dataclass(frozen=True)
@@ -72,44 +60,92 @@ class LayerParameter:
 
 @dataclass(frozen=True, eq=False)
 class ProfileFit:
-    """The fitted profile, each parameter with its error, and the misfit against each parameter."""
+    """The fitted profile, each parameter with its error, and the misfit against each parameter.
+
+    ``sine_factor`` multiplies the sine of each event's incidence.
+    """
 
     profile: Profile
+    sine_factor: float
     parameters: Table
     misfit: Table
     warnings: Sequence[Note]
 
 
 def fit_profile(
-    profile: Profile, ratio: StackedRatio, settings: BoreholeSettings, depth_km: float
+    profile: Profile, ratio: StackedRatio, settings: BoreholeSettings, *, give_q: bool
 ) -> ProfileFit:
-    """Least squares on the log ratio. The unknowns are the logarithms of the parameters."""
-    parameters = _parameters(profile, settings, depth_km)
+    """Least squares on the log ratio. Without `give_q`, Q is fitted but then left out.
+
+    The unknowns are the logarithms of the parameters. For straight rays, a last one is the square
+    of a factor on the sines of their incidences, from 0 to 1. It allows for the refraction between
+    the sources and the profile, without which a wrong incidence would be taken for damping.
+    """
+    parameters = _parameters(profile, settings, ratio.depths.lower_km)
+    count = len(parameters)
+    refracts = settings.incidence_from_events and any(each.incidence_deg for each in ratio.events)
     observed = ratio.observed()
-    low_hz, high_hz = settings.band_hz or DEFAULT_BAND_HZ
-    inside = (ratio.centres_hz >= low_hz) & (ratio.centres_hz <= high_hz) & np.isfinite(observed)
+    inside = np.isfinite(observed)
     # The errors need a few more values than there are parameters.
-    if inside.sum() < 5 + 2 * len(parameters):
+    if inside.sum() < 5 + 2 * count:
         raise InputError(Note("borehole_band_too_noisy"))
 
-    def changed_profile(log_values: Floats) -> Profile:
-        trial = profile
-        for parameter, value in zip(parameters, np.exp(log_values), strict=True):
-            trial = parameter.change(trial, parameter.layers, value)
-        return trial
+    def sine_factor(unknowns: Floats) -> float:
+        return float(np.sqrt(unknowns[-1])) if refracts else 1.0
 
-    def residual(log_values: Floats) -> Floats:
-        return (ratio.predicted(changed_profile(log_values)) - observed)[inside]
+    def residual(unknowns: Floats) -> Floats:
+        trial = _changed(profile, parameters, unknowns[:count])
+        return (ratio.predicted(trial, sine_factor(unknowns)) - observed)[inside]
 
     log_limits = np.log([parameter.limits for parameter in parameters]).T
-    starts = _best_starts(residual, q_count=len(settings.fit_q), vs_count=len(settings.fit_vs))
-    solutions = [least_squares(residual, start, bounds=log_limits) for start in starts]
-    best = min(solutions, key=lambda solution: solution.cost)
+    starts = starting_grid(q_count=len(settings.fit_q), vs_count=len(settings.fit_vs))
+    if refracts:
+        best = solve_with_refraction(residual, starts, log_limits)
+    else:
+        best = solve(residual, starts, log_limits)
 
-    log_errors = _standard_errors(best.fun, best.jac)
-    at_limit = np.abs(best.x - log_limits).min(axis=0) < AT_LIMIT
+    log_values = best.unknowns[:count]
+    log_errors = standard_errors(
+        best.residuals,
+        best.jacobian,
+        prior_weights=best.prior_weights,
+        correlated_points=_correlated_points(ratio, settings),
+    )[:count]
+    at_limit = np.abs(log_values - log_limits).min(axis=0) < AT_LIMIT
     log_errors[(log_errors > LARGEST_LOG_ERROR) | at_limit] = np.inf
-    values = np.array([parameter.scale for parameter in parameters]) * np.exp(best.x)
+    given = [index for index, each in enumerate(parameters) if give_q or each.name != "q"]
+    values = np.full(count, np.nan)
+    values[given] = [parameters[index].scale * np.exp(log_values[index]) for index in given]
+    return ProfileFit(
+        profile=_changed(profile, [parameters[index] for index in given], log_values[given]),
+        sine_factor=sine_factor(best.unknowns),
+        parameters=Table(
+            parameter=np.array([parameter.name for parameter in parameters]),
+            layers=np.array([parameter.label for parameter in parameters]),
+            value=values,
+            error=values * log_errors,
+        ),
+        misfit=_misfit_curves(residual, parameters, best.unknowns, values),
+        warnings=_warnings(parameters, values, log_errors, rms(best.residuals)),
+    )
+
+
+def _changed(profile: Profile, parameters: Sequence[LayerParameter], log_values: Floats) -> Profile:
+    for parameter, value in zip(parameters, np.exp(log_values), strict=True):
+        profile = parameter.change(profile, parameter.layers, value)
+    return profile
+
+
+def _correlated_points(ratio: StackedRatio, settings: BoreholeSettings) -> int:
+    """The number of centre frequencies within the whole width of the smoothing."""
+    step_decades = np.log10(ratio.centres_hz[1] / ratio.centres_hz[0])
+    half_width = 0 if settings.smoothing == "none" else settings.smooth_decades
+    return max(round(2 * half_width / step_decades), FEWEST_CORRELATED_POINTS)
+
+
+def _warnings(
+    parameters: Sequence[LayerParameter], values: Floats, log_errors: Floats, misfit: float
+) -> list[Note]:
     warnings = [
         Note(
             "borehole_parameter_not_determined",
@@ -118,21 +154,11 @@ def fit_profile(
             value=float(value),
         )
         for parameter, value, error in zip(parameters, values, log_errors, strict=True)
-        if np.isinf(error)
+        if np.isinf(error) and np.isfinite(value)
     ]
-    if rms(best.fun) > LARGEST_RMS:
-        warnings.append(Note("borehole_poor_fit", rms_factor=float(np.exp(rms(best.fun)))))
-    return ProfileFit(
-        profile=changed_profile(best.x),
-        parameters=Table(
-            parameter=np.array([parameter.name for parameter in parameters]),
-            layers=np.array([parameter.label for parameter in parameters]),
-            value=values,
-            error=values * log_errors,
-        ),
-        misfit=_misfit_curves(residual, parameters, best.x, values),
-        warnings=warnings,
-    )
+    if misfit > LARGEST_RMS:
+        warnings.append(Note("borehole_poor_fit", rms_factor=float(np.exp(misfit))))
+    return warnings
 
 
 def fitted_model(model: VelocityModel, fitted: Profile) -> VelocityModel:
@@ -193,42 +219,21 @@ def _layer_indices(groups: LayerGroups, above_sensor: int, name: str) -> list[li
     return [[int(layer) - 1 for layer in group] for group in groups]
 
 
-def _best_starts(residual: Residual, *, q_count: int, vs_count: int) -> list[Floats]:
-    """The best few points of a grid, since resonances give the misfit many minima in Vs."""
-    points_per_group = int(STARTING_GRID_SIZE ** (1 / max(vs_count, 1)))
-    # An odd number of points includes the profile as it was given.
-    points_per_group = points_per_group // 2 * 2 + 1
-    log_factors = np.zeros(1)
-    if points_per_group > 1:
-        log_factors = np.linspace(-STARTING_LOG_VS_FACTOR, STARTING_LOG_VS_FACTOR, points_per_group)
-    log_q = [np.log(STARTING_Q)] * q_count
-    starts = [np.array([*log_q, *log_vs]) for log_vs in product(log_factors, repeat=vs_count)]
-    starts.sort(key=lambda start: float(np.sum(residual(start) ** 2)))
-    return starts[:STARTS_REFINED]
-
-
-def _standard_errors(residuals: Floats, jacobian: Floats) -> Floats:
-    """The roots of the diagonal of σ² (JᵀJ)⁻¹."""
-    count = jacobian.shape[1]
-    # Smoothing correlates neighbouring residuals, which the long-run variance allows for.
-    variance = long_run_variance(residuals, count)
-    inverse = np.linalg.inv(jacobian.T @ jacobian + DAMPING * np.eye(count))
-    return np.sqrt(variance * np.diag(inverse))
-
-
 def _misfit_curves(
-    residual: Residual, parameters: list[LayerParameter], log_values: Floats, values: Floats
+    residual: Residual, parameters: list[LayerParameter], unknowns: Floats, values: Floats
 ) -> Table:
     """The rms misfit as each parameter changes, while the others keep their fitted values."""
     rows = []
-    for parameter, value, direction in zip(parameters, values, np.eye(len(values)), strict=True):
+    for parameter, value, direction in zip(parameters, values, np.eye(len(unknowns)), strict=False):
+        if np.isnan(value):
+            continue
         for shift in np.linspace(-1, 1, CURVE_POINTS) * parameter.curve_half_width:
             rows.append(
                 {
                     "parameter": parameter.name,
                     "layers": parameter.label,
                     "value": value * np.exp(shift),
-                    "rms": rms(residual(log_values + shift * direction)),
+                    "rms": rms(residual(unknowns + shift * direction)),
                 }
             )
     return Table(rows_to_columns(rows))

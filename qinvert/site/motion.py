@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._base import Columns, Floats
 from ..spectra.record import RecordFacts
+from .geometry import SensorDepths
 from .pairs import Pair
 from .profile import Profile
 from .propagator import transfer
@@ -60,13 +61,19 @@ def sine_of_incidence(facts: RecordFacts, incidence_deg: float) -> float:
 
 
 def synthetic_surface(
-    pair: Pair, profile: Profile, *, incidence_deg: float, depth_km: float
+    pair: Pair, profile: Profile, *, incidence_deg: float, depths: SensorDepths
 ) -> Floats:
     """The first surface component, made from the downhole one and a profile (equation 12)."""
     count = pair.downhole.shape[1]
     # Padding to twice the length keeps the ringing from wrapping around to the start.
     frequency_hz = np.fft.rfftfreq(2 * count, pair.interval_s)
-    ratio = transfer(profile, frequency_hz, incidence_deg=incidence_deg, depth_km=depth_km)
+    ratio = transfer(
+        profile,
+        frequency_hz,
+        incidence_deg=incidence_deg,
+        depth_km=depths.lower_km,
+        to_depth_km=depths.upper_km,
+    )
     return np.fft.irfft(np.fft.rfft(pair.downhole[0], 2 * count) * ratio)[:count]
 
 

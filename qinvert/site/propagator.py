@@ -35,7 +35,21 @@ def transfer(
     log_ratio -= _log_motion(
         profile, frequency_hz, slowness, profile.checked_depth(depth_km), outcrop=outcrop
     )
-    return np.exp(np.minimum(log_ratio.real, LARGEST_LOGARITHM) + 1j * log_ratio.imag)
+    return _exponential(log_ratio)
+
+
+def motion_at(
+    profile: Profile, frequency_hz: Floats, depth_km: float, incidence_deg: float
+) -> Array:
+    """The motion at a depth, for unit motion at the surface."""
+    if depth_km == 0:
+        return np.ones(len(frequency_hz), dtype=complex)
+    slowness = profile.slowness_s_km(incidence_deg)
+    return _exponential(_log_motion(profile, frequency_hz, slowness, depth_km, outcrop=False))
+
+
+def _exponential(logarithm: Array) -> Array:
+    return np.exp(np.minimum(logarithm.real, LARGEST_LOGARITHM) + 1j * logarithm.imag)
 
 
 def _log_motion(

@@ -9,6 +9,10 @@ import numpy as np
 
 from .._base import Bools, Floats
 from .._display import Table
+from .._errors import InputError
+from .._notes import Note
+from .geometry import SensorDepths, event_incidence_deg, refracted_deg
+from .matching import RecordMatch, record_match
 from .pairs import Pair
 from .profile import Profile
 from .propagator import TINY, transfer
@@ -24,43 +28,27 @@ NEAREST_WEIGHT = 1e-9
 """The weight of the nearest frequency. It matters only where no other is within the smoothing."""
 ALMOST_ZERO_HZ = 1e-9
 """Stands for 0 Hz on a logarithmic axis."""
-LEAST_POWER_GAIN = 1e-30
-"""Keeps the predicted downhole power finite where a trial profile lets nothing through."""
 
 
 @dataclass(frozen=True, eq=False)
 class EventRatio:
-    """One event's power spectra, and the smoothing that makes a ratio of them.
+    """One event's smoothed ratio. ``observed`` is its logarithm at each centre frequency.
 
     ``weights`` has a row for each centre frequency, and ``above_noise`` says which of those count.
     """
 
-    frequency_hz: Floats
-    surface_power: Floats
-    downhole_power: Floats
-    downhole_noise_power: Floats
+    observed: Floats
     weights: Floats
     above_noise: Bools
     incidence_deg: float
-    depth_km: float
+    match: RecordMatch
 
-    def observed(self) -> Floats:
-        """The logarithm of the amplitude ratio at each centre frequency."""
-        return self._log_ratio(self.downhole_power)
-
-    def predicted(self, profile: Profile) -> Floats:
-        """The same, with the downhole power that a profile predicts: surface / |H|² + noise.
-
-        Smoothing and noise lower the peaks, as damping does. So the prediction gets both too.
-        """
-        ratio = transfer(
-            profile, self.frequency_hz, incidence_deg=self.incidence_deg, depth_km=self.depth_km
+    def predicted(self, profile: Profile, sine_factor: float) -> Floats:
+        """The logarithm of the ratio that a profile predicts, with this window and this noise."""
+        from_upper, from_lower = self.match.powers(
+            profile, refracted_deg(self.incidence_deg, sine_factor)
         )
-        power_gain = np.maximum(np.abs(ratio) ** 2, LEAST_POWER_GAIN)
-        return self._log_ratio(self.surface_power / power_gain + self.downhole_noise_power)
-
-    def _log_ratio(self, downhole_power: Floats) -> Floats:
-        return np.log(self.weights @ self.surface_power / (self.weights @ downhole_power)) / 2
+        return self.observed + np.log(self.weights @ from_lower / (self.weights @ from_upper)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +57,7 @@ class StackedRatio:
 
     centres_hz: Floats
     events: Sequence[EventRatio]
+    depths: SensorDepths
 
     def mean(self, values: Sequence[Floats]) -> Floats:
         """The mean over the events that are above noise at each frequency; NaN where none is."""
@@ -79,46 +68,65 @@ class StackedRatio:
 
     def observed(self) -> Floats:
         """The mean logarithm of the observed ratio."""
-        return self.mean([event.observed() for event in self.events])
+        return self.mean([event.observed for event in self.events])
 
-    def predicted(self, profile: Profile) -> Floats:
+    def predicted(self, profile: Profile, sine_factor: float) -> Floats:
         """The mean logarithm of the ratio that a profile predicts."""
-        return self.mean([event.predicted(profile) for event in self.events])
+        return self.mean([event.predicted(profile, sine_factor) for event in self.events])
+
+    def mean_transfer(self, profile: Profile, sine_factor: float) -> Floats:
+        """The amplitude of the transfer function, unsmoothed: the geometric mean of the events."""
+        ratios = [
+            transfer(
+                profile,
+                self.centres_hz,
+                incidence_deg=refracted_deg(event.incidence_deg, sine_factor),
+                depth_km=self.depths.lower_km,
+                to_depth_km=self.depths.upper_km,
+            )
+            for event in self.events
+        ]
+        return np.exp(np.log(np.abs(ratios) + TINY).mean(axis=0))
 
 
 def stack_ratios(
-    pairs: Sequence[Pair], settings: BoreholeSettings, depth_km: float
+    pairs: Sequence[Pair],
+    settings: BoreholeSettings,
+    depths: SensorDepths,
+    delay_s: float,
+    band_hz: tuple[float, float] = (0, np.inf),
 ) -> StackedRatio:
     """Smooth every event's spectra, up to the highest frequency that all of them record."""
     highest_hz = min(HIGHEST_HZ, *(pair.highest_hz for pair in pairs))
     centres_hz = np.geomspace(LOWEST_HZ, highest_hz, CENTRE_COUNT)
-    events = [_event_ratio(pair, centres_hz, settings, depth_km) for pair in pairs]
-    return StackedRatio(centres_hz=centres_hz, events=events)
+    centres_hz = centres_hz[(centres_hz >= band_hz[0]) & (centres_hz <= band_hz[1])]
+    if not len(centres_hz):
+        raise InputError(Note("borehole_band_too_noisy"))
+    events = [_event_ratio(pair, centres_hz, settings, depths, delay_s) for pair in pairs]
+    return StackedRatio(centres_hz=centres_hz, events=events, depths=depths)
 
 
 def _event_ratio(
-    pair: Pair, centres_hz: Floats, settings: BoreholeSettings, depth_km: float
+    pair: Pair, centres_hz: Floats, settings: BoreholeSettings, depths: SensorDepths, delay_s: float
 ) -> EventRatio:
     frequency_hz = pair.frequencies()
     weights = smoothing_weights(
         frequency_hz, centres_hz, settings.smoothing, settings.smooth_decades
     )
-    noise_power: Floats = np.zeros(len(frequency_hz))
-    if pair.noise is not None:
-        noise_power = pair.power(pair.downhole, window=pair.noise) + TINY
     mostly_above_noise = weights @ pair.above_noise() > 0.5
     resolved = centres_hz >= FEWEST_CYCLES * frequency_hz[1]
     # A fit computes the transfer function many times, so frequencies without weight are dropped.
-    used = weights.any(axis=0)
+    used = np.asarray(weights.any(axis=0))
+    weights = weights[:, used]
+    upper_power, lower_power = (
+        weights @ (pair.power(samples)[used] + TINY) for samples in (pair.surface, pair.downhole)
+    )
     return EventRatio(
-        frequency_hz=frequency_hz[used],
-        surface_power=pair.power(pair.surface)[used] + TINY,
-        downhole_power=pair.power(pair.downhole)[used] + TINY,
-        downhole_noise_power=noise_power[used],
-        weights=weights[:, used],
+        observed=np.log(upper_power / lower_power) / 2,
+        weights=weights,
         above_noise=mostly_above_noise & resolved,
-        incidence_deg=settings.incidence_deg,
-        depth_km=depth_km,
+        incidence_deg=event_incidence_deg(pair.facts, settings),
+        match=record_match(pair, depths, used, delay_s),
     )
 
 
@@ -141,13 +149,11 @@ def smoothing_weights(
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def ratio_table(
-    ratio: StackedRatio, profile: Profile | None, *, incidence_deg: float, depth_km: float
-) -> Table:
+def ratio_table(ratio: StackedRatio, profile: Profile | None, sine_factor: float) -> Table:
     """The observed ratio with its scatter between events, and what a profile predicts."""
     mean = ratio.observed()
     count = np.sum([event.above_noise for event in ratio.events], axis=0)
-    mean_square = ratio.mean([(event.observed() - mean) ** 2 for event in ratio.events])
+    mean_square = ratio.mean([(event.observed - mean) ** 2 for event in ratio.events])
     degrees_of_freedom = np.where(count > 1, count - 1, np.nan)
     table = Table(
         frequency_hz=ratio.centres_hz,
@@ -156,8 +162,6 @@ def ratio_table(
         events=count,
     )
     if profile is not None:
-        table["predicted"] = np.exp(ratio.predicted(profile))
-        table["transfer"] = np.abs(
-            transfer(profile, ratio.centres_hz, incidence_deg=incidence_deg, depth_km=depth_km)
-        )
+        table["predicted"] = np.exp(ratio.predicted(profile, sine_factor))
+        table["transfer"] = ratio.mean_transfer(profile, sine_factor)
     return table

@@ -19,6 +19,14 @@ WINDOW_RANGE_S = (0.5, 3600)
 """A shorter window has too few frequencies for a ratio, and no S wave lasts longer."""
 
 
+class DefaultAngle(float):
+    """An angle that can be told from the same number when a user gives it."""
+
+
+EACH_EVENTS_OWN = DefaultAngle(0.0)
+"""The default incidence. It equals 0, as it was released, but a 0 that is given means vertical."""
+
+
 @dataclass(frozen=True)
 class BoreholeSettings:
     """The arguments of `qinvert.analyse_borehole` that steer the analysis, checked."""
@@ -34,6 +42,8 @@ class BoreholeSettings:
     low_pass_hz: float = 10.0
     fit_q: LayerGroups = ()
     fit_vs: LayerGroups = ()
+    upper_depth_km: float | None = None
+    incidence_from_events: bool = False
 
     def __post_init__(self) -> None:
         one_of("smoothing", self.smoothing, get_args(Smoothing))
@@ -44,6 +54,10 @@ class BoreholeSettings:
             band("The band", self.band_hz)
         if self.depth_km is not None:
             within("The sensor's depth in km", self.depth_km, *SENSOR_DEPTH_RANGE_KM)
+        if self.upper_depth_km is not None:
+            within(
+                "The upper sensor's depth in km", self.upper_depth_km, 0, SENSOR_DEPTH_RANGE_KM[1]
+            )
         if self.window_s is not None:
             within("The window length in s", self.window_s, *WINDOW_RANGE_S)
         if self.orientation_deg is not None:

@@ -9,7 +9,7 @@ from ..io.inputs import ModelLike, TableLike
 from ..io.models.reader import read_velocity_model
 from ..site.analysis import analyse
 from ..site.borehole import Borehole
-from ..site.settings import BoreholeSettings, LayerGroups, Smoothing
+from ..site.settings import EACH_EVENTS_OWN, BoreholeSettings, LayerGroups, Smoothing
 from ..spectra.record import Quantity
 from .one_station import read_pairs
 from .records.metadata import InventoryLike, RecordsLike, Unit, read_record_metadata
@@ -31,7 +31,7 @@ def analyse_borehole(
     depth_km: float | None = None,
     orientation_deg: float | None = None,
     back_azimuth_deg: float | None = None,
-    incidence_deg: float = 0.0,
+    incidence_deg: float = EACH_EVENTS_OWN,
     window_s: float | None = None,
     band_hz: tuple[float, float] | None = None,
     smoothing: Smoothing = "konno-ohmachi",
@@ -39,6 +39,7 @@ def analyse_borehole(
     low_pass_hz: float = 10.0,
     fit_q: LayerGroups = (),
     fit_vs: LayerGroups = (),
+    upper_depth_km: float | None = None,
 ) -> Borehole:
     """Analyse surface and downhole records of one or more events (Seale & Archuleta 1989).
 
@@ -76,8 +77,10 @@ def analyse_borehole(
     back_azimuth_deg : float, optional
         The direction from the station to the source in degrees, for all events. By default it is
         from the headers.
-    incidence_deg : float, default 0.0
-        The angle of the wave from the vertical in the half-space, in degrees.
+    incidence_deg : float, optional
+        The angle of the wave from the vertical in the half-space, in degrees, for all events. By
+        default each event has that of a straight ray from its source, or 0 if its position is not
+        known. A fit may then steepen all those rays together.
     window_s : float, optional
         The length of the window after the S arrival, in s. By default it reaches 2 s beyond 95%
         of the energy.
@@ -94,6 +97,8 @@ def analyse_borehole(
         gives two layers one Q, and ``[[1], [2]]`` gives each its own.
     fit_vs : sequence of sequences of int, default ()
         Groups of layers that each share a fitted factor on Vs.
+    upper_depth_km : float, optional
+        The depth of the upper sensor, in km. By default it is from the headers, or else 0.
 
     Returns
     -------
@@ -109,7 +114,8 @@ def analyse_borehole(
     Notes
     -----
     Δκ is from ln(surface / downhole) = constant − π Δκ f, and the mean Q is the delay over Δκ. A
-    profile is fitted by least squares to the logarithm of the smoothed ratio.
+    profile is fitted by least squares to the logarithm of the smoothed ratio. Where the delay
+    is doubted, neither Q is given.
 
     Examples
     --------
@@ -131,11 +137,12 @@ def analyse_borehole(
     >>> round(borehole.interval_velocity_km_s, 1), round(borehole.profile.qs[0])
     (0.3, 10)
     """
+    from_events = incidence_deg is EACH_EVENTS_OWN
     settings = BoreholeSettings(
         depth_km=depth_km,
         orientation_deg=orientation_deg,
         back_azimuth_deg=back_azimuth_deg,
-        incidence_deg=incidence_deg,
+        incidence_deg=0.0 if from_events else incidence_deg,
         window_s=window_s,
         band_hz=band_hz,
         smoothing=smoothing,
@@ -143,6 +150,8 @@ def analyse_borehole(
         low_pass_hz=low_pass_hz,
         fit_q=fit_q,
         fit_vs=fit_vs,
+        upper_depth_km=upper_depth_km,
+        incidence_from_events=from_events,
     )
     model = None if profile is None else read_velocity_model(profile, site=True)
     record_metadata = read_record_metadata(

@@ -80,8 +80,6 @@ def read_pairs(
         upper, lower = _split_by_depth(upper, metadata)
     else:
         lower = load_records(downhole, metadata)
-    if upper[0].depth_km:
-        metadata.warnings.append(Note("borehole_upper_sensor_buried", depth_km=upper[0].depth_km))
 
     pairs = []
     for surface in upper:

@@ -64,6 +64,36 @@ for case in ("scaling-predict-fit", "scaling-predict-station", "stored-scaling-p
         "printed/rows/sigma": "The release gave the scatter of event means, not of one record."
     }
 
+# Boreholes. The right values are tested in tests/site/test_fit.py.
+PREDICTED = {"*/predicted": "The release left the window and the upper sensor's noise out of it."}
+OWN_INCIDENCE = PREDICTED | dict.fromkeys(
+    ["*/transfer", "*/synthetic"], "The release took oblique events as vertical."
+)
+REFITTED = OWN_INCIDENCE | dict.fromkeys(
+    ["*fit*/value", "*fit*/error", "misfit.csv/rms", "profile.csv/qs"],
+    "The fit follows the corrected prediction, and its errors allow for uneven residuals.",
+)
+CORRECTED["site-borehole-profile"] = PREDICTED
+CORRECTED["python-keyword-analyse-borehole-incidence_deg"] = PREDICTED
+CORRECTED["python-analyse-borehole"] = OWN_INCIDENCE
+for keyword in (
+    "depth_km",
+    "orientation_deg",
+    "back_azimuth_deg",
+    "window_s",
+    "band_hz",
+    "smoothing",
+    "smooth_decades",
+    "low_pass_hz",
+):
+    CORRECTED[f"python-keyword-analyse-borehole-{keyword}"] = OWN_INCIDENCE
+CORRECTED["python-keyword-analyse-borehole-fit_q"] = REFITTED
+CORRECTED["python-keyword-analyse-borehole-fit_vs"] = REFITTED
+CORRECTED["site-borehole-fit-q"] = REFITTED
+CORRECTED["site-borehole-fit-q-vs"] = REFITTED | dict.fromkeys(
+    ["profile.csv/vs_km_s", "events.csv/vertical_strain"], "They follow the fitted Vs."
+)
+
 
 def tolerance_of(name):
     if IS_RECORDING_MACHINE:

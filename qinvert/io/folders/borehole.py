@@ -16,6 +16,7 @@ from .staging import new_folder
 STORED_ATTRIBUTES = (
     "station",
     "depth_km",
+    "upper_depth_km",
     "orientation_deg",
     "travel_time_s",
     "interval_velocity_km_s",

@@ -39,8 +39,17 @@ def borehole_outer_sensors_used(depths_km: Sequence[float]) -> str:
 @sentence
 def borehole_upper_sensor_buried(depth_km: float) -> str:
     return (
-        f"The upper sensor is {1000 * depth_km:g} m deep. It is treated as if it were at the "
-        "surface."
+        f"The upper sensor is {1000 * depth_km:g} m deep. The results are for the ground below "
+        "it, and call its motion that of the surface."
+    )
+
+
+@sentence
+def borehole_sensors_out_of_order(upper_km: float, lower_km: float) -> str:
+    how = option("depth_km=... and upper_depth_km=...", "--depth and --upper-depth")
+    return (
+        f"The downhole sensor, at {1000 * lower_km:g} m, must be below the upper one, at "
+        f"{1000 * upper_km:g} m. Give both depths from the ground, with {how}"
     )
 
 
@@ -133,6 +142,19 @@ def borehole_vertical_incidence() -> str:
 
 
 @sentence
+def borehole_incidence_of_each_event(
+    range_deg: Sequence[float], sine_factor: float, vertical_count: int
+) -> str:
+    angles = " to ".join(dict.fromkeys(f"{angle:.0f}°" for angle in range_deg))
+    text = f"Each event's incidence is that of a straight ray from its source: {angles}."
+    if sine_factor != 1:
+        text += f" To allow for refraction, the fit multiplied the sines by {sine_factor:.2f}."
+    if vertical_count:
+        text += f" It is vertical for {counted(vertical_count, 'event')} without a position."
+    return f"{text} To set one angle for all, give {option('incidence_deg=...', '--incidence')}."
+
+
+@sentence
 def borehole_interval_velocity_meaning() -> str:
     return "The interval velocity is the depth over the delay. Oblique incidence makes it too high."
 
@@ -164,8 +186,16 @@ def borehole_low_coherence(coherence: float) -> str:
 @sentence
 def borehole_pulse_not_distinct() -> str:
     return (
-        "The first pulse is not distinct in every event. So the interval velocity is uncertain, "
-        "and the orientation may be wrong by 180°."
+        "The first pulse is not distinct, or not the same, in half or more of the events. So the "
+        "interval velocity is uncertain, the orientation may be wrong by 180°, and no Q is given."
+    )
+
+
+@sentence
+def borehole_delays_left_out(events: Sequence[str]) -> str:
+    return (
+        f"The first pulse of {listing(events)} is weak, or unlike that of the other events. It "
+        "does not count in the interval velocity."
     )
 
 
@@ -279,3 +309,8 @@ def borehole_fitted_parameter(parameter: str, layers: str, value: float, error: 
     if math.isfinite(error):
         return f"The fitted {name} is {value:.3g} ± {error:.2g}{_parameter_unit(parameter)}."
     return f"The fitted {name} is not determined."
+
+
+@sentence
+def borehole_fit_errors_meaning() -> str:
+    return "These are standard errors. They take the rest of the profile as exact."
