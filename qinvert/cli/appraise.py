@@ -102,6 +102,8 @@ def bounds(result: Result, progress: Progress, **chosen: Any) -> Appraisal:
     """Strict bounds on mean 1/Q and vertical t* over depth ranges."""
     from ..workflows.appraise import bounds
 
+    if "kappa_error_s" not in result.data:
+        output.remark("warning", options.unused_flags("no_errors", "estimate_sigma"))
     return bounds(result, **chosen)
 
 
@@ -217,6 +219,8 @@ def perturb(result: Result, jobs: int, scheduler: str | None, **chosen: Any) -> 
     from ..workflows.appraise import perturb
     from ..workflows.workers import workers
 
+    if chosen["lateral_km"] is None:
+        output.remark("warning", options.unused_flags("no_sections", "grid_km"))
     with workers(jobs, scheduler) as executor:
         return perturb(result, executor=executor, **chosen)
 
@@ -257,4 +261,7 @@ def total_q(result: Result, progress: Progress, **chosen: Any) -> Appraisal:
     """Total Q(f), from the run's Q(z) and the decay of A0 with distance."""
     from ..workflows.appraise import total_q
 
+    if chosen["c"] is not None:
+        fitting = ("velocity_km_s", "station_terms", "same_source")
+        output.remark("warning", options.unused_flags("c_given", *fitting))
     return total_q(result, **chosen)

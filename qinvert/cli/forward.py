@@ -25,6 +25,7 @@ from . import output
 @o.geometry
 @o.observations
 @o.as_json
+@o.noting_typed
 def forward(data: str, model: str, q: str, as_json: bool, **options: Any) -> None:
     """Print the κ that a Q model predicts for each row, as CSV."""
     from ..inversion.settings import Settings

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
 @options.model_format
 @options.parallel
 @options.as_json
+@options.noting_typed
 def measure(
     *,
     records: tuple[str, ...],

@@ -19,7 +19,9 @@ def models(model: str | None, as_json: bool, **model_options: Any) -> None:
 
     if model is None:
         sources = bundled_models()
-        output.print_table({"name": list(sources), "source": list(sources.values())}, as_json)
+        warnings = options.unused_flags("no_model", *options.MODEL_OPTIONS)
+        table = {"name": list(sources), "source": list(sources.values())}
+        output.print_table(table, as_json, warnings=warnings)
     else:
         velocity_model = options.load_model(model, model_options)
         output.print_table(velocity_model.columns(), as_json, velocity_model.notes)

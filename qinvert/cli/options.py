@@ -7,10 +7,12 @@ the rest can go to a workflow as keyword arguments.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._notes import Note
 from ..operators import RAY_MODULES
 from .syntax import ASSIGNMENT, NAMES, NUMBER, NUMBERS, PHASE, SPAN
 
@@ -62,6 +64,32 @@ def typed_names() -> set[str]:
     context = click.get_current_context()
     typed = click.core.ParameterSource.COMMANDLINE
     return {name for name in context.params if context.get_parameter_source(name) is typed}
+
+
+def noting_typed(command: Callable[..., None]) -> Callable[..., None]:
+    """Let the workflows warn of unused options even where these were typed with their defaults."""
+
+    @wraps(command)
+    def run(*arguments: Any, **options: Any) -> None:
+        from ..workflows.unused import typed_options
+
+        with typed_options(typed_names()):
+            command(*arguments, **options)
+
+    return run
+
+
+def unused_flags(because: str, *names: str) -> list[Note]:
+    """A warning for those of some options that were typed. See `workflows.unused.unused`."""
+    typed = [name for name in names if name in typed_names()]
+    return [Note("options_not_used", options=typed, because=because)] if typed else []
+
+
+def unused_frequency_flags() -> list[Note]:
+    """The options of `frequencies` that a list of frequencies overrules."""
+    if "frequencies" not in typed_names():
+        return []
+    return unused_flags("frequencies_listed", "band", "points")
 
 
 def example(*commands: str) -> str:

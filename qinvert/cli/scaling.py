@@ -51,6 +51,7 @@ def scaling() -> None:
 @o.number("--radius-share", "radius_share", "SHARE", "The source radius over its length.", 0.4)
 @o.table_format
 @o.as_json
+@o.noting_typed
 def fit(
     table: str,
     stations: list[str] | None,

@@ -66,6 +66,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
         response.table,
         as_json,
         notes=response.assumptions,
+        warnings=[*response.warnings, *o.unused_frequency_flags()],
         resonances=table_rows(response.resonances),
         **values,
     )
@@ -152,6 +153,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 @o.record_sources
 @o.model_format
 @o.as_json
+@o.noting_typed
 def borehole(
     records: tuple[str, ...],
     downhole: tuple[str, ...],

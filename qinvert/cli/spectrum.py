@@ -93,6 +93,7 @@ ALTERNATIVES = (("observed", "observed_table"), ("q", "q_table"), ("profile", "t
 @o.record_sources
 @o.model_format
 @o.as_json
+@o.noting_typed
 def spectrum(figure: str | None, as_json: bool, **options: Any) -> None:
     """Print a theoretical Fourier amplitude spectrum, as CSV."""
     from functools import partial
@@ -117,13 +118,24 @@ def spectrum(figure: str | None, as_json: bool, **options: Any) -> None:
         result.table,
         as_json,
         notes=result.assumptions,
-        warnings=result.warnings,
+        warnings=[*result.warnings, *_unused_flags(request)],
         quantity=result.quantity,
         unit=result.unit,
         moment_n_m=result.moment_n_m,
         mw=result.mw,
         **result.corners_hz,
     )
+
+
+def _unused_flags(request: SpectrumRequest) -> list[Note]:
+    """The options with defaults that only the command has, where they have no effect."""
+    warnings = o.unused_frequency_flags()
+    if request.moment is None:
+        warnings += o.unused_flags("no_moment", "moment_unit")
+    quantity = request.record_options["quantity"]
+    if request.observed_records is None and quantity not in (None, request.motion):
+        warnings += o.unused_flags("quantity_is_motion", "motion")
+    return warnings
 
 
 def _request(options: dict[str, Any]) -> SpectrumRequest:

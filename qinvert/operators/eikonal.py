@@ -11,6 +11,7 @@ from .protocol import RayKind
 
 class EikonalRays(RayKind):
     description = "eikonal first arrivals"
+    uses_grid = True
     is_slow = True
     matches_eikonal = True
 

@@ -67,6 +67,8 @@ class RayKind:
     """The one ray that stands for a row in figures, and whose time perturbed models must keep."""
     fills_window = False
     """Whether later arrivals are included, so that each row needs its band and its window."""
+    uses_grid = False
+    """Whether the rays are found on a grid, whose step can be chosen."""
     is_slow = False
     """Whether an operator takes so long to make that ensembles should be small."""
     matches_eikonal = False

@@ -124,13 +124,18 @@ def propagate(frequency_hz: Floats, path: PathAndSite, medium: SourceMedium) -> 
         time_s = float(ray.time_s[0])
         arrival = str(ray.arrival[0])
         notes.append(Note("spectrum_ray", arrival=arrival, model=path.model.name, time_s=time_s))
+        notes += path.model.notes
 
     t_star_s = _t_star_s(frequency_hz, path, ray, time_s) + path.kappa0_s
     factor = np.exp(log_attenuation(frequency_hz, t_star_s) - np.pi * path.c_hz * time_s)
     if isinstance(path.site, VelocityModel):
         profile = as_profile(path.site)
         factor *= np.abs(transfer(profile, frequency_hz, outcrop=True))
-        notes += [Note("spectrum_site_profile", model=path.site.name), *profile.notes]
+        notes += [
+            Note("spectrum_site_profile", model=path.site.name),
+            *path.site.notes,
+            *profile.notes,
+        ]
     elif path.site is not None:
         factor *= path.site.at(frequency_hz)
     return Propagation(factor=factor, notes=notes, warnings=_warnings(frequency_hz, path))
@@ -151,6 +156,8 @@ def _t_star_s(
 
 def _warnings(frequency_hz: Floats, path: PathAndSite) -> list[Note]:
     warnings = []
+    if isinstance(path.site, VelocityModel) and path.phase == "P":
+        warnings.append(Note("spectrum_sh_site_on_p", model=path.site.name))
     if isinstance(path.q, QModel) and (path.kappa0_s or path.site is not None):
         warnings.append(Note("spectrum_site_counted_twice"))
     if isinstance(path.q, FrequencyCurve) and not path.q.covers(frequency_hz):

@@ -59,6 +59,8 @@ class SiteResponse(Displayed):
         One over four times the vertical travel time between the depths, in Hz.
     assumptions : tuple of Note
         What was assumed about the profile.
+    warnings : tuple of Note, default ()
+        The arguments that had no effect.
 
     Examples
     --------
@@ -77,6 +79,7 @@ class SiteResponse(Displayed):
     kappa0_s: float
     quarter_wave_hz: float
     assumptions: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def table(self) -> Table:
@@ -93,7 +96,9 @@ class SiteResponse(Displayed):
             "kappa0_s": self.kappa0_s,
             "quarter_wave_hz": self.quarter_wave_hz,
         }
-        return Overview(facts=facts, table=self.table, sentences=self.assumptions)
+        return Overview(
+            facts=facts, table=self.table, sentences=self.assumptions, warnings=self.warnings
+        )
 
 
 def profile_response(

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from .._notes import Note
 from ..io.inputs import ModelLike, TableLike
 from ..io.models.reader import read_velocity_model
 from ..site.analysis import analyse
@@ -13,6 +16,7 @@ from ..site.settings import EACH_EVENTS_OWN, BoreholeSettings, LayerGroups, Smoo
 from ..spectra.record import Quantity
 from .one_station import read_pairs
 from .records.metadata import InventoryLike, RecordsLike, Unit, read_record_metadata
+from .unused import unused
 
 
 def analyse_borehole(
@@ -172,6 +176,25 @@ def analyse_borehole(
     return replace(
         borehole,
         assumptions=(*reading_notes, *borehole.assumptions),
-        warnings=(*record_metadata.warnings, *borehole.warnings),
+        warnings=(
+            *record_metadata.warnings,
+            *borehole.warnings,
+            *_unused_options(borehole, settings),
+        ),
         inputs=(*model_inputs, *record_metadata.inputs),
     )
+
+
+def _unused_options(borehole: Borehole, settings: BoreholeSettings) -> list[Note]:
+    warnings = []
+    if settings.smoothing == "none":
+        warnings += unused("not_smoothed", BoreholeSettings, smooth_decades=settings.smooth_decades)
+    # Only an event with two horizontals has a coherence.
+    if np.isnan(borehole.tables["events"]["coherence"]).all():
+        warnings += unused(
+            "one_horizontal",
+            None,
+            orientation_deg=settings.orientation_deg,
+            back_azimuth_deg=settings.back_azimuth_deg,
+        )
+    return warnings

@@ -16,6 +16,7 @@ from ..io.models.q_models import read_q_model
 from ..io.models.reader import read_velocity_model
 from ..io.tables.observations import read_all_rows
 from ..operators import RayName
+from .unused import unused_ray_options
 
 
 def forward(
@@ -66,7 +67,8 @@ def forward(
     Warns
     -----
     UserWarning
-        For each warning on the table or its geometry, such as rows without a distance.
+        For each warning on the table or its geometry, such as rows without a distance, and for
+        arguments that these rays do not use.
 
     Examples
     --------
@@ -86,7 +88,7 @@ def forward(
     )
     rows, is_usable = _usable_rows(data, phase)
     survey = make_survey(rows, read_velocity_model(model), settings)
-    for warning in survey.data.warnings:
+    for warning in (*survey.data.warnings, *unused_ray_options(settings)):
         warnings.warn(warning, stacklevel=2)  # a bare array has no place for them
     kappa_s = np.full(len(is_usable), np.nan)
     kappa_s[is_usable] = predict(survey, q_model)

@@ -25,6 +25,7 @@ from .records.loading import Plan
 from .records.measurement import Measurement
 from .records.metadata import InventoryLike, RecordMetadata, RecordsLike, Unit, read_record_metadata
 from .records.plans import make_plans
+from .unused import unused
 
 
 def measure(
@@ -158,6 +159,7 @@ def measure(
     journal_path = None if journal is None else Path(journal)
 
     plans = make_plans(records, record_metadata, executor, progress)
+    record_metadata.warnings += _unused_options(plans, settings, model=model, picks=picks)
     batch = measure_plans(
         plans,
         settings,
@@ -167,6 +169,32 @@ def measure(
         progress=progress,
     )
     return _gather(plans, batch, settings, record_metadata, journal_path)
+
+
+def _unused_options(
+    plans: list[Plan], settings: MeasureSettings, *, model: object, picks: object
+) -> list[Note]:
+    """The options that have no effect on any of these records."""
+    records = [plan.facts for plan in plans]
+    warnings = []
+    if settings.method == "brune":
+        warnings += unused(
+            "corner_fitted", MeasureSettings, stress_drop_mpa=settings.stress_drop_mpa
+        )
+    elif all(facts.magnitude is None for facts in records):
+        warnings += unused(
+            "no_magnitudes", MeasureSettings, stress_drop_mpa=settings.stress_drop_mpa
+        )
+    elif settings.band_hz is not None:
+        warnings += unused("band_given", MeasureSettings, stress_drop_mpa=settings.stress_drop_mpa)
+
+    if all(None not in (facts.p_pick, facts.s_pick) for facts in records):
+        warnings += unused("all_picked", None, model=model)
+    elif all(facts.p_model is None and facts.s_model is None for facts in records):
+        warnings += unused("no_origins", None, model=model)
+    if all(facts.p_pick is None and facts.s_pick is None for facts in records):
+        warnings += unused("no_picks_match", None, picks=picks)
+    return warnings
 
 
 def _gather(
@@ -182,13 +210,14 @@ def _gather(
         FinishedRecord(plan.facts, plan.files, outcome)
         for plan, outcome in zip(plans, outcomes, strict=True)
     ]
+    model_notes = () if metadata.model is None else metadata.model.notes
     return Measurement(
         kappa=kappa_table(records),
         rejected=rejected_table(records),
         spectra=spectra_table(records, settings.fsa_hz) if settings.fsa_hz else None,
         settings=_settings_used(settings, metadata),
         inputs=metadata.inputs + _record_inputs(plans),
-        assumptions=(*metadata.notes, *_assumptions(outcomes, settings, metadata)),
+        assumptions=(*metadata.notes, *model_notes, *_assumptions(outcomes, settings, metadata)),
         warnings=(*metadata.warnings, *batch.warnings, *_warnings(outcomes, settings)),
         resumed=batch.resumed,
         _plans=plans,
@@ -236,6 +265,8 @@ def _warnings(outcomes: list[RecordOutcome], settings: MeasureSettings) -> Itera
         yield Note("spectra_lack_uncalibrated_records")
     if not measured:
         yield Note("no_record_measured")
+    elif settings.method == "displacement":
+        yield Note("displacement_errors_lack_bias")
     flags = [flag for outcome in outcomes for flag in outcome.flags]
     counts = Counter(flag.code for flag in flags)
     one_of_each = {flag.code: flag for flag in flags}

@@ -28,7 +28,8 @@ class ObservedSpectrum:
 
 def read_table_spectrum(table: TableLike) -> ObservedSpectrum:
     """From the columns ``frequency_hz`` and ``amplitude``."""
-    return ObservedSpectrum(curve=read_curve(table, "amplitude"))
+    read = read_curve(table, "amplitude")
+    return ObservedSpectrum(curve=read.curve, notes=read.notes, warnings=read.warnings)
 
 
 def read_record_spectrum(records: RecordsLike, metadata: RecordMetadata) -> ObservedSpectrum:
@@ -48,6 +49,9 @@ def read_record_spectrum(records: RecordsLike, metadata: RecordMetadata) -> Obse
     return ObservedSpectrum(
         curve=curve,
         facts=facts,
-        notes=(Note("spectrum_of_whole_record", record=facts.record),),
+        notes=(
+            *metadata.notes,
+            Note("spectrum_of_whole_record", record=facts.record),
+        ),
         warnings=tuple(metadata.warnings),
     )

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base import Columns, Floats, positive
 from .._notes import Note
 from ..earth.velocity import VelocityModel
-from ..inversion.observations import Observations
+from ..inversion.observations import Observations, with_notes
 from ..inversion.settings import Settings
 from ..inversion.survey import Survey, make_survey
 from ..io.inputs import QModelLike
 from ..rays.later import arrivals_within
 from ..rays.results import Rays
 from .forward import predict
+from .unused import unused, unused_ray_options
 
 RAY_COLUMNS = ("time_s", "ray_parameter_s_km", "arrival", "deepest_km")
 
@@ -40,6 +41,9 @@ def arrival_table(
 ) -> RowTable:
     """A row for each arrival within its row's window, and for all of them if there is no window."""
     survey = make_survey(data, model, settings)
+    if "window_s" in survey.data and np.isfinite(survey.data["window_s"]).all():
+        warnings = unused("rows_have_windows", None, window_s=window_s)
+        survey = replace(survey, data=with_notes(survey.data, warnings=warnings))
     windows_s = _windows(survey.data, window_s)
     arrivals = arrivals_within(survey.model, survey.geometry, survey.phase, windows_s)
     columns = survey.data.take(arrivals.row).columns | _ray_columns(arrivals)
@@ -60,7 +64,8 @@ def prediction_table(
     survey = make_survey(data, model, settings)
     # A run's fit.csv would otherwise keep residuals that belong to another prediction.
     columns = {name: values for name, values in survey.data.columns.items() if name != "residual_s"}
-    return _with_notes(columns | {"predicted_kappa_s": predict(survey, q_model)}, survey)
+    table = _with_notes(columns | {"predicted_kappa_s": predict(survey, q_model)}, survey)
+    return replace(table, warnings=(*table.warnings, *unused_ray_options(settings)))
 
 
 def _ray_columns(rays: Rays) -> Columns:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import get_args
 
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from ..scaling.prediction import PAPER_STRESS_DROP_MPA, Prediction, predict
 from ..scaling.published import PublishedTable, kamchatka_scaling
 from ..scaling.regression import regress
 from ..scaling.terms import FARTHEST_KM, MW_RANGE
+from .unused import unused
 
 NEAREST_KM = 1e-3
 """Geometrical spreading is infinite at a distance of zero."""
@@ -85,7 +87,12 @@ def fit_scaling(
     amplitudes = read_spectral_table(
         table, columns=columns, names=names, encoding=encoding, sheet=sheet
     )
-    return regress(amplitudes, terms_for, decay or Decay())
+    decay = decay or Decay()
+    scaling = regress(amplitudes, terms_for, decay)
+    if decay.q_exponent != 0:
+        return scaling
+    warnings = unused("constant_q", Decay, q_flat_below_hz=decay.q_flat_below_hz)
+    return replace(scaling, warnings=(*scaling.warnings, *warnings))
 
 
 def published_scaling(table: PublishedTable = "table4") -> Scaling:

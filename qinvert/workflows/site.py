@@ -11,6 +11,7 @@ from .._base import finite
 from ..io.inputs import ModelLike
 from ..io.models.reader import read_velocity_model
 from ..site.response import SiteResponse, profile_response
+from .unused import unused
 
 
 def site_response(
@@ -74,7 +75,7 @@ def site_response(
     model = read_velocity_model(profile, site=True)
     if q_exponent is not None:
         model = replace(model, q_exponent=np.full(len(model.top_km), q_exponent))
-    return profile_response(
+    response = profile_response(
         model,
         finite("frequency_hz", frequency_hz, least=0),
         incidence_deg=incidence_deg,
@@ -83,3 +84,6 @@ def site_response(
         to_depth_km=to_depth_km,
         to_outcrop=to_outcrop,
     )
+    if model.qs is None or np.isinf(model.qs).all():
+        return replace(response, warnings=tuple(unused("no_loss", None, q_exponent=q_exponent)))
+    return response

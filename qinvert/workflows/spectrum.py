@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
@@ -27,6 +27,8 @@ from ..scaling.propagation import PathAndSite
 from ..scaling.sources import Source
 from ..scaling.spectrum import Spectrum, predict_spectrum
 from ..spectra.record import Quantity
+from .spectrum_checks import limits_of_theory, unused_source_options
+from .unused import unused
 
 DEFAULT_SOURCE_DEPTH_KM = 12.0
 """As for a row of κ without a depth."""
@@ -102,7 +104,8 @@ def fourier_spectrum(
     Returns
     -------
     Spectrum
-        The amplitudes in cm and s, the corner frequencies, and what was assumed.
+        The amplitudes in cm and s, the corner frequencies, and what was assumed. Its warnings name
+        the arguments that had no effect, and the limits of the theory that were passed.
 
     Raises
     ------
@@ -147,7 +150,7 @@ def fourier_spectrum(
         velocity_km_s=velocity_km_s,
         density_g_cm3=density_g_cm3,
     )
-    return predict_spectrum(
+    spectrum = predict_spectrum(
         frequencies,
         source,
         path,
@@ -156,6 +159,13 @@ def fourier_spectrum(
         observed=None if observed is None else as_observed_curve(observed),
         fit_moment_hz=fit_moment_hz,
     )
+    warnings = unused_source_options(source)
+    if path.q == np.inf:
+        warnings += unused("no_loss", fourier_spectrum, q_exponent=q_exponent)
+    if path.model is None:
+        warnings += unused("straight_ray", fourier_spectrum, rays=rays)
+    warnings += limits_of_theory(spectrum, path)
+    return replace(spectrum, warnings=(*spectrum.warnings, *warnings))
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ from ..spectra.record import Quantity, RecordFacts
 from .observed import ObservedSpectrum, read_record_spectrum, read_table_spectrum
 from .records.metadata import RecordsLike, read_record_metadata
 from .spectrum import DEFAULT_SOURCE_DEPTH_KM, fourier_spectrum, ray_inputs
+from .unused import unused
 
 N_M_PER_UNIT = {"n-m": 1.0, "dyne-cm": 1e-7}
 PLACEHOLDER_MW = 5.0
@@ -59,7 +60,7 @@ class SpectrumRequest:
 def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectrum:
     """The spectrum, with a note for each thing that the request left to be assumed."""
     notes: list[str] = []
-    warnings: list[str] = []
+    warnings: list[str] = [*_unused_options(request)]
     observed = _read_observed(request)
     if observed is not None:
         notes += observed.notes
@@ -68,9 +69,22 @@ def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectr
             request, record_notes = _completed_from_record(request, observed.facts)
             notes += record_notes
 
-    if request.q is None and request.q_table is None:
+    def curve_from(table: TableLike, role: Literal["q", "amplitude"]) -> CurveLike:
+        read = read_curve(table, role)
+        notes.extend(read.notes)
+        warnings.extend(read.warnings)
+        return read.curve
+
+    q = request.q if request.q_table is None else curve_from(request.q_table, "q")
+    if q is None:
+        q = np.inf
         notes.append(Note("spectrum_without_loss"))
-    ray = ray_inputs(_q(request), model=request.model, phase=request.phase)
+    ray = ray_inputs(q, model=request.model, phase=request.phase)
+    if ray.phase == "P" and request.observed_records is not None:
+        warnings.append(Note("spectrum_horizontals_against_p"))
+    site: ModelLike | CurveLike | None = request.profile
+    if request.transfer_table is not None:
+        site = curve_from(request.transfer_table, "amplitude")
 
     if request.distance_km is None:
         raise InputError(Note("spectrum_distance_needed"))
@@ -89,7 +103,7 @@ def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectr
         model=ray.model,
         phase=ray.phase,
         rays=ray.rays,
-        site=_site(request),
+        site=site,
         observed=None if observed is None else observed.curve,
         fit_moment_hz=request.fit_moment_hz,
         **request.spectrum_options,
@@ -141,13 +155,13 @@ def _motion(request: SpectrumRequest) -> Quantity:
     return request.motion
 
 
-def _q(request: SpectrumRequest) -> float | CurveLike | QModelLike:
-    if request.q_table is not None:
-        return read_curve(request.q_table, "q")
-    return np.inf if request.q is None else request.q
-
-
-def _site(request: SpectrumRequest) -> ModelLike | CurveLike | None:
-    if request.transfer_table is not None:
-        return read_curve(request.transfer_table, "amplitude")
-    return request.profile
+def _unused_options(request: SpectrumRequest) -> list[Note]:
+    """The options that `fourier_spectrum` never sees, where they have no effect."""
+    warnings = []
+    if request.fit_moment_hz:
+        warnings += unused("moment_fitted", None, mw=request.mw, moment=request.moment)
+    record_options = dict(request.record_options)
+    if request.observed_records is not None:
+        return warnings + unused("whole_record", None, picks=record_options.get("picks"))
+    record_options.pop("quantity", None)  # see `_motion`
+    return warnings + unused("no_record", None, **record_options)

@@ -101,9 +101,20 @@ def read_velocity_model(
         if format is not None:
             one_of("The model format", format, [*TABLE_FORMATS, *formats_by_name()])
         model = _read(model, format=format, columns=columns, names=names, site=site)
+    else:
+        model = _noting_unused(model, model_format=format, model_columns=columns, model_names=names)
     if vp_vs is not None:
         model = with_ratio(model, vp_vs)
     return model
+
+
+def _noting_unused(model: VelocityModel, **table_options: object) -> VelocityModel:
+    """Note the options that describe a table, for a model that is not read from one."""
+    given = [name for name, value in table_options.items() if value]
+    if not given:
+        return model
+    note = Note("options_not_used", options=given, because="model_not_table")
+    return replace(model, notes=(*model.notes, note))
 
 
 def _read(
@@ -120,7 +131,7 @@ def _read(
     if isinstance(source, InputFile) and not is_workbook(source) and not said_to_be_table:
         model = _from_other_program(source, format)
         if model is not None:
-            return model
+            return _noting_unused(model, model_columns=columns, model_names=names)
     table = read_table(source, MODEL, columns=columns, names=names, option_set="model")
     layers = model_columns(table, format=format, site=site)
     return _checked_model(layers, table.name, [*table.notes, *table.warnings], table.inputs)

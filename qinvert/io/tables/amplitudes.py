@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -160,7 +161,16 @@ def _amplitude_column(table: InputTable, index: int) -> Floats:
     return np.where(gaps, np.nan, values)
 
 
-def read_curve(data: TableLike, role: Literal["q", "amplitude"]) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class CurveTable:
+    """Frequencies in Hz with a value at each, and what reading them assumed or warned of."""
+
+    curve: tuple[Floats, Floats]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_curve(data: TableLike, role: Literal["q", "amplitude"]) -> CurveTable:
     """The column ``frequency_hz``, and that of a role. Rows without a value are left out."""
     table = read_table(data, CURVE, option_set="none")
     frequency_hz, values = table.complete("frequency_hz"), table.numbers(role)
@@ -168,4 +178,5 @@ def read_curve(data: TableLike, role: Literal["q", "amplitude"]) -> tuple[Floats
     least = LEAST_CURVE_VALUE[role]
     table.refuse(role, (values < least) | np.isinf(values), f"must be finite and at least {least}")
     given = ~np.isnan(values)
-    return frequency_hz[given], values[given]
+    curve = frequency_hz[given], values[given]
+    return CurveTable(curve, notes=tuple(table.notes), warnings=tuple(table.warnings))

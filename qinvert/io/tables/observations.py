@@ -141,6 +141,10 @@ def read_all_rows(
         table.inputs += station_list.inputs
         listed_stations = station_list.columns_for(table.text("station"))
         values = _without_positions(listed_stations) | values
+    if stations_names is not None and (stations is None or station_list.inventory is not None):
+        table.warnings.append(
+            Note("options_not_used", options=["stations_names"], because="no_station_file")
+        )
     values["distance_km"] = epicentral_distances(
         table, source_depth_km=values.get("source_depth_km"), listed_stations=listed_stations
     )
@@ -148,6 +152,8 @@ def read_all_rows(
     keep = _rows_to_keep(table, values)
     if require_kappa and use_errors and "kappa_error_s" in table:
         values |= _kappa_errors(table, keep)
+    if not use_errors and "kappa_error_s" not in table:
+        table.warnings.append(Note("options_not_used", options=["use_errors"], because="no_errors"))
     for role in ("receiver_depth_km", "station_correction_s"):
         if role in values:
             values[role] = _gaps_as_zero(table, role, values[role])

@@ -48,12 +48,23 @@ def read_table(
         table = _from_file(
             data, known, names=names, encoding=encoding, sheet=sheet, option_set=option_set
         )
+        if is_workbook(data):
+            table.warnings += _unused("not_text", encoding=encoding)
+        else:
+            table.warnings += _unused("not_workbook", sheet=sheet)
     elif hasattr(data, "keys"):
         table = _from_memory(data, vocabulary, option_set)
+        if option_set == "table":
+            table.warnings += _unused("not_file", names=names, encoding=encoding, sheet=sheet)
     else:
         raise InputError(f"A table is a path, a DataFrame or a dict, not {type(data).__name__}")
     table.assign_roles(columns)
     return table
+
+
+def _unused(because: str, **values: object) -> list[Note]:
+    given = [name for name, value in values.items() if value is not None]
+    return [Note("options_not_used", options=given, because=because)] if given else []
 
 
 def read_own_table(path: PathLike, numeric: Container[str] | None = None) -> Columns:

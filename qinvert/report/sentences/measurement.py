@@ -67,6 +67,14 @@ def spectra_lack_uncalibrated_records() -> str:
 
 
 @sentence
+def displacement_errors_lack_bias() -> str:
+    return (
+        "A corner frequency near the band makes κ from the displacement spectrum too high. The "
+        "errors leave that out, so they are only the scatter of the fit."
+    )
+
+
+@sentence
 def no_record_measured() -> str:
     return f"No record could be measured: see {option('the table `rejected`', 'rejected.csv')}."
 

@@ -65,7 +65,8 @@ def spectrum_spreading_and_medium(
     return (
         f"Spreading is 1/R at R = {hypocentral_km:.4g} km, with a radiation factor of "
         f"{radiation:.3g} and 2 for the free surface. At the source, V{phase.lower()} is "
-        f"{velocity_km_s:.3g} km/s and the density is {density_g_cm3:.3g} g/cm³."
+        f"{velocity_km_s:.3g} km/s and the density is {density_g_cm3:.3g} g/cm³. Only the "
+        f"far field is given, which holds above about {velocity_km_s / hypocentral_km:.2g} Hz."
     )
 
 
@@ -98,6 +99,42 @@ def spectrum_site_profile(model: str) -> str:
 @sentence
 def spectrum_site_counted_twice() -> str:
     return "Q(z) reaches the surface, so a site's κ0 or damping may be counted twice."
+
+
+@sentence
+def spectrum_sh_site_on_p(model: str) -> str:
+    how = option("site=(frequencies, amplitudes)", "--transfer")
+    return (
+        f"The site term is the SH transfer function of {model}, which does not hold for P waves. "
+        f"Give a table for P with {how}."
+    )
+
+
+@sentence
+def spectrum_near_source(hypocentral_km: float, size_km: float) -> str:
+    return (
+        f"The site is in the near field: it is {hypocentral_km:.3g} km from a source that is "
+        f"{size_km:.3g} km across. A point source with 1/R spreading overstates the motion there."
+    )
+
+
+@sentence
+def spectrum_within_wavelength(far_field_hz: float) -> str:
+    return (
+        f"The site is in the near field: below {far_field_hz:.2g} Hz it is within a wavelength of "
+        "the source. The near-field terms are left out."
+    )
+
+
+@sentence
+def spectrum_beyond_flat_layers(
+    distance_km: float, depth_km: float, flat_distance_km: float, flat_depth_km: float
+) -> str:
+    return (
+        f"Flat layers and 1/R spreading hold at most to about {flat_distance_km:g} km in distance "
+        f"and {flat_depth_km:g} km in depth, but this source is {distance_km:g} km away and "
+        f"{depth_km:g} km deep."
+    )
 
 
 def _beyond(table: str, range_hz: Sequence[float]) -> str:
@@ -134,6 +171,11 @@ def spectrum_record_unit_unknown(record: str) -> str:
 @sentence
 def spectrum_of_whole_record(record: str) -> str:
     return f"The observed spectrum is that of all of {record}, as the rms of its horizontals."
+
+
+@sentence
+def spectrum_horizontals_against_p() -> str:
+    return "The spectrum is of P, but the observed one is of whole horizontals, where S is larger."
 
 
 @sentence

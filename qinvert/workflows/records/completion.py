@@ -12,6 +12,7 @@ from ...io.records.responses import Instruments
 from ...io.records.traces import M_PER_KM, Trace, first_known
 from ...io.tables.quantities import HIGHEST_KM
 from ...io.tables.stations import Stations
+from ..unused import unused
 from .metadata import CM_PER_UNIT, RecordMetadata
 
 if TYPE_CHECKING:
@@ -25,9 +26,10 @@ def complete_traces(
     traces: list[Trace], metadata: RecordMetadata, instruments: Instruments
 ) -> None:
     """Change the traces in place, and add warnings to `metadata`."""
-    for trace in traces:
-        _complete(trace, metadata, instruments)
+    takes_unit = [_complete(trace, metadata, instruments) for trace in traces]
     _add_borehole_depths(traces)
+    if traces and not any(takes_unit):
+        metadata.warnings += unused("units_known", None, unit=metadata.unit)
 
     if metadata.by_file_name:
         unread = metadata.by_file_name.keys() - {Path(trace.file).name for trace in traces}
@@ -41,8 +43,8 @@ def complete_traces(
             )
 
 
-def _complete(trace: Trace, metadata: RecordMetadata, instruments: Instruments) -> None:
-    """Each step outranks those before it."""
+def _complete(trace: Trace, metadata: RecordMetadata, instruments: Instruments) -> bool:
+    """Each step outranks those before it. Gives whether the trace has no unit of its own."""
     row = metadata.by_file_name.get(Path(trace.file).name) if metadata.by_file_name else None
     if row is not None and row.station is not None:
         trace.station = row.station  # first, since the other steps look the station up
@@ -57,8 +59,10 @@ def _complete(trace: Trace, metadata: RecordMetadata, instruments: Instruments) 
     # The quantity and the unit are the exceptions: they apply only where the file says nothing.
     trace.quantity_from_file = trace.quantity is not None
     trace.quantity = trace.quantity or metadata.quantity
-    if trace.cm_per_unit is None and metadata.unit is not None:
+    lacks_unit = trace.cm_per_unit is None
+    if lacks_unit and metadata.unit is not None:
         trace.cm_per_unit = CM_PER_UNIT[metadata.unit]
+    return lacks_unit and trace.response is None
 
 
 def _add_station(trace: Trace, stations: Stations) -> None:

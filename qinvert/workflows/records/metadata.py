@@ -15,6 +15,7 @@ from ...io.records.file_metadata import FileMetadata, read_file_metadata
 from ...io.records.traces import CM_PER_M, GRAVITY_CM_S2
 from ...io.tables.stations import Stations, read_stations
 from ...spectra.record import QUANTITIES, Quantity
+from ..unused import unused
 
 if TYPE_CHECKING:
     from obspy import Inventory, Stream
@@ -65,6 +66,8 @@ def read_record_metadata(
     known = RecordMetadata(quantity=cast(Quantity | None, quantity), unit=unit, model=model)
     if stations is not None:
         known.stations.append(read_stations(stations, stations_names))
+    if not (known.stations and known.stations[0].inventory is None):
+        known.warnings += unused("no_station_file", None, stations_names=stations_names)
     if events is not None:
         known.catalogue.add_events(events)
     if picks is not None:
