@@ -10,7 +10,7 @@ import qinvert
 
 data = qinvert.read_observations(Path(__file__).parent / "three-stations.csv")
 data = data.select(station="ElCentro")
-line = qinvert.trend(data).table
+line = qinvert.trend(data, least_squares=True).table
 print(f"kappa = {line['kappa0_s'][0]:.5f} + {line['slope_s_km'][0]:.6f} R")
 
 result = qinvert.invert(data, "northridge")

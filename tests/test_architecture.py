@@ -18,7 +18,7 @@ PACKAGE = Path(qinvert.__file__).parent
 MODULES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
 SCIENCE = {
     "earth": set(),
-    "spectra": {"earth"},
+    "spectra": {"earth", "inference"},
     "rays": {"earth"},
     "operators": {"earth", "rays"},
     "inversion": {"earth", "rays", "operators"},

@@ -9,6 +9,7 @@ import numpy as np
 from .._base import Columns, Floats, reciprocal
 from .._errors import InputError
 from .._notes import Note
+from ..inference.mixed import ScatterParts
 from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import events, records, sites
 from ..inversion.observations import Observations
@@ -20,7 +21,7 @@ FREQUENCIES_HZ = np.geomspace(1, 100, 21)
 SUMMARY_FREQUENCY_HZ = 10.0
 """Near the middle of the bands in which κ is measured."""
 SIGNIFICANT_ERRORS = 2
-"""A fitted c counts as above zero if it is so many standard errors from it."""
+"""A fitted c counts as above zero if it is so many errors from it."""
 NEAREST_KM = 1e-3
 """The fit takes the logarithm of the hypocentral distance, so that must not be zero."""
 
@@ -39,9 +40,9 @@ class TotalQ(Appraisal):
     c_hz : float
         The c of 1/Q_d = c/f, in Hz. A negative value is taken as 0 in the total.
     c_error_hz : float or None
-        Its standard error in Hz, if it was fitted.
+        Its error in Hz, if it was fitted. ± 1.96 errors is a 95% interval.
     c_is_significant : bool or None
-        Whether a fitted c is at least two standard errors above zero.
+        Whether a fitted c is at least two errors above zero.
     velocity_km_s : float or None
         The velocity in km/s with which c was fitted.
     top_km, bottom_km : numpy.ndarray
@@ -50,6 +51,10 @@ class TotalQ(Appraisal):
         The frequency of `q`, in Hz.
     q : numpy.ndarray
         The total Q of each range at that frequency.
+    station_sd, event_sd : float or None
+        The standard deviations of the random terms in ln A0. Free terms have none.
+    record_sd : float or None
+        The standard deviation of what the terms leave of ln A0, if c was fitted.
 
     Examples
     --------
@@ -68,6 +73,9 @@ class TotalQ(Appraisal):
     bottom_km: Floats
     frequency_hz: float
     q: Floats
+    station_sd: float | None = None
+    event_sd: float | None = None
+    record_sd: float | None = None
 
     def _facts(self) -> tuple[str, ...]:
         return ("c_hz", "frequency_hz", "top_km", "q")
@@ -75,12 +83,13 @@ class TotalQ(Appraisal):
 
 @dataclass(frozen=True, eq=False)
 class Scattering:
-    """The c of 1/Q_d = c/f. One that was fitted also has its error, velocity and points."""
+    """The c of 1/Q_d = c/f. The other fields are those of a fit."""
 
     c_hz: float
     error_hz: float | None = None
     velocity_km_s: float | None = None
     points: Columns | None = None
+    scatter: ScatterParts | None = None
 
 
 def fit_scattering(
@@ -99,14 +108,26 @@ def fit_scattering(
     if is_uncalibrated and not station_terms and "station" in data and sites(data)[1].max() > 0:
         raise InputError(Note("total_q_needs_calibration"))
 
-    terms = []
-    if not same_source:
-        terms.append(events(data)[1])
-    if station_terms:
-        terms.append(sites(data)[1])
+    # Larger events are recorded further off, so their terms are free unless the sources are alike.
+    is_free = {"event": not same_source, "station": station_terms}
+    groups_of = {"event": events, "station": sites}
+    names = {kind: groups_of[kind](data)[1] for kind in is_free if is_free[kind] or kind in data}
     hypocentral_km = np.maximum(np.hypot(data.distance_km, data["source_depth_km"]), NEAREST_KM)
-    c_hz, error_hz, points = fit_c(data["a0"], hypocentral_km, records(data), terms, velocity_km_s)
-    return Scattering(c_hz, error_hz=error_hz, velocity_km_s=velocity_km_s, points=points)
+    decay = fit_c(
+        data["a0"],
+        hypocentral_km,
+        records(data),
+        names=names,
+        free=[kind for kind in is_free if is_free[kind]],
+        velocity_km_s=velocity_km_s,
+    )
+    return Scattering(
+        decay.c_hz,
+        error_hz=decay.error_hz,
+        velocity_km_s=velocity_km_s,
+        points=decay.points,
+        scatter=decay.scatter,
+    )
 
 
 def find_total_q(result: Result, scattering: Scattering) -> TotalQ:
@@ -130,11 +151,15 @@ def find_total_q(result: Result, scattering: Scattering) -> TotalQ:
     is_significant = None
     if scattering.error_hz is not None:
         is_significant = scattering.c_hz >= SIGNIFICANT_ERRORS * scattering.error_hz
+    sds: dict[str, float | None] = {}
+    if scattering.scatter is not None:
+        sds = {f"{kind}_sd": scattering.scatter.terms.get(kind) for kind in ("station", "event")}
+        sds["record_sd"] = scattering.scatter.rows
     found = TotalQ(
         name="total_q",
         summary="",
         tables=tables,
-        settings={"c_hz": scattering.c_hz, "c_error_hz": scattering.error_hz},
+        settings={"c_hz": scattering.c_hz, "c_error_hz": scattering.error_hz, **sds},
         run_fingerprint=fingerprint(result),
         c_hz=scattering.c_hz,
         c_error_hz=scattering.error_hz,
@@ -144,5 +169,6 @@ def find_total_q(result: Result, scattering: Scattering) -> TotalQ:
         bottom_km=bottom_km,
         frequency_hz=SUMMARY_FREQUENCY_HZ,
         q=reciprocal(intrinsic + used_c_hz / SUMMARY_FREQUENCY_HZ),
+        **sds,
     )
     return replace(found, summary=Note("total_q_summary", **summary_values(found)))

@@ -254,8 +254,8 @@ def ratio(result: Result, other_run: str, **chosen: Any) -> Appraisal:
     "total-q runs/sf --c 0.019",
     options.number("--c", "c", "HZ", "c in 1/Q_d = c/f. [default: fitted to the run's a0]"),
     options.velocity,
-    click.option("--station-terms", is_flag=True, help="Fit a term for each station too."),
-    click.option("--same-source", is_flag=True, help="Leave out the event terms."),
+    click.option("--station-terms", is_flag=True, help="Fit free station terms, not random ones."),
+    click.option("--same-source", is_flag=True, help="Fit random event terms, not free ones."),
 )
 def total_q(result: Result, progress: Progress, **chosen: Any) -> Appraisal:
     """Total Q(f), from the run's Q(z) and the decay of A0 with distance."""

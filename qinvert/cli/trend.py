@@ -30,6 +30,11 @@ from .syntax import word_or_number
     "One shape for all groups (by default stations), and a κ0 each.",
     default=False,
 )
+@click.option(
+    "--least-squares",
+    is_flag=True,
+    help="Fit the plain line of the papers, with no terms for stations or events.",
+)
 @o.velocity
 @o.figure
 @o.ignore_errors

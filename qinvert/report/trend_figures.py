@@ -29,12 +29,17 @@ if TYPE_CHECKING:
 
 MOST_GROUPS = 60
 """More lines than these could not be followed."""
+VISIBLE_TERM_S = 1e-4
+"""A smaller term would not move a point by its own width."""
+FAINT = 0.4
+"""The opacity of the measured points, behind the corrected ones."""
 
 
 def plot_trend(trend: Trend, ax: Axes | None = None) -> Axes:
     """Draw the points that were fitted (records or bins), and each group's trend.
 
-    The first 60 groups are drawn. There is a legend if each has a colour of its own.
+    The first 60 groups are drawn. There is a legend if each has a colour of its own. Where records
+    share stations or events, dots show κ less their terms, which is what the line passes through.
 
     Parameters
     ----------
@@ -58,13 +63,20 @@ def plot_trend(trend: Trend, ax: Axes | None = None) -> Axes:
     groups = trend.table["group"].tolist()
     rows = thinned(len(trend.points["group"]))
     points = {column: values[rows] for column, values in trend.points.items()}
+    corrected = points | {"kappa_s": points.get("corrected_kappa_s", points["kappa_s"])}
+    has_terms = not np.allclose(corrected["kappa_s"], points["kappa_s"], atol=VISIBLE_TERM_S)
+    opacity = FAINT if has_terms else 1
     for index, group in enumerate(groups[:MOST_GROUPS]):
         color = PALETTE[index % len(PALETTE)]
-        ax.plot(*_kappa_of(points, group), "o", ms=4, mfc="none", mec=color, mew=0.8)
+        ax.plot(*_kappa_of(points, group), "o", ms=4, mfc="none", mec=color, mew=0.8, alpha=opacity)
+        if has_terms:
+            ax.plot(*_kappa_of(corrected, group), ".", ms=4, color=color)
         label, kappa0_s = literal(group), trend.table["kappa0_s"][index]
         if np.isfinite(kappa0_s):
             label += f": κ₀ = {kappa0_s:.3f} s"
         ax.plot(*_kappa_of(trend.curves, group), color=color, label=label)
+    if has_terms:
+        ax.set_title("Circles: as measured. Dots: less the random terms.", fontsize="small")
     ax.set(xlabel=DISTANCE, ylabel=KAPPA, xlim=(0, None), ylim=(min(0, ax.get_ylim()[0]), None))
     if len(groups) <= len(PALETTE):
         ax.legend(loc="best")

@@ -39,11 +39,16 @@ class Points:
     def take(self, rows: Array) -> Points:
         return Points(self.distance[rows], self.kappa[rows], self.weight[rows], self.group[rows])
 
-    def merged(self, key: Array) -> Points:
-        """Weighted means of the points that share a group and a key."""
+    def merging(self, key: Array) -> tuple[Ints, Ints]:
+        """The first point of each set that shares a group and a key, and each point's set."""
         key_index = np.unique(key, return_inverse=True)[1]
         key_and_group = key_index * (self.group.max() + 1) + self.group
         _, first, index = np.unique(key_and_group, return_index=True, return_inverse=True)
+        return first, index
+
+    def merged(self, key: Array) -> Points:
+        """Weighted means of the points that share a group and a key."""
+        first, index = self.merging(key)
         total_weight = np.bincount(index, self.weight)
         return Points(
             distance=np.bincount(index, self.weight * self.distance) / total_weight,
@@ -70,6 +75,23 @@ def segment_lengths(distance_km: Floats, knots_km: Floats) -> Floats:
     """The length in km of each segment (columns) that lies within each distance (rows)."""
     edges_km = np.concatenate([[0], knots_km, [np.inf]])
     return np.diff(np.minimum(distance_km[:, None], edges_km))
+
+
+def mean_slope_shares(points: Points, knots_km: Floats) -> Floats:
+    """The share of each segment in the mean slope over the distances that have data."""
+    range_km = np.array([points.distance.min(), points.distance.max()])
+    return np.diff(segment_lengths(range_km, knots_km), axis=0)[0] / np.ptp(range_km)
+
+
+def trial_hinges(points: Points) -> Floats:
+    """The distances in km among which a hinge is sought."""
+    nearest_km, farthest_km = np.quantile(points.distance, HINGE_QUANTILES)
+    return np.linspace(nearest_km, farthest_km, HINGE_TRIALS)
+
+
+def curve_knots(points: Points, count: int = CURVE_KNOTS) -> Floats:
+    """Evenly spaced distances in km at which a curve may bend."""
+    return np.linspace(points.distance.min(), points.distance.max(), count + 2)[1:-1]
 
 
 def fit_segments(
@@ -123,17 +145,16 @@ def fit_segments(
 
 def fit_best_hinge(points: Points) -> SegmentFit | None:
     """Two segments, with the hinge at the distance that leaves the least misfit."""
-    nearest_km, farthest_km = np.quantile(points.distance, HINGE_QUANTILES)
     fits = [
         fit_segments(points, np.array([hinge_km]), fitted_knots=1)
-        for hinge_km in np.linspace(nearest_km, farthest_km, HINGE_TRIALS)
+        for hinge_km in trial_hinges(points)
     ]
     return min(filter(None, fits), key=lambda fit: fit.sum_of_squares, default=None)
 
 
 def fit_smooth_curve(points: Points) -> SegmentFit | None:
     """Many segments, as stiff as the data allow."""
-    knots_km = np.linspace(points.distance.min(), points.distance.max(), CURVE_KNOTS + 2)[1:-1]
+    knots_km = curve_knots(points)
     fits = [fit_segments(points, knots_km, stiffness=stiffness) for stiffness in STIFFNESSES]
     count = len(points.kappa)
 

@@ -3,30 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
-from .._base import Floats, Ints, reciprocal, rows_to_columns, within
+from .._base import Ints, reciprocal, rows_to_columns, within
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import USUAL_VELOCITY_KM_S
-from .segments import (
-    Points,
-    SegmentFit,
-    fit_best_hinge,
-    fit_segments,
-    fit_smooth_curve,
-    segment_lengths,
-)
-
-Hinge = float | Literal["auto"]
-CommonShape = Literal["slope", "curve"]
+from ..inference.mixed import ScatterParts
+from ..inference.reml import ERRORS_TO_95
+from .segments import Points, segment_lengths
+from .trend_lines import Lines, NamedPoints, TrendSettings, fit_lines, records_or_bins
+from .trend_remarks import trend_assumptions, trend_warnings
 
 VELOCITIES_KM_S = (0.05, 20)
 """From the softest soil to beyond any rock. A value in m/s falls outside."""
-SLOPE_COLUMNS = ("slope_s_km", "slope_error_s_km", "q", "q_error")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,12 +29,17 @@ class Trend(Displayed):
     ----------
     table : Table
         A row for each group, with ``group``, ``count``, ``kappa0_s``, ``slope_s_km``, ``q`` and the
-        standard error of each value. A hinged line adds ``hinge_km``, and ``far_slope_s_km`` and
-        ``far_q`` for the part beyond it. A group with too few distances has NaN.
+        error of each value: ± 1.96 errors is a 95% interval. That of Q is lopsided, and runs from
+        ``q_low`` to ``q_high``. A hinged line adds ``hinge_km``, and ``far_slope_s_km`` and
+        ``far_q`` for the part beyond it. ``station_sd_s``, ``event_sd_s`` and ``record_sd_s`` are
+        the standard deviations of the stations' terms, the events' terms and the rest. If the rows
+        have errors, each was multiplied by ``error_factor``, and ``added_error_s`` was added in
+        quadrature. What the rows cannot give is NaN.
     points : Table
-        The records or bins that were fitted: ``group``, ``distance_km`` and ``kappa_s``.
+        The records or bins: ``group``, ``distance_km`` and ``kappa_s``. ``corrected_kappa_s`` is κ
+        less the terms of stations and events, which is what the line passes through.
     curves : Table
-        The corners of each fitted line, in the same columns.
+        The corners of each fitted line, as ``group``, ``distance_km`` and ``kappa_s``.
     assumptions : tuple of str, default ()
         What was assumed. Each is a `Note`, with a code and values.
     warnings : tuple of str, default ()
@@ -78,134 +75,136 @@ def path_velocity(given_km_s: float | None, phase: str) -> float:
 
 
 def fit_trend(
-    rows: Points,
-    record: Ints,
-    names: list[str],
-    *,
-    bin_km: float | None,
-    hinge_km: Hinge | None,
-    common: CommonShape | None,
-    velocity_km_s: float,
+    rows: NamedPoints, record: Ints, names: list[str], settings: TrendSettings, *, by: str | None
 ) -> Trend:
-    """Fit each of the named groups. Errors come from the scatter between records, or bins."""
-    points = _records_or_bins(rows, record, bin_km)
-    lines = _common_lines(points, hinge_km, common) if common else _separate_lines(points, hinge_km)
-    blank_count = lines.count(None)
-    if blank_count == len(names):
+    """Fit each of the named groups, which the column `by` made."""
+    records = rows.merged(record)
+    kappa, weight = records.points.kappa.copy(), records.points.weight.copy()
+    fitted = []
+    place_of_group: dict[int, tuple[Lines, int]] = {}
+    for members in _members_of_each_fit(records.points, settings):
+        own = records.take(members)
+        # A table with blank names has many groups of one point, and those need no solving.
+        lines = fit_lines(own, settings) if len(members) > 1 else None
+        if lines is not None:
+            fitted.append((own, lines))
+            kappa[members], weight[members] = lines.records.kappa, lines.records.weight
+            for place, group in enumerate(np.unique(own.points.group)):
+                place_of_group[group] = lines, place
+    if not fitted and settings.common:
+        raise InputError("A common trend needs groups that each have rows at several distances")
+    if not fitted:
         raise InputError(
             "No trend can be fitted, because no group has rows at enough distances. A hinged line "
             "needs them on both sides of the hinge"
         )
 
-    distance_range_km = np.array([points.distance.min(), points.distance.max()])
+    blank = dict.fromkeys(_values(fitted[0][1], 0, settings, rows.has_errors), np.nan)
     table, curves = [], []
-    for name, count, line in zip(names, np.bincount(rows.group), lines, strict=True):
-        row = {"group": name, "count": count} | _blank_values(hinged=hinge_km is not None)
-        if line is not None:
-            row |= line.intercept()
-            if hinge_km is None:
-                row |= line.mean_slope(distance_range_km, velocity_km_s)
-            else:
-                row |= line.hinged_slopes(velocity_km_s)
-            curves += line.corners(name)
+    for group, count in enumerate(np.bincount(rows.points.group)):
+        row = {"group": names[group], "count": count} | blank
+        if group in place_of_group:
+            lines, place = place_of_group[group]
+            row |= _values(lines, place, settings, rows.has_errors)
+            curves += _corners(lines, place, names[group])
         table.append(row)
 
-    warnings = []
+    warnings = trend_warnings(fitted, settings)
+    blank_count = len(names) - len(place_of_group)
     if blank_count:
-        warnings.append(Note("trend_groups_blank", blank=blank_count, groups=len(names)))
+        warnings.insert(0, Note("trend_groups_blank", blank=blank_count, groups=len(names)))
+    points = records_or_bins(replace(records.points, weight=weight), settings.bin_km)
+    corrected = records_or_bins(
+        replace(records.points, kappa=kappa, weight=weight), settings.bin_km
+    )
     return Trend(
         table=Table(rows_to_columns(table)),
         points=Table(
-            group=np.array(names)[points.group], distance_km=points.distance, kappa_s=points.kappa
+            group=np.array(names)[points.group],
+            distance_km=points.distance,
+            kappa_s=points.kappa,
+            corrected_kappa_s=corrected.kappa,
         ),
         curves=Table(rows_to_columns(curves)),
-        assumptions=(Note("trend_q_from_slope", velocity_km_s=velocity_km_s),),
+        assumptions=tuple(trend_assumptions(fitted, settings, by)),
         warnings=tuple(warnings),
-        velocity_km_s=velocity_km_s,
+        velocity_km_s=settings.velocity_km_s,
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _Line:
-    """One group's part of a fit. ``index`` is the group's place among those of the fit."""
-
-    fit: SegmentFit
-    index: int
-    farthest_km: float
-
-    def intercept(self) -> dict[str, float]:
-        return {
-            "kappa0_s": self.fit.kappa0_s[self.index],
-            "kappa0_error_s": self.fit.kappa0_error_s[self.index],
-        }
-
-    def mean_slope(self, distance_range_km: Floats, velocity_km_s: float) -> dict[str, float]:
-        """The slope of a line, or that of a curve averaged over the distances that have data."""
-        lengths_km = np.diff(segment_lengths(distance_range_km, self.fit.knots_km), axis=0)[0]
-        return self._slope(lengths_km / np.ptp(distance_range_km), velocity_km_s)
-
-    def hinged_slopes(self, velocity_km_s: float) -> dict[str, float]:
-        near, far = (self._slope(shares, velocity_km_s) for shares in np.eye(2))
-        far = {f"far_{column}": value for column, value in far.items()}
-        return near | {"hinge_km": self.fit.knots_km[0]} | far
-
-    def corners(self, group: str) -> list[dict[str, object]]:
-        """The points between which the line is straight, as rows of a table."""
-        knots_km = self.fit.knots_km
-        distances = np.concatenate([[0], knots_km[knots_km < self.farthest_km], [self.farthest_km]])
-        rise = segment_lengths(distances, knots_km) @ self.fit.slopes_s_km
-        return [
-            {"group": group, "distance_km": distance, "kappa_s": kappa}
-            for distance, kappa in zip(distances, self.fit.kappa0_s[self.index] + rise, strict=True)
-        ]
-
-    def _slope(self, shares: Floats, velocity_km_s: float) -> dict[str, float]:
-        """A weighted mean m of the segments' slopes, and Q = 1 / (m v), with their errors."""
-        slope = float(shares @ self.fit.slopes_s_km)
-        error = float(np.sqrt(shares @ self.fit.covariance @ shares))
-        q = float(reciprocal(max(slope, 0) * velocity_km_s))
-        q_error = q * error / slope if slope > 0 else np.nan
-        return dict(zip(SLOPE_COLUMNS, (slope, error, q, q_error), strict=True))
-
-
-def _blank_values(*, hinged: bool) -> dict[str, float]:
-    columns = ["kappa0_s", "kappa0_error_s", *SLOPE_COLUMNS]
-    if hinged:
-        columns += ["hinge_km", *(f"far_{column}" for column in SLOPE_COLUMNS)]
-    return dict.fromkeys(columns, np.nan)
-
-
-def _records_or_bins(rows: Points, record: Ints, bin_km: float | None) -> Points:
-    if bin_km is None:
-        return rows.merged(record)
-    bins = rows.merged(rows.distance // bin_km)
-    # All bins weigh the same, so that a crowded distance does not decide the slope.
-    return replace(bins, weight=np.ones(len(bins.kappa)))
-
-
-def _common_lines(points: Points, hinge_km: Hinge | None, shape: CommonShape) -> list[_Line | None]:
-    fit = fit_smooth_curve(points) if shape == "curve" else _fit_line(points, hinge_km)
-    if fit is None:
-        raise InputError("A common trend needs groups that each have rows at several distances")
-    farthest_km = points.distance.max()
-    return [_Line(fit, index, farthest_km) for index in range(len(fit.kappa0_s))]
-
-
-def _separate_lines(points: Points, hinge_km: Hinge | None) -> list[_Line | None]:
-    """The line of each group, or None for one with too few distances."""
+def _members_of_each_fit(points: Points, settings: TrendSettings) -> list[Ints]:
+    """All the points for a common shape, and otherwise those of each group."""
+    if settings.common:
+        return [np.arange(len(points.group))]
     by_group = np.argsort(points.group, kind="stable")
-    group_starts = np.cumsum(np.bincount(points.group))[:-1]
-    lines: list[_Line | None] = []
-    for rows in np.split(by_group, group_starts):
-        own = points.take(rows)
-        # A table with blank names has many groups of one point, and those need no solving.
-        fit = _fit_line(own, hinge_km) if len(rows) > 1 else None
-        lines.append(None if fit is None else _Line(fit, 0, own.distance.max()))
-    return lines
+    return np.split(by_group, np.cumsum(np.bincount(points.group))[:-1])
 
 
-def _fit_line(points: Points, hinge_km: Hinge | None) -> SegmentFit | None:
-    if hinge_km == "auto":
-        return fit_best_hinge(points)
-    knots_km = [] if hinge_km is None else [hinge_km]
-    return fit_segments(points, np.array(knots_km, dtype=float))
+def _values(
+    lines: Lines, place: int, settings: TrendSettings, has_errors: bool
+) -> dict[str, float]:
+    """A row of the table, for the group that has this place among those of the fit."""
+    estimates, errors = lines.estimates, lines.errors
+    near = len(lines.segments.kappa0_s)
+    far, hinge = near + 1, near + 2
+    values = {"kappa0_s": estimates[place], "kappa0_error_s": errors[place]}
+    slopes = {"": near} if settings.hinge_km is None else {"": near, "far_": far}
+    for prefix, index in slopes.items():
+        if index == far:
+            values["hinge_km"] = estimates[hinge]
+        own = _slope_and_q(estimates[index], errors[index], settings)
+        values |= {prefix + column: value for column, value in own.items()}
+    if settings.least_squares:
+        return values
+
+    # These come last, so that the columns above have the same places with either kind of fit.
+    if settings.hinge_km == "auto":
+        values["hinge_error_km"] = errors[hinge]
+    for prefix, index in slopes.items():
+        limits = _q_limits(estimates[index], errors[index], settings.velocity_km_s)
+        values[f"{prefix}q_low"], values[f"{prefix}q_high"] = limits
+    return values | _scatter_columns(lines.scatter, has_errors)
+
+
+def _slope_and_q(slope: float, error: float, settings: TrendSettings) -> dict[str, float]:
+    """A slope m and Q = 1 / (m v), with their errors."""
+    q = float(reciprocal(max(slope, 0) * settings.velocity_km_s))
+    if slope <= 0:
+        q_error = np.nan
+    elif settings.least_squares:
+        q_error = q * error / slope
+    else:
+        # The interval of Q is lopsided, so an error that holds must reach its far end.
+        q_error = (_q_limits(slope, error, settings.velocity_km_s)[1] - q) / ERRORS_TO_95
+    return {"slope_s_km": slope, "slope_error_s_km": error, "q": q, "q_error": q_error}
+
+
+def _q_limits(slope: float, error: float, velocity_km_s: float) -> tuple[float, float]:
+    """The Q at each end of the slope's 95% interval."""
+    if np.isnan(error):
+        return np.nan, np.nan
+    ends = slope + ERRORS_TO_95 * np.array([error, -error])
+    low, high = reciprocal(np.maximum(ends, 0) * velocity_km_s)
+    return low, high
+
+
+def _scatter_columns(scatter: ScatterParts, has_errors: bool) -> dict[str, float]:
+    columns = {
+        "station_sd_s": scatter.terms.get("station", np.nan),
+        "event_sd_s": scatter.terms.get("event", np.nan),
+        "record_sd_s": scatter.rows,
+    }
+    if has_errors:
+        columns |= {"error_factor": scatter.error_factor, "added_error_s": scatter.added}
+    return columns
+
+
+def _corners(lines: Lines, place: int, group: str) -> list[dict[str, object]]:
+    """The points between which a group's line is straight, as rows of a table."""
+    fit, farthest_km = lines.segments, lines.farthest_km
+    distances = np.concatenate([[0], fit.knots_km[fit.knots_km < farthest_km], [farthest_km]])
+    rise = segment_lengths(distances, fit.knots_km) @ fit.slopes_s_km
+    return [
+        {"group": group, "distance_km": distance, "kappa_s": kappa}
+        for distance, kappa in zip(distances, fit.kappa0_s[place] + rise, strict=True)
+    ]

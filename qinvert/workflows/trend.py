@@ -11,11 +11,12 @@ from .._base import Ints, one_of, positive
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
-from ..inversion.groups import events, notes_on_blank_names, records, sites
+from ..inversion.groups import events, notes_on_blank_names, records, sites, unnamed
 from ..inversion.observations import Observations, factorize, one_phase, row_scale
 from ..io.inputs import ObservationsLike
 from ..spectra.segments import Points
-from ..spectra.trend import CommonShape, Hinge, Trend, fit_trend, path_velocity
+from ..spectra.trend import Trend, fit_trend, path_velocity
+from ..spectra.trend_lines import CommonShape, Hinge, NamedPoints, TrendSettings
 from .observations import as_observations
 
 NAMED_GROUPS = {"station": sites, "event": events}
@@ -31,6 +32,7 @@ def trend(
     common: CommonShape | None = None,
     velocity_km_s: float | None = None,
     phase: Phase | None = None,
+    least_squares: bool = False,
 ) -> Trend:
     """Fit a line to κ against distance, for all rows or for each group of rows.
 
@@ -52,11 +54,14 @@ def trend(
         The wave speed along the path, in km/s. The default is 3.5 for S and 6 for P.
     phase : {"S", "P"}, optional
         The phase to use. The default is the table's own, or S if it has none.
+    least_squares : bool, default False
+        Fit the plain least-squares line, as Anderson & Hough (1984) did. It has no terms for
+        stations or events, and its errors are too small if records share them.
 
     Returns
     -------
     Trend
-        The κ0, slope and Q of each group, with their standard errors.
+        The κ0, slope and Q of each group, with errors of which ± 1.96 make a 95% interval.
 
     Raises
     ------
@@ -68,6 +73,10 @@ def trend(
     The line is κ = κ0 + m R, where R is the epicentral distance (Anderson & Hough 1984). With the
     wave speed v, its slope gives Q = 1 / (m v). The components of one record count as one point.
 
+    Each station and each event adds a random term, whose standard deviations are fitted by
+    restricted maximum likelihood. If the scatter exceeds ``kappa_error_s``, the missing variance is
+    added to every record. The errors are widened where there are few stations, events or records.
+
     Examples
     --------
     >>> found = qinvert.trend({"distance_km": [0, 50, 100], "kappa_s": [0.03, 0.04, 0.05]})
@@ -78,18 +87,16 @@ def trend(
     _check_options(bin_km=bin_km, hinge_km=hinge_km, common=common)
     if common and not by:
         by = "station"
-    names, group, notes = _groups(rows, by)
-    if "kappa_error_s" in rows:
-        notes.append(Note("rows_weighted_by_errors"))
-    found = fit_trend(
-        Points(rows.distance_km, rows.kappa_s, weight=row_scale(rows) ** 2, group=group),
-        records(rows),
-        names,
+    column = None if by is None else _column_named(rows, by)
+    names, group, notes = _groups(rows, column)
+    settings = TrendSettings(
+        velocity_km_s=path_velocity(velocity_km_s, phase),
         bin_km=bin_km,
         hinge_km=hinge_km,
         common=common,
-        velocity_km_s=path_velocity(velocity_km_s, phase),
+        least_squares=least_squares,
     )
+    found = fit_trend(_named_points(rows, group), records(rows), names, settings, by=column)
     return replace(
         found,
         assumptions=(*rows.notes, *notes, *found.assumptions),
@@ -110,11 +117,21 @@ def _check_options(
         positive("The hinge", hinge_km)
 
 
-def _groups(rows: Observations, by: str | None) -> tuple[list[str], Ints, list[Note]]:
+def _named_points(rows: Observations, group: Ints) -> NamedPoints:
+    has_errors = "kappa_error_s" in rows and rows["kappa_error_s"].dtype.kind == "f"
+    weight = rows["kappa_error_s"] ** -2.0 if has_errors else row_scale(rows) ** 2
+    names = {
+        column: groups_of(rows)[1]
+        for column, groups_of in NAMED_GROUPS.items()
+        if not unnamed(rows, column).all()
+    }
+    return NamedPoints(Points(rows.distance_km, rows.kappa_s, weight, group), names, has_errors)
+
+
+def _groups(rows: Observations, column: str | None) -> tuple[list[str], Ints, list[Note]]:
     """The groups' names, each row's index among them, and notes on how they were made."""
-    if by is None:
+    if column is None:
         return ["all"], np.zeros(len(rows), dtype=np.intp), []
-    column = _column_named(rows, by)
     if column in NAMED_GROUPS:
         return *NAMED_GROUPS[column](rows), notes_on_blank_names(rows, column)
     return *factorize(rows[column]), []

@@ -94,6 +94,39 @@ CORRECTED["site-borehole-fit-q-vs"] = REFITTED | dict.fromkeys(
     ["profile.csv/vs_km_s", "events.csv/vertical_strain"], "They follow the fitted Vs."
 )
 
+# Trends and c. The right values are tested in tests/spectra/test_trend_errors.py and
+# tests/appraisal/test_total_q.py. With --least-squares each trend is still held in full.
+TREND_ERRORS = dict.fromkeys(
+    ["*/kappa0_error_s", "*slope_error_s_km", "*q_error", "*/assumptions"],
+    "The release's errors ignored shared names and few degrees of freedom, and did not say so.",
+)
+TREND_LINES = dict.fromkeys(
+    ["*/kappa0_s", "*slope_s_km", "*/q", "*/far_q", "*/curves/kappa_s"],
+    "The release weighted records as if independent, and as if their errors were complete.",
+)
+for case in ("trend-by-bin", "trend-hinge-auto", "trend-common-curve", "trend-column"):
+    CORRECTED[case] = TREND_ERRORS
+for case in (
+    "trend-defaults",
+    "trend-defaults-as-csv",
+    "trend-hinge-number",
+    "trend-common-slope",
+    "trend-phase-p",
+    "trend-names-encoding",
+    "trend-sheet",
+    "stored-measurement-trend",
+    "python-trend",
+):
+    CORRECTED[case] = TREND_ERRORS | TREND_LINES
+CORRECTED["total-q-fitted"] = dict.fromkeys(
+    ["*/c_error_hz", "printed/summary", "*/total_q/summary"],
+    "The release's error of c took the records of a station as independent.",
+)
+CORRECTED["total-q-options"] = CORRECTED["total-q-fitted"] | dict.fromkeys(
+    ["*/c_hz", "*total_q*/q_d", "*total_q*/q", "*/log_a0_r", "*total_q_a0*/fitted"],
+    "With --same-source the release took the records of an event as independent.",
+)
+
 
 def tolerance_of(name):
     if IS_RECORDING_MACHINE:

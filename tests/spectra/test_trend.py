@@ -18,10 +18,12 @@ R = np.linspace(2, 150, 60)
         ("san-fernando.csv", {"by": "site_class", "bin_km": 10}, "rock", 0.03810, 0.000405),
     ],
 )
+@pytest.mark.parametrize("least_squares", [True, False])
 def test_the_lines_recomputed_from_anderson_and_hough(
-    examples, file, options, group, kappa0, slope
+    examples, file, options, group, kappa0, slope, least_squares
 ):
-    table = qinvert.trend(examples / file, **options).table
+    """No two records of these groups share a name, so the mixed model gives the same lines."""
+    table = qinvert.trend(examples / file, **options, least_squares=least_squares).table
     own = table["group"] == group
     assert table["kappa0_s"][own] == pytest.approx(kappa0, abs=5e-6)
     assert table["slope_s_km"][own] == pytest.approx(slope, abs=5e-7)
@@ -30,7 +32,7 @@ def test_the_lines_recomputed_from_anderson_and_hough(
 def test_errors_are_those_of_least_squares():
     kappa = 0.03 + 2e-4 * R + np.random.default_rng(0).normal(0, 0.005, 60)
     table, line = (
-        qinvert.trend({"distance_km": R, "kappa_s": kappa}).table,
+        qinvert.trend({"distance_km": R, "kappa_s": kappa}, least_squares=True).table,
         stats.linregress(R, kappa),
     )
     ours = [table[key][0] for key in ("kappa0_error_s", "slope_error_s_km", "q")]

@@ -7,6 +7,7 @@ import math
 from ..._base import counted, reciprocal
 from . import sentence
 from .quantities import rounded, show_q, show_range
+from .trend import scatter_parts
 
 
 def show_q_value(q: float) -> str:
@@ -228,18 +229,23 @@ def total_q_summary(
     bottom_km: list[float],
     frequency_hz: float,
     q: list[float],
+    station_sd: float | None = None,
+    event_sd: float | None = None,
+    record_sd: float | None = None,
 ) -> str:
     if c_error_hz is None:
         sentences = [f"c = {c_hz:g} Hz is given."]
     else:
         sentences = [
             f"A0 against distance gives c = {c_hz:.3g} ± {c_error_hz:.2g} Hz at "
-            f"{velocity_km_s:g} km/s."
+            f"{velocity_km_s:g} km/s, where ± 1.96 errors is a 95% interval."
         ]
         if c_hz < 0:
             sentences.append("That is below zero, so Q_d is left out.")
         elif not c_is_significant:
             sentences.append("That is not clearly above zero.")
+    if record_sd is not None:
+        sentences.append(f"ln A0 scatters by {scatter_parts(station_sd, event_sd, record_sd)}.")
     totals = ", ".join(
         f"{show_q_value(value)} over {where}"
         for value, where in zip(q, show_ranges(top_km, bottom_km), strict=True)

@@ -69,9 +69,9 @@ def total_q(
     velocity_km_s : float, optional
         The wave speed in km/s for that fit. The default is 3.5 for S and 6 for P.
     station_terms : bool, default False
-        Fit a term for each station too.
+        Give each station a free term. By default the stations' terms are random.
     same_source : bool, default False
-        Leave out the term of each event, because the sources are alike.
+        Take the events' terms as random, and not free, because the sources are alike.
 
     Returns
     -------
@@ -93,6 +93,7 @@ def total_q(
 
         ln(A0 R) = terms − π c R / v.
 
+    Random terms are taken to be unrelated to distance, and the error of c allows for them.
     A record with a blank name is an event or a station of its own.
 
     Examples

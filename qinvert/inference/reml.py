@@ -1,0 +1,149 @@
+"""Variances by restricted maximum likelihood (REML), and errors that allow for their uncertainty.
+
+The deviance, −2 ln L, is a log-determinant plus a misfit. The data's covariance is linear in the
+variances, so Fisher's information is −½ the second derivative of the log-determinant alone. All
+derivatives are therefore taken by differences, and only the equations need be solved.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.special import ndtri, stdtrit
+
+from .._base import Floats, Ints
+
+ERRORS_TO_95 = float(ndtri(0.975))
+"""1.96. Every error is scaled so that this many of it, on either side, make a 95% interval."""
+DIFFERENCE_SHARE = 0.003
+"""The step of a difference, in standard errors of its variance: smooth, and above rounding."""
+MOST_STEP_EXCESS = 5
+"""Differences with steps that prove this many times too long are taken again."""
+MOST_STEP_GROWTH = 100
+"""A step lost in rounding shows no information, and must not therefore become endless."""
+SETTLED_DEVIANCE = 1e-4
+"""A smaller gain means that each variance is within a hundredth of its error of the best."""
+MOST_ITERATIONS = 50
+MOST_HALVINGS = 10
+LEAST_EIGENVALUE = 1e-3
+"""Of the information scaled to a unit diagonal. Below it, only a sum of variances is known."""
+
+OfVariances = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class VarianceSearch:
+    """Variances, of which those at the places in ``free`` are fitted, and stay above ``least``.
+
+    ``steps`` are for the differences. ``covariance`` is that of the free variances.
+    """
+
+    variances: Floats
+    free: Ints
+    least: Floats
+    steps: Floats
+    deviance: float = np.inf
+    covariance: Floats | None = None
+
+
+def most_likely(
+    deviance_parts: OfVariances, search: VarianceSearch, *, least_gain: float = SETTLED_DEVIANCE
+) -> VarianceSearch:
+    """Fisher scoring. `deviance_parts` gives the log-determinant and the misfit.
+
+    The search ends at once if its first step promises less than `least_gain` in the deviance.
+    """
+    free = search.free
+    for _ in range(MOST_ITERATIONS):
+        parts, first, second = _derivatives(deviance_parts, search)
+        information = -0.5 * second[:, :, 0]
+        scale = 1 / np.sqrt(np.maximum(np.diag(information), np.finfo(float).tiny))
+        eigenvalues, vectors = np.linalg.eigh(information * np.outer(scale, scale))
+        # With this root, the covariance of the variances is root rootᵀ.
+        root = scale[:, None] * vectors / np.sqrt(np.maximum(eigenvalues, LEAST_EIGENVALUE))
+
+        steps = search.steps.copy()
+        longest = search.variances[free] + MOST_STEP_GROWTH * steps[free]
+        steps[free] = np.minimum(DIFFERENCE_SHARE * scale, longest)
+        were_steps_short = np.all(search.steps <= MOST_STEP_EXCESS * steps)
+        search = replace(search, steps=steps, deviance=parts.sum(), covariance=root @ root.T)
+        if not were_steps_short:
+            continue
+        change, gain = _scoring_step(search, first.sum(axis=1), root, scale)
+        better = _descend(deviance_parts, search, change) if gain > least_gain else None
+        if better is None:
+            break
+        search, least_gain = better, SETTLED_DEVIANCE
+    return search
+
+
+def adjusted_variances(
+    variances_of_estimates: OfVariances, search: VarianceSearch
+) -> tuple[Floats, Floats]:
+    """The variance of each estimate, and its degrees of freedom, given the fitted variances.
+
+    With Φ an estimate's variance and W the covariance of the fitted variances θ, these are
+    Φ − Σ W_ij ∂²Φ/∂θ_i∂θ_j (Kenward & Roger 1997) and 2 Φ² / (∇Φᵀ W ∇Φ) (Satterthwaite 1946).
+    A variance that was fitted as zero stays in W, since it is no better known than the others.
+    """
+    assert search.covariance is not None
+    plain, first, second = _derivatives(variances_of_estimates, search)
+    adjusted = plain + np.maximum(-np.einsum("ij,ijk->k", search.covariance, second), 0)
+    spread = np.einsum("ik,ij,jk->k", first, search.covariance, first)
+    # Where a fitted variance is zero, Φ can all but vanish, and would leave no degree of freedom.
+    typical = np.maximum(plain, adjusted / 2)
+    with np.errstate(divide="ignore"):
+        return adjusted, np.maximum(2 * typical**2 / spread, 1)
+
+
+def widening(degrees_of_freedom: Floats | float) -> Floats:
+    """The factor on a standard error that makes 1.96 of it the 95% interval of Student's t."""
+    return stdtrit(degrees_of_freedom, 0.975) / ERRORS_TO_95
+
+
+def _derivatives(function: OfVariances, search: VarianceSearch) -> tuple[Floats, Floats, Floats]:
+    """A function's values, and their first and second derivatives in the free variances.
+
+    The differences are forward ones, because a variance may be zero.
+    """
+    steps = search.steps[search.free]
+    moves = np.diag(search.steps)[search.free]
+    value = function(search.variances)
+    rises = np.array([function(search.variances + move) - value for move in moves])
+    second = np.empty((len(steps), *rises.shape))
+    for i, j in zip(*np.triu_indices(len(steps)), strict=True):
+        rise = function(search.variances + moves[i] + moves[j]) - value
+        second[i, j] = second[j, i] = (rise - rises[i] - rises[j]) / (steps[i] * steps[j])
+    first = rises / steps[:, None] - 0.5 * steps[:, None] * np.einsum("iik->ik", second)
+    return value, first, second
+
+
+def _scoring_step(
+    search: VarianceSearch, gradient: Floats, root: Floats, scale: Floats
+) -> tuple[Floats, float]:
+    """The change d that minimises gradient · d + dᵀ I d within the bounds, and what it gains."""
+    whitening = np.linalg.inv(root / scale[:, None])
+    room = (search.variances - search.least)[search.free] / scale
+    unbounded = -0.5 * root.T @ gradient
+    above_least, shortfall = nnls(whitening, unbounded + whitening @ room)
+    change = np.zeros(len(search.variances))
+    change[search.free] = (above_least - room) * scale
+    return change, float(unbounded @ unbounded - shortfall**2)
+
+
+def _descend(
+    deviance_parts: OfVariances, search: VarianceSearch, change: Floats
+) -> VarianceSearch | None:
+    """The search after the change, halved until it lowers the deviance. None if it never does."""
+    for halvings in range(MOST_HALVINGS):
+        trial = np.maximum(search.variances + change / 2**halvings, search.least)
+        try:
+            deviance = deviance_parts(trial).sum()
+        except np.linalg.LinAlgError:  # so little noise that the equations cannot be solved
+            continue
+        if deviance < search.deviance:
+            return replace(search, variances=trial, deviance=deviance)
+    return None
