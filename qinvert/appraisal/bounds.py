@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from .._base import Bools, Floats, reciprocal, rows_to_columns
+from .._base import Floats, reciprocal
+from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import overlap_km
-from ..inversion.convex import SCALE, SCALED_ZERO, solve_convex
+from ..inversion.fine_mesh import SAME_DEPTH_KM
 from ..inversion.fingerprint import fingerprint
+from ..inversion.mesh import Mesh
 from ..inversion.problem import Problem
-from ..inversion.result import Result, default_ranges, sampled
+from ..inversion.result import Result, default_ranges, survey_of
 from ..rays.first import trace
 from .confidence_region import ConfidenceRegion, SigmaSource, confidence_region
+from .extremes import Extremes
 from .finding import Appraisal, Ranges, summary_values
+from .premises import premises
+from .refinement import SETTLED_SHARE, CellFit, intervals_agree, least_chi2, refine
 
 USUAL_CONFIDENCE = 0.95
-ROUNDING_SHARE = 1e-9
-"""A smaller share of a depth range without rays is rounding error."""
+RANGE_DECIMALS = 3
+"""Default ranges are cut to the rays in whole metres."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,8 +44,8 @@ class Bounds(Appraisal):
     top_km, bottom_km : numpy.ndarray
         The depth ranges, in km.
     q_low, q_high : numpy.ndarray
-        The bounds on the Q that stands for the mean 1/Q of each range. `q_low` is 0 where rays do
-        not sample all of the range, and `q_high` is infinite where it may be free of loss.
+        The bounds on the Q that stands for the mean 1/Q of each range. `q_low` is 0 where the data
+        set no limit, as below the deepest ray. `q_high` is infinite where there may be no loss.
     t_star_low_s, t_star_high_s : numpy.ndarray
         The bounds on the vertical t* of each range, in s.
     sigma_s : float
@@ -52,7 +59,22 @@ class Bounds(Appraisal):
     is_linearised : bool
         Whether κ is not linear in 1/Q, and was linearised for this test.
     limits_outliers : bool
-        Whether outliers were limited as in the run's Huber fit, which makes the test approximate.
+        Whether gross outliers were left out, because the run has Huber's misfit.
+    cell_km : float
+        The thickness in km of the thickest of the test's own cells.
+    has_settled : bool
+        Whether halving those cells had stopped changing the answer.
+    frees_station_mean : bool
+        Whether the run has station terms, whose mean was then taken as unknown.
+    holds_profile : bool
+        Whether the Q of a shallow profile was taken as exact.
+    keeps_wrong_weights : bool
+        Whether the run weights its rows by errors that the scatter rules out.
+    raised_error_count : int
+        The number of rows whose error is so far below the rest that the test raised it.
+    clustered_by : tuple of str
+        ``"station"``, ``"event"`` or both, if the run warns that their records share a residual.
+        The stated level does not hold then.
 
     Examples
     --------
@@ -76,14 +98,31 @@ class Bounds(Appraisal):
     record_count: int
     is_linearised: bool
     limits_outliers: bool
+    cell_km: float
+    has_settled: bool
+    frees_station_mean: bool
+    holds_profile: bool
+    keeps_wrong_weights: bool
+    raised_error_count: int
+    clustered_by: tuple[str, ...]
 
     def _facts(self) -> tuple[str, ...]:
         return ("top_km", "bottom_km", "q_low", "q_high")
 
 
 def ranges_to_bound(result: Result) -> Ranges:
-    """The run's ranges, and the top two joined, which is often well bounded where they are not."""
-    ranges_km = default_ranges(result)
+    """The run's ranges, and the top two joined, which is often well bounded where they are not.
+
+    They span only the depths that rays reach, since any other part would leave a range unbounded.
+    """
+    ranges_km, survey = default_ranges(result), survey_of(result)
+    highest_km = min(survey.geometry.receiver.min(), survey.geometry.source.min())
+    deepest_km = survey.trace().deepest_km.max()
+    steps_per_km = 10**RANGE_DECIMALS
+    start_km = math.ceil((highest_km - SAME_DEPTH_KM) * steps_per_km) / steps_per_km
+    end_km = math.floor((deepest_km + SAME_DEPTH_KM) * steps_per_km) / steps_per_km
+    reached_km = [(max(top, start_km), min(bottom, end_km)) for top, bottom in ranges_km]
+    ranges_km = [(top, bottom) for top, bottom in reached_km if top < bottom] or ranges_km
     if len(ranges_km) > 2:
         ranges_km.append((ranges_km[0][0], ranges_km[1][1]))
     return ranges_km
@@ -98,39 +137,31 @@ def find_bounds(
     estimate_sigma: bool = False,
 ) -> Bounds:
     """The extremes of each range's mean 1/Q and vertical t*, over all q ≥ 0 that fit the data."""
-    mesh = problem.mesh
-    bounded = mesh.free & sampled(result)
-    region = confidence_region(
-        problem,
-        result.q_model.q_inverse,
-        cells=bounded,
-        confidence=confidence,
-        estimate_sigma=estimate_sigma,
-    )
-    extremes = _Extremes(region, cells=bounded, held=np.nan_to_num(mesh.held))
-    covered_km = _depths_covered_km(problem)
-    rows = []
-    for top_km, bottom_km in ranges_km:
-        upper_km, lower_km = np.clip([top_km, bottom_km], *covered_km)
-        share = overlap_km(mesh.top_km, upper_km, lower_km) / (bottom_km - top_km)
-        share_without_rays = share[mesh.free & ~bounded].sum() + 1 - share.sum()
-        is_open = share_without_rays > ROUNDING_SHARE
-        mean_low, mean_high = extremes.of(share, is_open=is_open)
-        time_s = _vertical_times_s(problem, upper_km, lower_km)
-        t_star_low_s, t_star_high_s = extremes.of(time_s, is_open=is_open)
-        rows.append(
-            {
-                "top_km": top_km,
-                "bottom_km": bottom_km,
-                "q_inverse_low": mean_low,
-                "q_inverse_high": mean_high,
-                "t_star_low_s": t_star_low_s,
-                "t_star_high_s": t_star_high_s,
-                "q_low": float(reciprocal(mean_high)),
-                "q_high": float(reciprocal(mean_low)),
-            }
+    region = confidence_region(problem, result, estimate_sigma=estimate_sigma)
+    if region.noise.source == "scatter" and not region.shows_noise:
+        raise InputError(Note("bounds_need_noise_level", records=problem.record_count))
+    find = partial(_search, region=region, ranges_km=ranges_km, limit=region.limit(confidence))
+    refined = refine(region, np.ravel(ranges_km), find, _agree)
+    if refined.answer.ends is None:
+        raise InputError(
+            Note(
+                "bounds_fit_no_model",
+                confidence=confidence,
+                is_linearised=not problem.operator.is_linear,
+            )
         )
-    table = rows_to_columns(rows)
+    mean, t_star_s = refined.answer.ends[:, 0], refined.answer.ends[:, 1]
+    top_km, bottom_km = np.transpose(ranges_km)
+    table = {
+        "top_km": top_km,
+        "bottom_km": bottom_km,
+        "q_inverse_low": mean[:, 0],
+        "q_inverse_high": mean[:, 1],
+        "t_star_low_s": t_star_s[:, 0],
+        "t_star_high_s": t_star_s[:, 1],
+        "q_low": reciprocal(mean[:, 1]),
+        "q_high": reciprocal(mean[:, 0]),
+    }
     found = Bounds(
         name="bounds",
         summary="",
@@ -146,64 +177,57 @@ def find_bounds(
         t_star_high_s=table["t_star_high_s"],
         sigma_s=region.noise.sigma_s,
         sigma_from=region.noise.source,
-        scatter_over_errors=region.noise.scatter_over_errors,
+        scatter_over_errors=region.scatter_over_errors,
         record_count=problem.record_count,
-        is_linearised=not problem.operator.is_linear,
-        limits_outliers=problem.huber_s is not None,
+        **premises(result, region, refined),
     )
     return replace(found, summary=Note("bounds_summary", **summary_values(found)))
 
 
-def _depths_covered_km(problem: Problem) -> tuple[float, float]:
-    """The top and bottom of the depths that the cells stand for."""
-    top_km, bottom_km = problem.mesh.edges_km[[0, -1]]
-    if problem.survey.settings.max_depth_km is not None:
-        # The last cell then holds all the rays that go deeper.
-        bottom_km = max(bottom_km, float(problem.survey.trace().deepest_km.max()))
-    return top_km, bottom_km
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """The least χ² on one mesh, and the bounds, which are None if no model on it fits.
 
-
-def _vertical_times_s(problem: Problem, upper_km: float, lower_km: float) -> Floats:
-    """The time in each cell of a vertical ray between two depths."""
-    if lower_km <= upper_km:
-        return np.zeros(len(problem.mesh))
-    survey = problem.survey
-    vertical = trace(survey.model, 0.0, lower_km, upper_km, phase=survey.phase)
-    return vertical.layer_times(problem.mesh.top_km)[0]
-
-
-class _Extremes:
-    """Minimises c·q over the q ≥ 0 of a region. CVXPY compiles that once, for every c.
-
-    `cells` are those that the region is about. `held` is the 1/Q of held cells, and else 0.
+    The axes of ``ends`` are the range, the mean 1/Q or t*, and the low or high end.
     """
 
-    def __init__(self, region: ConfidenceRegion, *, cells: Bools, held: Floats) -> None:
-        import cvxpy
+    least_chi2: float
+    ends: Floats | None
 
-        self.cells, self.held = cells, held
-        scaled_q = cvxpy.Variable(region.matrix.shape[1], nonneg=True)
-        self.direction = cvxpy.Parameter(region.matrix.shape[1])
-        fits = cvxpy.norm2(region.matrix / SCALE @ scaled_q - region.data) <= 1
-        self.program = cvxpy.Problem(cvxpy.Minimize(self.direction @ scaled_q), [fits])
 
-    def of(self, coefficients: Floats, *, is_open: bool) -> tuple[float, float]:
-        """The least and greatest Σ c q over all cells. An open sum has no greatest value."""
-        held_part = float(coefficients @ self.held)
-        low = held_part + self._least(coefficients[self.cells])
-        if is_open:
-            return low, np.inf
-        return low, held_part - self._least(-coefficients[self.cells])
+def _search(fit: CellFit, *, region: ConfidenceRegion, ranges_km: Ranges, limit: float) -> _Search:
+    least = least_chi2(fit.matrix, fit.data)
+    if least >= limit:
+        return _Search(least, ends=None)
+    mesh = fit.mesh
+    extremes = Extremes(fit.matrix, fit.data, limit)
+    ends = np.empty((len(ranges_km), 2, 2))
+    for index, (top_km, bottom_km) in enumerate(ranges_km):
+        upper_km, lower_km = np.clip([top_km, bottom_km], mesh.top_km[0], region.deepest_km)
+        is_open = max(upper_km - top_km, bottom_km - lower_km) > 2 * SAME_DEPTH_KM
+        inside_km = overlap_km(mesh.top_km, upper_km, lower_km)
+        is_inside = inside_km > SAME_DEPTH_KM
+        share = inside_km / (bottom_km - top_km)
+        time_s = _vertical_times_s(region.problem, mesh, upper_km, lower_km)
+        for which, coefficients in enumerate((share * is_inside, time_s * is_inside)):
+            free = coefficients[mesh.free]
+            high = np.inf if is_open else extremes.greatest(free)
+            ends[index, which] = extremes.least(free), high
+            ends[index, which] += coefficients @ mesh.whole(0.0)
+    return _Search(least, ends)
 
-    def _least(self, coefficients: Floats) -> float:
-        size = np.abs(coefficients).sum()
-        if size == 0:
-            return 0.0
-        # Of unit size, so that the solver's tolerances mean the same for every bound.
-        self.direction.value = coefficients / size
-        if solve_convex(self.program, "a bound", allow=("unbounded",)) == "unbounded":
-            return -np.inf
-        value = float(self.program.value)
-        if abs(value) < SCALED_ZERO:
-            return 0.0
-        return value * size / SCALE
+
+def _agree(before: _Search, after: _Search) -> bool:
+    if after.ends is None:
+        # Finer cells may yet hold a model that fits, so long as χ² still falls.
+        return before.least_chi2 - after.least_chi2 <= SETTLED_SHARE * after.least_chi2
+    return before.ends is not None and intervals_agree(before.ends, after.ends)
+
+
+def _vertical_times_s(problem: Problem, mesh: Mesh, upper_km: float, lower_km: float) -> Floats:
+    """The time in each cell of a vertical ray between two depths."""
+    if lower_km <= upper_km:
+        return np.zeros(len(mesh))
+    survey = problem.survey
+    vertical = trace(survey.model, 0.0, lower_km, upper_km, phase=survey.phase)
+    return vertical.layer_times(mesh.top_km)[0]

@@ -1,129 +1,213 @@
-"""The set of Q models that fit the data at a given confidence."""
+"""The set of Q models that fit the data at a given confidence, on cells of its own.
+
+Let the columns of U be k orthonormal patterns in the weighted records. For the true Q(z),
+
+    ‖Uᵀ (T q − κ)‖² / σ²   is   χ²(k),
+
+whatever U is. So U is chosen once, as the patterns that a Q(z) can make above the noise. The
+cells can then be refined without end, while k and the region's radius stay the same.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, fdtri
+from scipy.special import chdtri, fdtri
 
-from .._base import Bools, Floats
-from .._errors import InputError
-from .._notes import Note
+from .._base import Floats, rms
+from .._notes import with_code
+from ..earth.attenuation import QModel
+from ..inversion.fine_mesh import coarsened, on_fine_mesh
+from ..inversion.fit import fit, with_huber_threshold
+from ..inversion.missing_variance import cautious_errors, missing_scatter, weighted_by
+from ..inversion.observations import without_estimated_errors
+from ..inversion.outliers import rows_for_tests
 from ..inversion.problem import Problem
-from ..inversion.reduced import Reduced, group_means, non_negative, reduce
+from ..inversion.record_rows import RecordRows, record_rows
+from ..inversion.reduced import group_means
+from ..inversion.remarks import FEW_RECORDS
+from ..inversion.result import Result
 
 SigmaSource = Literal["table", "scatter"]
 
-IMPLAUSIBLE = 1e-3
-"""Given errors are rejected if the scatter that no model explains is this improbable."""
-RANK_TOLERANCE = 1e-9
-"""A singular value below this share of the largest is rounding error."""
-LEAST_RADIUS_SHARE = 1e-6
-LEAST_RADIUS_S = 1e-12
-"""Noise-free data would give a region with no inside, which the solver cannot search."""
+RANK_TOLERANCE = 1e-7
+"""A singular value below this share of the largest is too weak for any data to show."""
+LEAST_SIGNAL = 0.1
+"""A pattern is used if changes in the cells' 1/Q as large as its mean give it this many σ.
+
+It is well below 1, since weak patterns are what rule out thin layers of very low Q.
+"""
+LEAST_PATTERNS = 3
+"""Even very noisy data are asked for their level, and their trends with distance and depth."""
+REFERENCE_CELLS = 12
+"""A non-linear κ is linearised at a fit with so many cells."""
+LEAST_NOISE_SHARE = 1e-4
+"""As a share of κ. Noise-free data would give a region with no inside, which no cells can find."""
 
 
 @dataclass(frozen=True)
 class NoiseLevel:
-    """The σ of a record, and the squared radius in s² of the region that follows from it.
-
-    ``scatter_over_errors`` is given only where the table's own errors were rejected.
-    """
+    """The σ of a record of unit weight. It is exact if ``degrees_of_freedom`` is None."""
 
     sigma_s: float
-    source: SigmaSource
-    squared_radius: float
-    scatter_over_errors: float | None = None
+    degrees_of_freedom: int | None = None
+
+    @property
+    def source(self) -> SigmaSource:
+        return "table" if self.degrees_of_freedom is None else "scatter"
+
+    def limit(self, unknowns: int, confidence: float) -> float:
+        """The quantile of a sum of squares over σ²: χ²(k), or k F(k, ν) if σ is estimated."""
+        if self.degrees_of_freedom is None:
+            return float(chdtri(unknowns, 1 - confidence))
+        return unknowns * float(fdtri(unknowns, self.degrees_of_freedom, confidence))
 
 
 @dataclass(frozen=True, eq=False)
 class ConfidenceRegion:
-    """The models q that fit, which are those with ‖matrix q − data‖ ≤ 1."""
+    """The data as a few independent numbers, and their noise.
 
-    matrix: Floats
-    data: Floats
-    noise: NoiseLevel
-
-
-def confidence_region(
-    problem: Problem, q_inverse: Floats, *, cells: Bools, confidence: float, estimate_sigma: bool
-) -> ConfidenceRegion:
-    """The region for some of the free cells, with the problem linearised at `q_inverse`."""
-    reduced = _reduced_by_records(problem, q_inverse)
-    matrix = reduced.matrix[:, cells[problem.mesh.free]]
-    # Only the part of the data that a model can change tells models apart. The rest shows σ.
-    basis, singular_values, _ = np.linalg.svd(matrix, full_matrices=False)
-    basis = basis[:, singular_values > RANK_TOLERANCE * singular_values[0]]
-    unexplained = reduced.data - basis @ (basis.T @ reduced.data)
-    errors_s = None if estimate_sigma else problem.survey.data.columns.get("kappa_error_s")
-    noise = _noise_level(
-        errors_s,
-        squares=float(np.sum(unexplained**2)) + reduced.between,
-        count=reduced.count,
-        rank=basis.shape[1],
-        confidence=confidence,
-    )
-
-    least_radius = max(LEAST_RADIUS_SHARE * float(np.linalg.norm(reduced.data)), LEAST_RADIUS_S)
-    radius = max(np.sqrt(noise.squared_radius), least_radius)
-    region = ConfidenceRegion(basis.T @ matrix / radius, basis.T @ reduced.data / radius, noise)
-    best = non_negative(region.matrix, region.data)
-    if np.linalg.norm(region.matrix @ best - region.data) > 1:
-        raise InputError(
-            Note(
-                "bounds_fit_no_model",
-                confidence=confidence,
-                is_linearised=not problem.operator.is_linear,
-                limits_outliers=problem.huber_s is not None,
-            )
-        )
-    return region
-
-
-def _reduced_by_records(problem: Problem, q_inverse: Floats) -> Reduced:
-    """The linear problem of the free cells, with one row for each record."""
-    times, kappa = problem.linear_rows(q_inverse)
-    record, site, scale = problem.record, problem.site, problem.scale
-    if problem.record_count < len(record):
-        row_weight = scale**2
-        times = group_means(times, row_weight, record)[0]
-        kappa = group_means(kappa, row_weight, record)[0]
-        # Components share their errors, so a record's error is their mean error, and no smaller.
-        scale = 1 / group_means(1 / scale, row_weight, record)[0]
-        if site is not None:
-            first_rows = np.unique(record, return_index=True)[1]
-            site = site[first_rows]
-    return reduce(times, kappa, scale, site).holding(problem.mesh.held)
-
-
-def _noise_level(
-    errors_s: Floats | None, *, squares: float, count: int, rank: int, confidence: float
-) -> NoiseLevel:
-    """σ from the table's errors if they are plausible, and else from the scatter.
-
-    `squares` is the sum of squares of `count` data that no model of `rank` unknowns explains.
-    The squared radius is σ² χ²(rank) for a known σ, and σ² rank F(rank, count − rank) for an
-    estimated one.
+    ``projection`` (patterns by rows) gives those numbers from the rows' κ, and takes no
+    notice of station terms. ``problem`` is on the coarsest of the region's own cells, and
+    ``reference`` is the model at which it is linearised. ``scatter_over_errors`` is given if the
+    scatter rules out the table's errors, and ``keeps_wrong_weights`` if rows are still weighted
+    by those. ``shows_noise`` is false if the records are few and Q(z) could fit them all.
     """
-    degrees_of_freedom = count - rank
+
+    problem: Problem
+    reference: QModel
+    projection: Floats
+    noise: NoiseLevel
+    scatter_over_errors: float | None
+    keeps_wrong_weights: bool
+    raised_error_count: int
+    shows_noise: bool
+
+    @property
+    def pattern_count(self) -> int:
+        return len(self.projection)
+
+    @property
+    def deepest_km(self) -> float:
+        """The depth of the deepest ray."""
+        return float(self.problem.mesh.top_km[-1])
+
+    def limit(self, confidence: float) -> float:
+        """The largest χ² of a model in the region."""
+        return self.noise.limit(self.pattern_count, confidence)
+
+
+def confidence_region(run: Problem, result: Result, *, estimate_sigma: bool) -> ConfidenceRegion:
+    """The region of a run's rows and rays. It owes nothing to the run's cells or its penalty."""
+    problem, q_inverse = _reference_fit(_on_own_cells(run))
+    given_s = problem.survey.data.columns.get("kappa_error_s")
+    added_s, raised_count, keeps_wrong_weights = 0.0, 0, False
+    if given_s is not None:
+        errors_s = cautious_errors(given_s)
+        raised_count = int(np.sum(errors_s > given_s))
+        added_s = missing_scatter(problem, q_inverse, errors_s)
+        if not _checked_its_errors(result):
+            keeps_wrong_weights = bool((added_s or raised_count) and np.ptp(given_s) > 0)
+            errors_s, raised_count = given_s, 0
+        elif added_s or raised_count:
+            problem, q_inverse = _reference_fit(weighted_by(problem, np.hypot(errors_s, added_s)))
+
+    rows = record_rows(problem, q_inverse, rows_for_tests(problem, q_inverse))
+    patterns = _Patterns(rows)
+    noise, usable = patterns.noise_from_scatter()
     scatter_over_errors = None
-    if errors_s is not None:
-        variance = float(1 / np.mean(errors_s**-2.0))  # that of a row of unit weight
-        if degrees_of_freedom < 1 or chdtrc(degrees_of_freedom, squares / variance) > IMPLAUSIBLE:
-            return NoiseLevel(
-                sigma_s=float(np.sqrt(variance)),
-                source="table",
-                squared_radius=variance * chdtri(rank, 1 - confidence),
-            )
-        scatter_over_errors = float(np.sqrt(squares / degrees_of_freedom / variance))
-    if degrees_of_freedom < 1:
-        raise InputError(Note("bounds_need_noise_level", records=count, unknowns=rank))
-    variance = squares / degrees_of_freedom
-    return NoiseLevel(
-        sigma_s=float(np.sqrt(variance)),
-        source="scatter",
-        squared_radius=variance * rank * fdtri(rank, degrees_of_freedom, confidence),
+    if given_s is not None:
+        if added_s:
+            scatter_over_errors = float(np.median(np.hypot(errors_s, added_s) / errors_s))
+        elif not estimate_sigma:
+            noise, usable = NoiseLevel(rms(problem.scale * errors_s)), patterns.rank
+    least_s = LEAST_NOISE_SHARE * rms(rows.scale * rows.kappa)
+    noise = replace(noise, sigma_s=max(noise.sigma_s, least_s, 1e-12))
+    return ConfidenceRegion(
+        problem=problem,
+        reference=QModel(problem.mesh.top_km, q_inverse),
+        projection=patterns.projection(noise.sigma_s, most=usable),
+        noise=noise,
         scatter_over_errors=scatter_over_errors,
+        keeps_wrong_weights=keeps_wrong_weights,
+        raised_error_count=raised_count,
+        shows_noise=patterns.rank < patterns.count or patterns.count >= FEW_RECORDS,
     )
+
+
+def _on_own_cells(run: Problem) -> Problem:
+    """The run's rows on the fine mesh, with the usual penalty and the table's own errors."""
+    survey = run.survey
+    settings = replace(survey.settings, weight="auto", penalty="mean", smooth_km=None)
+    survey = replace(survey, settings=settings)
+    if "kappa_error_s" in survey.data:
+        survey = replace(survey, data=without_estimated_errors(survey.data))
+    return on_fine_mesh(survey, run.mesh)
+
+
+def _checked_its_errors(result: Result) -> bool:
+    """A run from version 1.0 did not, and keeps the weights that it was made with."""
+    codes = ("variance_added", "rows_weighted_by_errors")
+    return any(with_code(result.assumptions, code) for code in codes)
+
+
+def _reference_fit(problem: Problem) -> tuple[Problem, Floats]:
+    """The problem with its Huber threshold, if it has one, and a model to linearise it at."""
+    if problem.operator.is_linear:
+        no_loss = problem.mesh.whole(0.0)
+        if problem.survey.settings.misfit == "huber":
+            return with_huber_threshold(replace(problem, huber_s=None), no_loss)
+        return problem, no_loss  # any model will do
+    # A fit on fine cells has wild values in the thin ones, and is a poor place to linearise.
+    fitted = fit(problem.on(coarsened(problem.mesh, REFERENCE_CELLS)))
+    model = QModel(fitted.problem.mesh.top_km, fitted.solution.q_inverse)
+    return replace(problem, huber_s=fitted.problem.huber_s), model.q_inverse_at(problem.mesh.top_km)
+
+
+class _Patterns:
+    """The patterns that Q(z) can make in the weighted records, from the strongest down.
+
+    They are the left singular vectors of T, once each site's mean has been taken out.
+    """
+
+    def __init__(self, rows: RecordRows) -> None:
+        self.rows = rows
+        times, kappa = rows.times, rows.kappa
+        self.count = len(kappa)
+        self.mean_q_inverse = rms(kappa) / max(rms(times.sum(axis=1)), 1e-300)
+        if rows.site is not None:
+            times = times - group_means(times, rows.scale**2, rows.site)[0][rows.site]
+            kappa = kappa - group_means(kappa, rows.scale**2, rows.site)[0][rows.site]
+            self.count -= int(rows.site.max()) + 1
+        self.data = rows.scale * kappa
+        weighted = rows.scale[:, None] * times
+        self.vectors, self.singular, _ = np.linalg.svd(weighted, full_matrices=False)
+        strong = int(np.sum(self.singular > RANK_TOLERANCE * self.singular[0]))
+        self.rank = max(min(strong, self.count), 1)
+
+    def noise_from_scatter(self) -> tuple[NoiseLevel, int]:
+        """σ from what the patterns leave, and how many of them it is independent of.
+
+        At least half of the records are left to show σ. Whatever Q(z) adds to that part makes σ
+        too large, which errs on the safe side.
+        """
+        used = max(min(self.rank, self.count // 2), 1)
+        vectors = self.vectors[:, :used]
+        left = self.data - vectors @ (vectors.T @ self.data)
+        degrees_of_freedom = max(self.count - used, 1)
+        sigma_s = float(np.sqrt(left @ left / degrees_of_freedom))
+        return NoiseLevel(sigma_s, degrees_of_freedom), used
+
+    def projection(self, sigma_s: float, *, most: int) -> Floats:
+        """The matrix from the rows' κ to the strong patterns, in units of their noise.
+
+        A weaker pattern would widen the region and rule out no plausible model.
+        """
+        strong = int(np.sum(self.singular * self.mean_q_inverse > LEAST_SIGNAL * sigma_s))
+        vectors = self.vectors[:, : min(max(strong, LEAST_PATTERNS), most)]
+        # Their signs are arbitrary, and would otherwise depend on the machine.
+        largest = np.abs(vectors).argmax(axis=0)
+        vectors = vectors * np.sign(vectors[largest, np.arange(len(largest))])
+        return (self.rows.averaging.T @ (self.rows.scale[:, None] * vectors)).T / sigma_s

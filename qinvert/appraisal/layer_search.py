@@ -16,8 +16,8 @@ Boundaries = tuple[int, ...]
 
 MOST_COMBINED = 40
 """So many places are tried in every combination, which is 91,390 fits for five layers."""
-CHI2_AT_5_PERCENT = 3.84
-"""For one degree of freedom."""
+SIMILAR_CHI2 = 3.84
+"""A rise in χ² of two standard deviations. It has no level, since boundaries lie at cell tops."""
 
 
 class LayerSearch:
@@ -59,10 +59,10 @@ class LayerSearch:
         return best
 
     def plausible_cells(self, boundaries: Boundaries, which: int) -> tuple[int, int]:
-        """The highest and lowest place of one boundary that fit no worse at the 5% level."""
+        """The highest and lowest place of one boundary that fit about as well."""
         above, below = boundaries[:which], boundaries[which + 1 :]
         degrees_of_freedom = max(self.reduced.count - 2 * len(boundaries) - 1, 1)
-        limit = self.squares(boundaries) * (1 + CHI2_AT_5_PERCENT / degrees_of_freedom)
+        limit = self.squares(boundaries) * (1 + SIMILAR_CHI2 / degrees_of_freedom)
         allowed = [
             cell
             for cell in self.candidates

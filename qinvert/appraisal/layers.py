@@ -40,7 +40,8 @@ class Layers(Appraisal):
     q : numpy.ndarray
         The Q of each layer.
     boundary_low_km, boundary_high_km : numpy.ndarray
-        The least and greatest depth in km of each boundary that fit no worse at the 5% level.
+        The least and greatest depth in km of each boundary: the cells beside the tops at which it
+        fits about as well, with the others fixed. It is not a confidence interval.
     rival_counts : tuple of int
         Other numbers of layers that are about as likely.
     is_linearised : bool
@@ -168,10 +169,14 @@ def _layer_table(problem: Problem, model: _LayeredModel) -> Columns:
 
 
 def _boundary_ranges_km(problem: Problem, model: _LayeredModel) -> tuple[Floats, Floats]:
-    """The least and the greatest plausible depth of each boundary."""
-    top_km = problem.mesh.top_km[problem.mesh.free]
+    """The least and the greatest plausible depth of each boundary.
+
+    A boundary that fits at a cell's top may lie anywhere in the cells on either side of it.
+    """
+    mesh = problem.mesh
+    top_km, bottom_km = mesh.top_km[mesh.free], mesh.edges_km[1:][mesh.free]
     cells = [
         model.search.plausible_cells(model.boundaries, which)
         for which in range(len(model.boundaries))
     ]
-    return top_km[[highest for highest, _ in cells]], top_km[[lowest for _, lowest in cells]]
+    return top_km[[highest - 1 for highest, _ in cells]], bottom_km[[lowest for _, lowest in cells]]

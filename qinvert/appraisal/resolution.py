@@ -27,7 +27,9 @@ class Resolution(Appraisal):
     """Averaging kernels and recovery tests, as `resolution` gives them.
 
     The table ``resolution`` has each cell's width and error, ``resolution_kernels`` its kernel,
-    and ``resolution_recovery`` the true and the recovered models.
+    and ``resolution_recovery`` the true and the recovered models. The error is the scatter that
+    noise gives a cell's 1/Q at the run's weight. It leaves out the bias of the penalty, so it is no
+    error bar on the true 1/Q.
 
     Parameters
     ----------

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import fdtri
 
 from .._base import Columns, rms, rows_to_columns
 from .._notes import Note
@@ -14,9 +13,11 @@ from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.result import Result
 from ..inversion.significance import SIGNIFICANCE_LEVEL
-from .confidence_region import RANK_TOLERANCE
+from .confidence_region import confidence_region
 from .curves import kappa_curve
 from .finding import Appraisal, summary_values
+from .premises import premises
+from .refinement import SETTLED_SHARE, least_chi2, refine
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,6 +43,25 @@ class Score(Appraisal):
         The level of that limit.
     rejected : bool
         Whether the data reject the model.
+    is_linearised : bool
+        Whether κ is not linear in 1/Q, and was linearised to find the best model.
+    limits_outliers : bool
+        Whether gross outliers were left out, because the run has Huber's misfit.
+    cell_km : float
+        The thickness in km of the thickest of the test's own cells.
+    has_settled : bool
+        Whether halving those cells had stopped changing the answer.
+    frees_station_mean : bool
+        Whether the run has station terms, whose mean was then taken as unknown.
+    holds_profile : bool
+        Whether the Q of a shallow profile was taken as exact.
+    keeps_wrong_weights : bool
+        Whether the run weights its rows by errors that the scatter rules out.
+    raised_error_count : int
+        The number of rows whose error is so far below the rest that the test raised it.
+    clustered_by : tuple of str
+        ``"station"``, ``"event"`` or both, if the run warns that their records share a residual.
+        The stated level does not hold then.
 
     Examples
     --------
@@ -57,25 +77,41 @@ class Score(Appraisal):
     delta_chi2_limit: float
     significance_level: float
     rejected: bool
+    is_linearised: bool
+    limits_outliers: bool
+    cell_km: float
+    has_settled: bool
+    frees_station_mean: bool
+    holds_profile: bool
+    keeps_wrong_weights: bool
+    raised_error_count: int
+    clustered_by: tuple[str, ...]
 
     def _facts(self) -> tuple[str, ...]:
         return ("rms_s", "run_rms_s", "delta_chi2", "rejected")
 
 
 def score_model(problem: Problem, result: Result, q_model: QModel) -> Score:
-    """Test Δχ² = (S(given) − S(best)) / σ² against p F(p, n − p), for p resolved unknowns."""
+    """Test Δχ² = (S(given) − S(best)) / σ² against k F(k, ν), for the region's k patterns."""
     mesh = problem.mesh.cut_at(q_model.top_km[q_model.top_km > problem.mesh.top_km[0]])
     has_new_cells = len(mesh) > len(problem.mesh)
     finer = problem.on(mesh) if has_new_cells else problem
     given = q_model.q_inverse_at(mesh.top_km)
     predicted_s = finer.predict(given)[0]
-    given_squares = finer.linearised(given).squares(given)
 
-    reduced = problem.linearised_free(result.q_model.q_inverse)
-    delta_chi2 = max(given_squares - reduced.squares(reduced.best()), 0) / reduced.noise() ** 2
-    rank = int(np.linalg.matrix_rank(reduced.matrix, rtol=RANK_TOLERANCE))
-    degrees_of_freedom = max(reduced.count - rank, 1)
-    limit = rank * float(fdtri(rank, degrees_of_freedom, 1 - SIGNIFICANCE_LEVEL))
+    region = confidence_region(problem, result, estimate_sigma=True)
+    limit = region.limit(1 - SIGNIFICANCE_LEVEL)
+    # The given model is predicted on its own layers and is not linearised, so its χ² is exact.
+    given_chi2 = float(
+        np.sum((region.projection @ (problem.kappa - finer.operator.predict(given))) ** 2)
+    )
+    refined = refine(
+        region,
+        cuts_km=[],
+        find=lambda fit: least_chi2(fit.matrix, fit.data),
+        agree=lambda before, after: before - after <= SETTLED_SHARE * max(limit, after),
+    )
+    delta_chi2 = max(given_chi2 - refined.answer, 0.0)
 
     rms_s, rejected = rms(problem.kappa - predicted_s), delta_chi2 > limit
     verdict = {
@@ -100,5 +136,6 @@ def score_model(problem: Problem, result: Result, q_model: QModel) -> Score:
         delta_chi2_limit=limit,
         significance_level=SIGNIFICANCE_LEVEL,
         rejected=rejected,
+        **premises(result, region, refined),
     )
     return replace(found, summary=Note("score_summary", **summary_values(found)))

@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Floats
-from .problem import Problem
+from .._base import Floats, rms
+from .problem import HUBER_THRESHOLD, Problem
 from .reduced import Reduced, reduce
+from .smoothing import for_smoothed_rows
 from .solver import Solution, solve
 from .weight import WeightChoice, choose_weight
 
 MOST_ALTERNATIONS = 6
 SETTLED_WEIGHT = 0.1
 """The model hardly changes with a weight that moves by less than this share."""
-HUBER_THRESHOLD = 1.345
-"""In standard deviations. It is 95% as efficient as least squares on Gaussian noise."""
 SIGMA_PER_MEDIAN_RESIDUAL = 1.4826
 """For Gaussian noise."""
 LEAST_NOISE_S = 1e-6
@@ -29,29 +28,35 @@ SETTLED_CONSTANT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A solved problem. ``reduced`` is the linear problem on which the weight was chosen."""
+    """A solved problem. ``reduced`` is the linear problem on which the weight was chosen.
+
+    ``added_scatter_s`` is what was added in quadrature to the table's errors.
+    """
 
     problem: Problem
     solution: Solution
     reduced: Reduced
     choice: WeightChoice
+    added_scatter_s: float = 0.0
 
 
 def fit(problem: Problem) -> Fit:
     """Solve at the weight that the survey's settings ask for."""
     settings, mesh = problem.survey.settings, problem.mesh
     errors = problem.survey.data.columns.get("kappa_error_s")
-    given_error_s = None if errors is None else float(np.mean(errors**-2.0) ** -0.5)
+    given_error_s = None if errors is None else rms(problem.scale * errors)
     q_inverse = mesh.whole(0.0)
     if not problem.operator.is_linear:
         q_inverse = mesh.whole(problem.linearised_free(q_inverse).best_constant())
     if settings.misfit == "huber":
-        problem, q_inverse = _with_huber_threshold(problem, q_inverse)
+        problem, q_inverse = with_huber_threshold(problem, q_inverse)
 
     last_weight, steps = 0.0, 0
     for _ in range(MOST_ALTERNATIONS):
         reduced = problem.linearised_free(q_inverse)
         choice = choose_weight(reduced, problem, settings.weight, given_error_s)
+        if settings.smooth_km:
+            problem, choice = for_smoothed_rows(problem, q_inverse, reduced, choice)
         if problem.is_least_squares and not settings.smooth_km:
             # The reduced problem is then the problem itself, which spares a second factorisation.
             solution = Solution(mesh.whole(problem.penalty.solver(reduced)(choice.weight)))
@@ -79,7 +84,7 @@ def best_constant(fitted: Fit) -> float:
     return value
 
 
-def _with_huber_threshold(problem: Problem, q_inverse: Floats) -> tuple[Problem, Floats]:
+def with_huber_threshold(problem: Problem, q_inverse: Floats) -> tuple[Problem, Floats]:
     """Set the threshold from the residuals of a lightly penalised, reweighted fit, also given."""
     mesh, penalty = problem.mesh, replace(problem.penalty, kind="mean")
     huber_weights: Floats = np.ones(len(problem.kappa))

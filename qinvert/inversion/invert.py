@@ -15,11 +15,19 @@ from . import remarks
 from .fit import Fit, best_constant, fit
 from .interference import interference_errors
 from .mesh import default_mesh
-from .observations import ESTIMATED_ERROR, Observations, row_scale, with_columns, with_notes
+from .missing_variance import cautious_errors, missing_scatter_of_run, weighted_by
+from .observations import (
+    Observations,
+    with_notes,
+    without_estimated_errors,
+)
+from .outliers import rows_for_tests
 from .problem import Problem, make_problem
+from .record_rows import record_rows
 from .result import Result
 from .settings import Settings
 from .shallow import with_profile
+from .significance import structure_p_value
 from .survey import Survey, make_survey
 
 LEAST_ROWS = 3
@@ -35,15 +43,13 @@ def run_inversion(
     data: Observations, model: VelocityModel, settings: Settings, shallow: VelocityModel | None
 ) -> tuple[Result, Problem]:
     """The result, and the problem that it solves, which appraisals can use again."""
-    problem = _pose(_without_estimated_errors(data), model, settings, shallow)
-    fitted = _refit_for_interference(fit(problem))
+    # An earlier run's fit.csv may be the table, and its estimated errors belong to that run.
+    fitted = fit(_pose(without_estimated_errors(data), model, settings, shallow))
+    if "kappa_error_s" in fitted.problem.survey.data:
+        fitted = _refit_with_missing_variance(fitted)
+    else:
+        fitted = _refit_for_interference(fitted)
     return _result(fitted), fitted.problem
-
-
-def _without_estimated_errors(data: Observations) -> Observations:
-    """An earlier run's fit.csv may be the table, and its errors belong to that run."""
-    columns = {name: values for name, values in data.columns.items() if name != ESTIMATED_ERROR}
-    return replace(data, columns=columns)
 
 
 def _pose(
@@ -77,17 +83,38 @@ def _check_rows(survey: Survey) -> None:
         )
 
 
-def _refit_for_interference(fitted: Fit) -> Fit:
-    """Fit again with errors for each row, if the table has none and interference explains them."""
-    problem, data = fitted.problem, fitted.problem.survey.data
-    if "kappa_error_s" in data:
+def _refit_with_missing_variance(fitted: Fit) -> Fit:
+    """Fit again with larger errors, if the rows scatter more than the table's errors allow."""
+    added_s = missing_scatter_of_run(fitted.problem, fitted.solution.q_inverse)
+    if not added_s:
         return fitted
+    problem = weighted_by(
+        fitted.problem, np.hypot(fitted.problem.survey.data["kappa_error_s"], added_s)
+    )
+    return replace(fit(problem), added_scatter_s=added_s)
+
+
+def _refit_for_interference(fitted: Fit) -> Fit:
+    """Fit again with errors for each row, if interference explains the scatter."""
+    problem, data = fitted.problem, fitted.problem.survey.data
     errors = interference_errors(problem, fitted.solution.q_inverse)
     if errors is None:
         return fitted
     note = Note("errors_from_interference", least_s=errors.min(), largest_s=errors.max())
-    data = with_notes(with_columns(data, **{ESTIMATED_ERROR: errors}), notes=[note])
-    return fit(replace(problem, survey=replace(problem.survey, data=data), scale=row_scale(data)))
+    noted = replace(problem.survey, data=with_notes(data, notes=[note]))
+    return fit(weighted_by(replace(problem, survey=noted), errors))
+
+
+def _structure_p_value(fitted: Fit) -> float:
+    """The p-value of a constant Q, allowing for the stations' mean, outliers and tiny errors."""
+    problem, q_inverse = fitted.problem, fitted.solution.q_inverse
+    errors_s = problem.survey.data.columns.get("kappa_error_s")
+    if errors_s is not None and (cautious_errors(errors_s) > errors_s).any():
+        problem = weighted_by(problem, np.hypot(cautious_errors(errors_s), fitted.added_scatter_s))
+    elif problem.site is None and problem.huber_s is None:
+        return fitted.choice.structure_p_value
+    rows = record_rows(problem, q_inverse, rows_for_tests(fitted.problem, q_inverse))
+    return structure_p_value(rows.reduced(), problem.penalty)
 
 
 def _result(fitted: Fit) -> Result:
@@ -97,7 +124,7 @@ def _result(fitted: Fit) -> Result:
     if not ray_time_s[mesh.free].any():
         raise InputError("No ray passes below the shallow profile, so nothing is left to solve")
     predicted, station_terms = problem.predict(q_inverse)
-    constant = best_constant(fitted)
+    constant, p_value = best_constant(fitted), _structure_p_value(fitted)
     return Result(
         data=survey.data,
         model=survey.model,
@@ -111,12 +138,13 @@ def _result(fitted: Fit) -> Result:
         weight_reason=fitted.choice.reason,
         constant_q=float(reciprocal(constant)),
         constant_q_rms_s=rms(problem.residual(mesh.whole(constant))),
-        structure_p_value=fitted.choice.structure_p_value,
+        structure_p_value=p_value,
         record_count=problem.record_count,
         iterations=fitted.solution.steps,
         converged=fitted.solution.converged,
         held_cells=int((~mesh.free).sum()),
         huber_threshold_s=problem.huber_s,
+        unsmoothed_share=problem.unsmoothed_share,
         assumptions=(*survey.data.notes, *survey.model.notes, *remarks.assumptions(fitted)),
-        warnings=(*survey.data.warnings, *remarks.warnings(fitted, constant)),
+        warnings=(*survey.data.warnings, *remarks.warnings(fitted, constant, p_value)),
     )

@@ -15,7 +15,7 @@ from .._notes import Note
 from ..earth.velocity import Phase
 
 ESTIMATED_ERROR = "estimated_error_s"
-"""The column in which a window run keeps the errors that it estimated itself."""
+"""The column in which a run keeps the errors that it estimated itself."""
 NAMES_LISTED = 20
 """How many columns or stations a message offers in place of a wrong one."""
 
@@ -193,6 +193,12 @@ def with_columns(data: Observations, **columns: Array) -> Observations:
     return replace(data, columns=data.columns | columns)
 
 
+def without_estimated_errors(data: Observations) -> Observations:
+    """The same rows without the errors that a run estimated for them."""
+    columns = {name: values for name, values in data.columns.items() if name != ESTIMATED_ERROR}
+    return replace(data, columns=columns)
+
+
 def factorize(values: Array) -> tuple[list[str], Ints]:
     """The distinct values as text, in order of appearance, and each row's index among them."""
     seen: dict[str, int] = {}
@@ -217,8 +223,8 @@ def one_phase(data: Observations, phase: Phase | None) -> tuple[Observations, Ph
 
 def row_scale(data: Observations) -> Floats:
     """1/σ of each row, normalised to unit mean square, so that the weight keeps its meaning."""
-    errors = data.columns.get("kappa_error_s", data.columns.get(ESTIMATED_ERROR))
-    if errors is None or errors.dtype.kind != "f":
-        return np.ones(len(data))
-    inverse = 1 / errors
-    return inverse / np.sqrt(np.mean(inverse**2))
+    for column in (ESTIMATED_ERROR, "kappa_error_s"):
+        if column in data and data[column].dtype.kind == "f":
+            inverse = 1 / data[column]
+            return inverse / np.sqrt(np.mean(inverse**2))
+    return np.ones(len(data))

@@ -20,6 +20,8 @@ from .survey import Survey
 
 MOST_REWEIGHTINGS = 100
 SETTLED_TERM_S = 1e-10
+HUBER_THRESHOLD = 1.345
+"""In standard deviations. It is 95% as efficient as least squares on Gaussian noise."""
 LEAST_INLIER_SHARE = 0.5
 """Huber's correction divides by the share of rows within the threshold, so that is limited."""
 
@@ -30,7 +32,8 @@ class Problem:
 
     ``scale`` multiplies each row's residual. ``record`` is each row's record, and ``site`` its
     site if station terms are solved for. Beyond ``huber_s`` the misfit of a scaled residual is
-    linear. Use `dataclasses.replace` for a variant, and `on` for other cells.
+    linear. A run that smooths keeps ``unsmoothed_share`` of each row's departure from the running
+    mean. Use `dataclasses.replace` for a variant, and `on` for other cells.
     """
 
     survey: Survey
@@ -41,6 +44,7 @@ class Problem:
     site: Ints | None
     penalty_kind: PenaltyName
     huber_s: float | None = None
+    unsmoothed_share: float = 0.0
 
     @property
     def kappa(self) -> Floats:
@@ -115,7 +119,14 @@ class Problem:
         half_width_km = self.survey.settings.smooth_km
         if not half_width_km:
             return values
-        return running_mean(values, self.survey.data.distance_km, half_width_km, self.scale**2)
+        mean = running_mean(values, self.survey.data.distance_km, half_width_km, self.scale**2)
+        return mean + self.unsmoothed_share * (values - mean)
+
+    def linearised_smooth(self, q_inverse: Floats) -> Reduced:
+        """The least-squares problem of the free cells near a model, on the smoothed rows."""
+        times, offset = self.operator.linearise(q_inverse)
+        times, kappa = self.smoothed(times), self.smoothed(self.kappa - offset)
+        return reduce(times, kappa, self.scale, self.site).holding(self.mesh.held)
 
     def objective(self, q_inverse: Floats, weight: float) -> float:
         """(w/2)² misfit + penalty, which the solution minimises."""

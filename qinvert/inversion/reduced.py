@@ -86,12 +86,19 @@ def group_means(values: Floats, weight: Floats, group: Ints) -> tuple[Floats, Fl
 
 
 def reduce(
-    times: Floats, kappa: Floats, scale: Floats, site: Ints | None, record: Ints | None = None
+    times: Floats,
+    kappa: Floats,
+    scale: Floats,
+    site: Ints | None,
+    record: Ints | None = None,
+    *,
+    zero_mean: bool = True,
 ) -> Reduced:
     """One QR factorisation of [T κ], with each row multiplied by its `scale`.
 
-    With `site`, each site also has a term, and the terms sum to zero. With `record`, rows of one
-    record count as one datum. The factorisation is accumulated in blocks, to keep memory small.
+    With `site`, each site also has a term, and with `zero_mean` the terms sum to zero. With
+    `record`, rows of one record count as one datum. The factorisation is accumulated in blocks, to
+    keep memory small.
     """
     width = times.shape[1] + 1
     triangle = np.zeros((width, width))
@@ -105,8 +112,10 @@ def reduce(
         # Free terms remove each site's mean. Their zero sum then costs a single row.
         site_times, total = group_means(times, scale**2, site)
         site_means = np.column_stack([site_times, group_means(kappa, scale**2, site)[0]])
-        triangle[0] = site_means.sum(axis=0) / np.sqrt(np.sum(1 / total[total > 0]))
-        count -= int(np.count_nonzero(total)) - 1
+        count -= int(np.count_nonzero(total))
+        if zero_mean:
+            triangle[0] = site_means.sum(axis=0) / np.sqrt(np.sum(1 / total[total > 0]))
+            count += 1
     for rows in blocks(len(kappa), max(LEAST_BLOCK_ROWS, BLOCK_ROWS_PER_CELL * times.shape[1])):
         # Fortran order lets LAPACK work in place.
         stacked = np.empty((width + rows.stop - rows.start, width), order="F")

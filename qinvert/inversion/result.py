@@ -81,6 +81,9 @@ class Result(Displayed):
         What should be checked before the result is used. Each is a `Note` too.
     window_check : Note, optional
         How much later arrivals would change the predicted κ, for a run that leaves them out.
+    unsmoothed_share : float, default 0
+        The share of each row's departure from the running mean that a smoothed run had to keep, in
+        order to fit its rows.
 
     Examples
     --------
@@ -111,6 +114,7 @@ class Result(Displayed):
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     window_check: Note | None = None
+    unsmoothed_share: float = 0.0
 
     @property
     def count(self) -> int:
@@ -166,7 +170,9 @@ def mesh_of(result: Result) -> Mesh:
 def rebuild_problem(result: Result) -> Problem:
     """The problem that a result solves. This traces the rays again."""
     problem = make_problem(survey_of(result), mesh_of(result))
-    return replace(problem, huber_s=result.huber_threshold_s)
+    return replace(
+        problem, huber_s=result.huber_threshold_s, unsmoothed_share=result.unsmoothed_share
+    )
 
 
 def sampled(result: Result) -> Bools:

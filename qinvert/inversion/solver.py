@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 from .._base import Floats
 from .convex import LARGEST_COST, SCALE, solve_convex, unscaled
 from .problem import Problem
-from .reduced import reduce
 
 MOST_STEPS = 60
 SETTLED_STEP = 1e-3
@@ -66,12 +65,11 @@ def _linearised_minimum(problem: Problem, q_inverse: Floats, weight: float) -> F
     mesh = problem.mesh
     if not mesh.free.any():
         return mesh.held
+    if problem.huber_s is None:
+        return mesh.whole(problem.penalty.solver(problem.linearised_smooth(q_inverse))(weight))
     times, offset = problem.operator.linearise(q_inverse)
-    times, kappa = problem.smoothed(times), problem.smoothed(problem.kappa - offset)
-    if problem.huber_s is not None:
-        return mesh.whole(_huber_minimum(problem, times, kappa, weight, problem.huber_s))
-    reduced = reduce(times, kappa, problem.scale, problem.site).holding(mesh.held)
-    return mesh.whole(problem.penalty.solver(reduced)(weight))
+    kappa = problem.kappa - offset
+    return mesh.whole(_huber_minimum(problem, times, kappa, weight, problem.huber_s))
 
 
 def _huber_minimum(

@@ -59,12 +59,12 @@ def choose_weight(
     cross_validation = curve.squares / np.maximum(count - parameters, 1e-6) ** 2
 
     noise_s = reduced.noise()
-    at_noise = _weight_reaching(curve, count * noise_s**2)
+    at_noise = weight_reaching(curve, count * noise_s**2)
     discrepancy, errors_fit = at_noise, None
     if given_error_s is not None:
         errors_fit = bool(count * given_error_s**2 >= curve.squares[-1])
         if errors_fit:
-            discrepancy = _weight_reaching(curve, count * given_error_s**2)
+            discrepancy = weight_reaching(curve, count * given_error_s**2)
 
     auto = float(max(likeliest, at_noise))
     rules = {
@@ -112,7 +112,7 @@ def _weight_of_least(weight: Floats, score: Floats) -> float:
     return float(weight[best] * (weight[best + 1] / weight[best]) ** shift)
 
 
-def _weight_reaching(curve: Sweep, target_squares: float) -> float:
+def weight_reaching(curve: Sweep, target_squares: float) -> float:
     """The least weight whose misfit is down to the target."""
     falling = np.minimum.accumulate(curve.squares)
     # np.interp needs rising abscissae, hence the minus signs.

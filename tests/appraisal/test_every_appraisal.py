@@ -110,7 +110,7 @@ def test_one_that_cannot_be_made_is_plain_and_has_no_tables():
     found = qinvert.appraise(result)[0]
     assert (type(found), found.name, found.tables) == (qinvert.Appraisal, "bounds", {})
     assert found.summary.code == "appraisal_not_available"
-    assert "layer_thickness_km" in found.summary
+    assert "kappa_error_s" in found.summary
     assert "Not available" in found._repr_html_()
     with pytest.raises(InputError, match="no tables to draw"):
         qinvert.plot_appraisal(result, found)
@@ -131,10 +131,10 @@ def test_the_rays_of_a_stored_run_are_traced_once_and_only_if_needed(tmp_path, m
     qinvert.seismicity(stored)
     qinvert.total_q(stored, c=0.01)
     assert not made
-    for test in (qinvert.bounds, qinvert.resolution, qinvert.layers, qinvert.force):
+    # The bounds and the forced and given models have cells of their own, so they are not counted.
+    for test in (qinvert.resolution, qinvert.layers):
         test(stored)
     qinvert.bootstrap(stored, members=2)
-    qinvert.score(stored, stored.q_model)
     assert len(made) == 1
 
 

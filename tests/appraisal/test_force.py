@@ -31,8 +31,9 @@ def test_forcing_everything_scores_that_constant(run):
 @pytest.mark.parametrize("depths_km", [(0, 5), (0, 4.5)])
 def test_the_interval_ends_where_values_start_to_be_rejected(run, depths_km):
     found = qinvert.force(run, depths_km, [300])
-    assert found.q_low < 300 < found.q_high < found.q_below
-    assert found.contrast_is_resolved is True
+    assert found.q_low < 300 < found.q_high
+    # Below 4.5 km lies the rest of the same layer.
+    assert found.contrast_is_resolved is (depths_km == (0, 5))
     values = np.outer([found.q_low, found.q_high], [0.999, 1.001]).ravel()
     rejected = qinvert.force(run, depths_km, values).table["rejected"]
     assert list(rejected) == [True, False, False, True]

@@ -20,3 +20,11 @@ def test_repeated_components_are_no_evidence_of_structure():
     assert invert(twice, MODEL).structure_p_value == pytest.approx(
         invert(table, MODEL).structure_p_value, rel=0.1
     )
+
+
+def test_loss_that_all_stations_share_is_no_structure():
+    table = kappa_table(0, ([0], [700]), count=100) | {"station": np.arange(100) % 5}
+    table["kappa_s"] += 0.02
+    result = invert(table, "hadley-kanamori", station_terms=True, checks=False)
+    assert not result.structure_required
+    assert "structure_rests_on_station_mean" in [note.code for note in result.warnings]

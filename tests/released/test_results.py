@@ -8,7 +8,7 @@ import pytest
 from .calls import CALLS
 from .commands import COMMANDS
 from .results import differences
-from .workspace import read_recorded
+from .workspace import Workspace, read_recorded
 
 RECORDED_COMMANDS, RECORDED_CALLS = read_recorded("commands"), read_recorded("calls")
 
@@ -127,6 +127,114 @@ CORRECTED["total-q-options"] = CORRECTED["total-q-fitted"] | dict.fromkeys(
     "With --same-source the release took the records of an event as independent.",
 )
 
+# The inversion and its appraisals. The right values are tested in tests/appraisal,
+# in tests/inversion, and by benchmarks/coverage.
+
+
+def correct(cases, names, why):
+    """Excuse the paths that end in one of the names. Both are lists of words."""
+    for case in cases.split():
+        CORRECTED[case] = {f"*/{name}": why for name in names.split()} | CORRECTED.get(case, {})
+
+
+OWN_CELLS = "The release took Q as uniform in each of the run's cells."
+BOUNDS = "q_low q_high q_inverse_low q_inverse_high t_star_low_s t_star_high_s"
+BOUNDS_IN_SUITE = " ".join(f"bounds*/{name}" for name in [*BOUNDS.split(), "bottom_km", "summary"])
+correct(
+    "bounds-defaults bounds-options bounds-no-errors bounds-window bounds-huber "
+    "bounds-station-terms bounds-shallow python-bounds",
+    f"{BOUNDS} summary",
+    OWN_CELLS,
+)
+correct("bounds-defaults bounds-no-errors", "bottom_km", "The last range went below every ray.")
+correct(
+    "force-defaults force-values force-window force-shallow force-q-file force-q-run "
+    "stored-window-run-force python-force python-score",
+    "delta_chi2 summary",
+    OWN_CELLS,
+)
+correct("force-defaults python-appraise", "rejected", OWN_CELLS)
+correct("invert-appraise python-appraise", f"{BOUNDS_IN_SUITE} force/summary delta_chi2", OWN_CELLS)
+CORRECTED["invert-appraise"] |= {
+    f"bounds.csv/{name}": OWN_CELLS for name in [*BOUNDS.split(), "bottom_km"]
+}
+correct("layers-defaults", "summary", "A boundary's range left out the depths between cell tops.")
+correct(
+    "invert-misfit-huber invert-misfit-huber-weight-number invert-station-terms "
+    "invert-station-terms-weight-number invert-buried-sensors python-invert "
+    "python-run-saved-and-read",
+    "structure_p_value structure_required",
+    "The release took outliers, and the mean of the station terms, for structure.",
+)
+UNDERFIT = "The release chose the weight for the unsmoothed rows, and so underfitted."
+correct(
+    "invert-smooth",
+    "weight auto gcv discrepancy q q_inverse rms_s model_size predicted_kappa_s residual_s",
+    UNDERFIT,
+)
+correct("python-keyword-invert-each-station-smooth_km", "q_inverse rms_s", UNDERFIT)
+
+ADDED_VARIANCE = "The release weighted rows by errors that their scatter rules out."
+"""The errors of kappa.csv leave out its station terms, so this reaches every run of that table.
+With the release's weights, these paths are still held."""
+for cases, names in (
+    (
+        "invert-defaults invert-weight-number invert-weight-auto invert-weight-lcurve "
+        "invert-weight-gcv invert-weight-discrepancy invert-rays-direct "
+        "invert-penalty-difference invert-penalty-blocky invert-misfit-huber "
+        "invert-misfit-huber-weight-number invert-each-station invert-shallow "
+        "invert-datum-surface invert-phase-p invert-station-corrections stored-borehole-invert",
+        "auto constant_q constant_q_rms_s discrepancy gcv huber_threshold_s lcurve model_size "
+        "predicted_kappa_s q q_inverse residual_s rms_s structure_p_value structure_required "
+        "weight",
+    ),
+    (
+        "forward-q-of-a-run",
+        "predicted_kappa_s",
+    ),
+    (
+        "resolution-defaults python-resolution",
+        "own_share q_inverse q_inverse_error q_inverse_p10 q_inverse_p90 q_inverse_true share "
+        "summary width_km",
+    ),
+    (
+        "bootstrap-defaults bootstrap-by-row bootstrap-by-station bootstrap-huber "
+        "python-bootstrap-in-parallel",
+        "q_inverse summary",
+    ),
+    (
+        "force-defaults force-values force-shallow force-q-file force-q-run python-force "
+        "python-score",
+        "forced_q predicted_kappa_s q_inverse rms_s run_rms_s",
+    ),
+    (
+        "layers-defaults python-layers",
+        "delta_bic q q_inverse rms_s supported",
+    ),
+    (
+        "perturb-defaults perturb-options perturb-lateral-eikonal python-perturb",
+        "in_run q_inverse rms_s share summary",
+    ),
+    (
+        "seismicity-defaults seismicity-table seismicity-quakeml python-seismicity",
+        "q summary",
+    ),
+    (
+        "ratio python-q-ratio",
+        "qp qs ratio ratio_p05 ratio_p95 summary",
+    ),
+    (
+        "total-q-fitted total-q-given total-q-options python-total-q",
+        "q q_i summary",
+    ),
+    (
+        "spectrum-q-of-a-run",
+        "amplitude_cm_s",
+    ),
+):
+    correct(cases, names, ADDED_VARIANCE)
+REWEIGHTED = [case for case, paths in CORRECTED.items() if ADDED_VARIANCE in paths.values()]
+
 
 def tolerance_of(name):
     if IS_RECORDING_MACHINE:
@@ -140,8 +248,8 @@ def skip_without_pykonal(name):
         pytest.importorskip("pykonal")
 
 
-def check(name, recorded, today):
-    excused = list(CORRECTED.get(name, {}))
+def check(name, recorded, today, *, still_held=None):
+    excused = [path for path, why in CORRECTED.get(name, {}).items() if why != still_held]
     if not IS_RECORDING_MACHINE:
         excused += UNSTEADY.get(name, [])
     changed = [
@@ -153,19 +261,40 @@ def check(name, recorded, today):
         pytest.fail("\n".join([f"{name} differs from the release:", *changed]), pytrace=False)
 
 
+def recorded_command(name):
+    recorded = RECORDED_COMMANDS[name]
+    if recorded.get("result.json") == "as printed":
+        return recorded | {"result.json": recorded["printed"]}
+    return recorded
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_command(workspace, name):
     skip_without_pykonal(name)
-    recorded = RECORDED_COMMANDS[name]
-    if recorded.get("result.json") == "as printed":
-        recorded = recorded | {"result.json": recorded["printed"]}
-    check(name, recorded, workspace.results(name))
+    check(name, recorded_command(name), workspace.results(name))
 
 
 @pytest.mark.parametrize("name", CALLS)
 def test_call(workspace, name):
     skip_without_pykonal(name)
     check(f"python-{name}", RECORDED_CALLS[name], {"returned": workspace.returned(name)})
+
+
+@pytest.fixture(scope="module")
+def second_workspace(tmp_path_factory):
+    return Workspace(tmp_path_factory.mktemp("released-weights") / "inputs")
+
+
+@pytest.mark.parametrize("name", REWEIGHTED)
+def test_only_the_added_variance_changes_a_reweighted_case(second_workspace, monkeypatch, name):
+    skip_without_pykonal(name)
+    monkeypatch.setattr("qinvert.inversion.invert.missing_scatter_of_run", lambda *_: 0.0)
+    if name in COMMANDS:
+        recorded, today = recorded_command(name), second_workspace.results(name)
+    else:
+        call = name.removeprefix("python-")
+        recorded, today = RECORDED_CALLS[call], {"returned": second_workspace.returned(call)}
+    check(name, recorded, today, still_held=ADDED_VARIANCE)
 
 
 def test_no_recorded_case_has_been_dropped():

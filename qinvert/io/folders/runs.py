@@ -71,6 +71,7 @@ def describe(result: Result) -> Manifest:
         "constant_q": result.constant_q,
         "structure_required": result.structure_required,
         **{name: getattr(result, name) for name in STORED_FIELDS},
+        "unsmoothed_share": result.unsmoothed_share,
         "rule_weights": result.tradeoff.rules,
         "ranges": table_rows(range_table(result)),
         "station_terms_s": result.station_terms,
@@ -188,6 +189,7 @@ def _stored_result(folder: Path, manifest: Manifest) -> Result:
         constant_q=manifest["constant_q"] or np.inf,  # JSON has null for infinity
         assumptions=tuple(manifest["assumptions"]),
         warnings=tuple(manifest["warnings"]),
+        unsmoothed_share=manifest.get("unsmoothed_share", 0.0),  # absent from version 1.0
         window_check=_stored_window_check(manifest),
         **{name: manifest[name] for name in STORED_FIELDS},
     )
@@ -206,6 +208,9 @@ def _stored_rows(folder: Path, manifest: Manifest) -> tuple[Observations, Column
     )
     if count != manifest["count"] or not np.isfinite(data.kappa_s + data.distance_km).all():
         raise ValueError(f"fit.csv should have {manifest['count']} whole rows")
+    for column in ("kappa_error_s", ESTIMATED_ERROR):
+        if column in data and not (data[column] > 0).all():
+            raise ValueError(f"fit.csv should have a positive {column} in every row")
     return data, fitted
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from ..._base import counted, reciprocal
 from . import sentence
 from .quantities import rounded, show_q, show_range
@@ -43,49 +41,6 @@ def appraisal_not_available(reason: str) -> str:
 
 
 @sentence
-def bounds_summary(
-    confidence: float,
-    top_km: list[float],
-    bottom_km: list[float],
-    q_low: list[float],
-    q_high: list[float],
-    t_star_low_s: list[float],
-    t_star_high_s: list[float],
-    sigma_s: float,
-    sigma_from: str,
-    scatter_over_errors: float | None,
-    record_count: int,
-    is_linearised: bool,
-    limits_outliers: bool,
-) -> str:
-    parts = []
-    for index, where in enumerate(show_ranges(top_km, bottom_km)):
-        if q_low[index] == 0:
-            parts.append(f"{where} is unbounded, since rays do not sample all of it")
-            continue
-        q = f"{show_q_value(q_low[index])} to {show_q_value(q_high[index])}"
-        if math.isinf(q_high[index]):
-            q = f"at least {show_q_value(q_low[index])}"
-        t_star = f"{t_star_low_s[index]:.2g} to {t_star_high_s[index]:.2g} s"
-        parts.append(f"Q over {where} is {q} (vertical t* {t_star})")
-    sentences = [
-        f"With {100 * confidence:g}% confidence, for all ranges at once: {'; '.join(parts)}."
-    ]
-    if scatter_over_errors is not None:
-        sentences.append(
-            "No Q model fits within the table's errors: the scatter is "
-            f"{scatter_over_errors:.2g} times as large, and is used instead."
-        )
-    if sigma_from == "table":
-        sentences.append("σ is the table's own.")
-    else:
-        sentences.append(
-            f"σ is estimated from the scatter of {record_count} records, at {sigma_s:.2g} s."
-        )
-    return " ".join(sentences + approximations(is_linearised, limits_outliers))
-
-
-@sentence
 def resolution_summary(
     top_km: list[float],
     bottom_km: list[float],
@@ -120,50 +75,6 @@ def resolution_summary(
 
 
 @sentence
-def force_summary(
-    top_km: float,
-    bottom_km: float,
-    q_low: float,
-    q_high: float,
-    significance_level: float,
-    q_below: float | None,
-    contrast_is_resolved: bool | None,
-    unconverged_count: int,
-    is_linearised: bool,
-    limits_outliers: bool,
-) -> str:
-    sentences = [
-        f"The data allow a uniform Q of {show_q_value(q_low)} to {show_q_value(q_high)} over "
-        f"{show_range(top_km, bottom_km)}, with the other cells free.",
-        f"Other values fit worse at the {significance_level:.0%} level.",
-    ]
-    if q_below is not None:
-        verdict = "is resolved" if contrast_is_resolved else "is not resolved"
-        sentences.append(
-            f"The contrast with the Q of {show_q_value(q_below)} below this range {verdict}."
-        )
-    sentences += approximations(is_linearised, limits_outliers)
-    return " ".join(sentences + unconverged_fits(unconverged_count))
-
-
-@sentence
-def score_summary(
-    rms_s: float,
-    run_rms_s: float,
-    delta_chi2: float,
-    delta_chi2_limit: float,
-    significance_level: float,
-    rejected: bool,
-) -> str:
-    verdict = "reject" if rejected else "do not reject"
-    return (
-        f"The given Q model leaves {rms_s:.3g} s rms, against {run_rms_s:.3g} s for the run. "
-        f"Its χ² is {delta_chi2:.3g} above the best possible, and {delta_chi2_limit:.3g} is "
-        f"allowed at the {significance_level:.0%} level, so the data {verdict} it."
-    )
-
-
-@sentence
 def layers_summary(
     layer_count: int,
     top_km: list[float],
@@ -181,11 +92,15 @@ def layers_summary(
     sentences = [f"The data support {counted(layer_count, 'layer')}: {model}."]
     boundaries = zip(boundary_low_km, boundary_high_km, strict=True)
     for number, (low_km, high_km) in enumerate(boundaries, 1):
-        if low_km < high_km:
-            sentences.append(
-                f"Boundary {number} could lie anywhere from {low_km:g} to {high_km:g} km, with "
-                "other values of Q."
-            )
+        sentences.append(
+            f"Boundary {number} could lie from about {low_km:g} to {high_km:g} km, with other "
+            "values of Q."
+        )
+    if layer_count > 1:
+        sentences.append(
+            "Such a range is not a confidence interval, since it assumes this number of uniform "
+            "layers."
+        )
     if rival_counts:
         rivals = " or ".join(counted(count, "layer") for count in rival_counts)
         sentences.append(f"A model of {rivals} is about as likely.")

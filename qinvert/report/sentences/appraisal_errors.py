@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from . import option, sentence
-from .appraisal import approximations
 
 
 @sentence
-def bounds_need_noise_level(records: int, unknowns: int) -> str:
+def bounds_need_noise_level(records: int) -> str:
     return (
-        f"Bounds need the noise level, and {records} records are too few to show it beside "
-        f"{unknowns} unknowns. Give the table a kappa_error_s column, or invert with a larger "
-        f"{option('layer_thickness_km', '--layer-thickness')}"
+        f"Bounds need the noise level, and {records} records are too few to show it. Give the "
+        "table a kappa_error_s column"
     )
 
 
 @sentence
-def bounds_fit_no_model(confidence: float, is_linearised: bool, limits_outliers: bool) -> str:
+def bounds_fit_no_model(confidence: float, is_linearised: bool) -> str:
     sentences = [
         f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are no "
         "bounds. The velocity model, the kind of ray or site terms may be at fault."
     ]
-    return " ".join(sentences + approximations(is_linearised, limits_outliers))
+    if is_linearised:
+        sentences.append("For this test, the predicted κ is linearised at a smooth fit.")
+    return " ".join(sentences)
 
 
 @sentence

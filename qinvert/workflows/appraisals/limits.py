@@ -24,7 +24,8 @@ def bounds(
     """Bound the mean 1/Q and the vertical t* of depth ranges, for all ranges at once.
 
     The bounds are the extremes over every Q(z) that fits the data, so they do not depend on the
-    penalty or the weight.
+    run's cells, penalty or weight. They take the velocity model as exact and the records as
+    independent. If the run has station terms, their mean is taken as unknown.
 
     Parameters
     ----------
@@ -32,7 +33,7 @@ def bounds(
         The result to test, from `invert` or `read_run`.
     depths_km : sequence of (float, float), optional
         The top and bottom of each range, in km. The default is the run's own ranges, and the top
-        two of them joined.
+        two of them joined, within the depths that rays reach.
     confidence : float, default 0.95
         The chance that all the bounds hold at once, from 0.5 to 0.9999.
     estimate_sigma : bool, default False
@@ -52,11 +53,11 @@ def bounds(
     -----
     After Stark et al. (1986), each bound is an extreme of c·q over all q = 1/Q ≥ 0 with
 
-        ‖T (q − q̂)‖² ≤ σ² χ²(p),
+        ‖Uᵀ (T q − κ)‖² ≤ σ² χ²(k),
 
-    where T holds the rays' times in the cells and has rank p, q̂ is a least-squares solution, and
-    χ² is the quantile at the confidence. If σ is estimated from n records, p F(p, n − p) takes the
-    place of χ²(p).
+    where T holds the rays' times in cells that are halved until the bounds stop widening. U holds
+    the k patterns that Q(z) can make in the data above their noise, and χ² is the quantile at the
+    confidence. If σ is estimated with ν degrees of freedom, k F(k, ν) takes the place of χ²(k).
 
     Examples
     --------

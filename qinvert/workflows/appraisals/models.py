@@ -55,18 +55,20 @@ def force(
     Notes
     -----
     This is the test of Hough & Anderson (1988), figures 8–10. Let S(Q) be the least sum of squared
-    residuals with the range at Q and no penalty on the other cells. A value is rejected if
+    residuals with the range at a uniform Q. All other depths are free, on the fine cells of
+    `bounds`. A value is rejected if
 
-        Δχ² = (S(Q) − min S) / σ² > F(1, ν),
+        Δχ² = (S(Q) − min S) / σ²
 
-    where F is the 95% quantile, and σ is estimated with ν degrees of freedom.
+    exceeds a limit. That is the 95% quantile of F(1, ν), raised by simulation to allow for
+    1/Q ≥ 0. If Q may vary within the range, use `bounds` for its mean.
 
     Examples
     --------
     >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
     >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
     >>> qinvert.force(result, (0, 4), [20, 70, np.inf]).table["rejected"]
-    array([ True, False,  True])
+    array([ True, False, False])
     """
     ranges_km = default_ranges(result) if depths_km is None else checked_ranges([depths_km])
     forced_q = None if q_values is None else _checked_q(q_values)
@@ -100,12 +102,13 @@ def score(result: Result, q_model: QModelLike) -> Score:
 
     Notes
     -----
-    With S the sum of squared residuals, n records and p unknowns that they resolve, the model is
-    rejected if
+    With S the sum of squared residuals in the k patterns that Q(z) can make, the model is rejected
+    if
 
-        Δχ² = (S(model) − min S) / σ² > p F(p, n − p),
+        Δχ² = (S(model) − min S) / σ² > k F(k, ν),
 
-    where F is the 95% quantile. Station terms, if the run has them, are fitted again.
+    where F is the 95% quantile. The minimum is over the fine cells of `bounds`. Station terms, if
+    the run has them, are fitted again, and may have any mean.
 
     Examples
     --------

@@ -1,0 +1,26 @@
+"""What the tests on a confidence region still take as exact."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._notes import with_code
+from ..inversion.result import Result
+from .confidence_region import ConfidenceRegion
+from .refinement import Refined
+
+
+def premises(result: Result, region: ConfidenceRegion, refined: Refined[Any]) -> dict[str, Any]:
+    """The fields that `Bounds`, `Force` and `Score` share."""
+    clusters = with_code(result.warnings, "rows_cluster")
+    return {
+        "is_linearised": not region.problem.operator.is_linear,
+        "limits_outliers": region.problem.huber_s is not None,
+        "cell_km": refined.cell_km,
+        "has_settled": refined.has_settled,
+        "frees_station_mean": region.problem.site is not None,
+        "holds_profile": result.held_cells > 0,
+        "keeps_wrong_weights": region.keeps_wrong_weights,
+        "raised_error_count": region.raised_error_count,
+        "clustered_by": tuple(note.values["by"] for note in clusters),
+    }
