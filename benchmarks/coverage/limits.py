@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 import qinvert
-from qinvert._notes import with_code
 
 from ._surveys import WINDOW, Conditions, random_earth, random_run
 from .claims import Claim
@@ -61,35 +60,40 @@ def one_trial(conditions: Conditions, seed: int) -> dict[Claim, bool]:
     true_q = earth.q[layer]
     forced = qinvert.force(result, tuple(earth.top_km[layer : layer + 2]), [true_q])
     scored = qinvert.score(result, earth)
+    have_held, bounds_text = try_bounds(result, earth, ranges_km)
     held = {
-        claim("bounds", "1/Q and t* of two ranges"): bounds_hold(result, earth, ranges_km),
+        claim("bounds", "1/Q and t* of two ranges"): have_held,
         claim("force", "a layer's true Q is allowed"): (
             forced.q_low <= true_q <= forced.q_high and not forced.table["rejected"][0]
         ),
         claim("force --q", "the true model is not rejected"): not scored.rejected,
     }
     if not conditions.is_independent:
-        is_warned = bool(with_code(result.warnings, "rows_cluster"))
-        held[claim("force", "the summary points to the posterior")] = is_warned and all(
-            "posterior" in found.summary for found in (forced, scored)
+        texts = (bounds_text, forced.summary, scored.summary)
+        held[claim("bounds", "it and `force` point to the posterior")] = all(
+            "posterior" in text for text in texts
         )
     return held
 
 
-def bounds_hold(result: qinvert.Result, earth: qinvert.QModel, ranges_km: np.ndarray) -> bool:
-    """A refusal, because no model fits, counts as a miss."""
+def try_bounds(
+    result: qinvert.Result, earth: qinvert.QModel, ranges_km: np.ndarray
+) -> tuple[bool, str]:
+    """Whether the bounds hold, and what they say. A refusal, because no model fits, is a miss."""
     try:
-        table = qinvert.bounds(result, ranges_km).table
-    except qinvert.InputError:
-        return False
+        found = qinvert.bounds(result, ranges_km)
+    except qinvert.InputError as error:
+        return False, str(error)
+    table = found.table
     top_km, bottom_km = np.transpose(ranges_km)
     mean = np.array([earth.mean_q_inverse(*each) for each in ranges_km])
     vertical = qinvert.trace(result.model, np.zeros(len(top_km)), bottom_km, top_km)
     t_star_s = vertical.layer_times(earth.top_km) @ earth.q_inverse
-    return bool(
+    have_held = bool(
         np.all((table["q_inverse_low"] <= mean) & (mean <= table["q_inverse_high"]))
         and np.all((table["t_star_low_s"] <= t_star_s) & (t_star_s <= table["t_star_high_s"]))
     )
+    return have_held, found.summary
 
 
 STUDIES = {f"limits-{name}": partial(one_trial, each) for name, each in CONDITIONS.items()}

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import Floats, reciprocal
 from .._errors import InputError
-from .._notes import Note
+from .._notes import Note, with_code
 from ..earth.attenuation import overlap_km
 from ..inversion.fine_mesh import SAME_DEPTH_KM
 from ..inversion.fingerprint import fingerprint
@@ -148,6 +148,7 @@ def find_bounds(
                 "bounds_fit_no_model",
                 confidence=confidence,
                 is_linearised=not problem.operator.is_linear,
+                rows_cluster=bool(with_code(result.warnings, "rows_cluster")),
             )
         )
     mean, t_star_s = refined.answer.ends[:, 0], refined.answer.ends[:, 1]

@@ -35,6 +35,9 @@ def refined_profile(
 ) -> Refined[MisfitProfile]:
     """The profile of a range, on cells so fine that its interval has stopped moving."""
     limits: list[float] = []
+    if not region.problem.operator.is_linear:
+        # The error of linearising can be far above the simulated limit, so the region's is used.
+        limits.append(region.limit(1 - SIGNIFICANCE_LEVEL))
 
     def profile(fit: CellFit) -> MisfitProfile:
         if not limits:

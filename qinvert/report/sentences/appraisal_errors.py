@@ -14,13 +14,15 @@ def bounds_need_noise_level(records: int) -> str:
 
 
 @sentence
-def bounds_fit_no_model(confidence: float, is_linearised: bool) -> str:
+def bounds_fit_no_model(confidence: float, is_linearised: bool, rows_cluster: bool) -> str:
     sentences = [
         f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are no "
         "bounds. The velocity model, the kind of ray or site terms may be at fault."
     ]
     if is_linearised:
         sentences.append("For this test, the predicted κ is linearised at a smooth fit.")
+    if rows_cluster:
+        sentences.append("The residuals cluster, so use the posterior, which allows for that.")
     return " ".join(sentences)
 
 
