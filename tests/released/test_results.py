@@ -153,7 +153,9 @@ correct(
     "delta_chi2 summary",
     OWN_CELLS,
 )
-correct("force-defaults python-appraise", "rejected", OWN_CELLS)
+correct(
+    "force-defaults force-window stored-window-run-force python-appraise", "rejected", OWN_CELLS
+)
 correct("invert-appraise python-appraise", f"{BOUNDS_IN_SUITE} force/summary delta_chi2", OWN_CELLS)
 CORRECTED["invert-appraise"] |= {
     f"bounds.csv/{name}": OWN_CELLS for name in [*BOUNDS.split(), "bottom_km"]
