@@ -48,29 +48,14 @@ def weights():
 
 
 def bounds():
-    """How often the 95% bounds hold the truth in four ranges at once, in 500 trials."""
-    ranges = [(0, 5), (5, 12), (12, 18), (18, 30)]
+    """How wide the 95% bounds are. benchmarks.coverage has how often they hold."""
     for earth in ANZA, ([0, 5, 12], [125, np.inf, 850]), CONSTANT:
-        truth = np.array([qinvert.QModel.from_q(*earth).mean_q_inverse(*span) for span in ranges])
-        for estimate in False, True:
-            held, widths = 0, []
-            for seed in range(500):
-                result = qinvert.invert(
-                    kappa_table(seed, earth) | {"kappa_error_s": 0.004}, MODEL, checks=False
-                )
-                try:
-                    table = qinvert.bounds(result, ranges, estimate_sigma=estimate).table
-                except qinvert.InputError:  # no model fits, which counts as a miss
-                    continue
-                low, high = table["q_inverse_low"], table["q_inverse_high"]
-                held += bool(((low <= truth) & (truth <= high)).all())
-                widths.append((high[0] - low[0]) / truth[0])
-            sigma = "estimated" if estimate else "given"
-            print(
-                f"{label(earth)}, sigma {sigma}: {held / 5:.1f}%; top 5 km {np.median(widths):.2f} "
-                "of the truth wide"
-            )
-            assert held >= 475
+        truth, widths = qinvert.QModel.from_q(*earth).mean_q_inverse(0, 5), []
+        for seed in range(15):
+            table = kappa_table(seed, earth) | {"kappa_error_s": 0.004}
+            found = qinvert.bounds(qinvert.invert(table, MODEL, checks=False), [(0, 5)]).table
+            widths.append((found["q_inverse_high"][0] - found["q_inverse_low"][0]) / truth)
+        print(f"{label(earth)}: the top 5 km is {np.median(widths):.2f} of the truth wide")
 
 
 def appraisal():

@@ -7,10 +7,12 @@ has it.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import cvxpy
@@ -22,12 +24,15 @@ from scipy.optimize import nnls
 from threadpoolctl import threadpool_limits
 
 import qinvert
+from benchmarks.networks import make_network
 from qinvert.io.tables.writing import save_csv
 from tests.synthetic import ANZA, kappa_table, record, survey, write_sac
 
 ROOT = Path(__file__).parents[1]
 EIGHT = qinvert.read_velocity_model(ROOT / "examples/full-wave/model.csv")
 CELLS = np.arange(40.0)
+WINDOW = {"f1_hz": 5, "f2_hz": 20, "window_s": 9}
+NETWORKS_OF_1500_ROWS = (2, 3, 13, 54)
 QINVERT = [sys.executable, "-m", "qinvert"]
 
 
@@ -53,7 +58,7 @@ def command(*words, repeats=1):
         done = subprocess.run(
             [sys.executable, "-S", "-c", meter, *map(str, words)], capture_output=True, text=True
         )
-        assert "error" not in done.stderr.lower().replace("kappa_error", ""), done.stderr
+        assert not re.search(r"error:|Traceback", done.stderr), done.stderr
         return int(done.stdout.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
     return timed(run, repeats)
@@ -192,7 +197,7 @@ def ensemble():
 
 
 def window():
-    rows = survey(0, 5000) | {"f1_hz": 5, "f2_hz": 20, "window_s": 9}
+    rows = survey(0, 5000) | WINDOW
     for name, model in ("8 layers", EIGHT), ("anza", "anza"):
         kappa = qinvert.forward(rows, model, qinvert.QModel.from_q(*ANZA), rays="window")
         data = qinvert.read_observations(
@@ -209,6 +214,45 @@ def window():
             "<=50",
             f"{full:.2f} and {first:.3f} s",
         )
+
+
+def posterior():
+    """The default posterior of some networks, against their window inversions."""
+    for seed in NETWORKS_OF_1500_ROWS:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name) / "network"
+            make_network(seed, folder)
+            data = qinvert.read_observations(folder / "kappa.csv")
+            model = qinvert.read_velocity_model(folder / "model.csv")
+        invert = partial(qinvert.invert, data, model, rays="window", checks=False)
+        inverting, result = timed(invert, 2)
+        sampling, _ = timed(partial(qinvert.posterior, result), 2)
+        detail = f"{sampling:.1f} and {inverting:.2f} s for {len(data)} rows"
+        report("posterior, against a window inversion", sampling / inverting, "<=30", detail)
+
+
+def large_posterior():
+    """100 stations, with 33 rows for each event."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, runs = Path(name), []
+        for count in 10_000, 100_000:
+            random, events = np.random.default_rng(0), 3 * count // 100
+            event, station = np.arange(count) % events, random.integers(100, size=count)
+            table = survey(0, count) | {"event": event, "station": station}
+            table["source_depth_km"] = table["source_depth_km"][event].round(1)
+            table |= {name: np.full(count, value) for name, value in WINDOW.items()}
+            true_q = qinvert.QModel.from_q(*ANZA)
+            kappa = 0.02 + qinvert.forward(table, "hadley-kanamori", true_q, rays="window")
+            kappa += random.normal(0, 0.008, 100)[station] + random.normal(0, 0.004, events)[event]
+            table["kappa_s"] = kappa + 0.003 * random.standard_t(4, count)
+            result = qinvert.invert(table, "hadley-kanamori", checks=False)
+            qinvert.save_run(result, folder / str(count), report=False)
+            runs.append(command(*QINVERT, "posterior", folder / str(count), "--no-report"))
+            found = pandas.read_csv(folder / str(count) / "kappa0.csv")
+            assert_allclose(found["kappa0_s"].mean(), 0.02 + 5 / 3.18 / 300, atol=0.004)
+    (small, _), (large, memory) = runs
+    detail = f"{large:.0f} and {small:.0f} s; {memory:.0f} MB of at most 2000"
+    report("posterior of 100,000 rows, against 10,000", large / small, "<=12", detail)
 
 
 def million():
@@ -296,7 +340,17 @@ def start():
 if __name__ == "__main__":
     rows = {
         f.__name__: f
-        for f in (rays_and_inversion, gradients, ensemble, window, million, measuring, start)
+        for f in (
+            rays_and_inversion,
+            gradients,
+            ensemble,
+            window,
+            posterior,
+            large_posterior,
+            million,
+            measuring,
+            start,
+        )
     }
     with threadpool_limits(1):
         for name in sys.argv[1:] or rows:

@@ -7,6 +7,7 @@ from .appraisal.finding import Appraisal as Appraisal
 from .appraisal.force import Force as Force
 from .appraisal.layers import Layers as Layers
 from .appraisal.perturb import Perturbation as Perturbation
+from .appraisal.posterior import Posterior as Posterior
 from .appraisal.ratio import QRatio as QRatio
 from .appraisal.resolution import Resolution as Resolution
 from .appraisal.score import Score as Score
@@ -65,6 +66,7 @@ from .workflows.forward import forward as forward
 from .workflows.invert import invert as invert
 from .workflows.invert import invert_each_station as invert_each_station
 from .workflows.measure import measure as measure
+from .workflows.posterior import posterior as posterior
 from .workflows.records.measurement import Measurement as Measurement
 from .workflows.scaling import fit_scaling as fit_scaling
 from .workflows.scaling import predict_scaling as predict_scaling

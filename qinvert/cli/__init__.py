@@ -14,7 +14,19 @@ import click
 from .._errors import InputError
 from .._notes import worded_for
 from .._version import __version__
-from . import appraise, forward, invert, measure, models, scaling, site, spectrum, trace, trend
+from . import (
+    appraise,
+    forward,
+    invert,
+    measure,
+    models,
+    posterior,
+    scaling,
+    site,
+    spectrum,
+    trace,
+    trend,
+)
 
 SUCCESS = 0
 BAD_INPUT = 2
@@ -33,6 +45,7 @@ def qinvert() -> None:
 
 for command in (
     invert.invert,
+    posterior.posterior,
     trace.trace,
     forward.forward,
     models.models,

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._notes import Note
 from . import options as o
 from . import output
+from .posterior import print_posterior
 from .syntax import word_or_number
 
 if TYPE_CHECKING:
@@ -20,6 +22,12 @@ if TYPE_CHECKING:
 @click.argument("data")
 @o.model
 @o.output
+@click.option(
+    "--posterior/--no-posterior",
+    default=None,
+    help="Also find the posterior, whose intervals allow for sites, events, and errors in the "
+    "velocities and depths. [default: with a report, for up to 20,000 rows]",
+)
 @click.option("--appraise", is_flag=True, help="Also run every appraisal, with its defaults.")
 @click.option(
     "--weight",
@@ -52,6 +60,7 @@ if TYPE_CHECKING:
 @o.observations
 @o.seed
 @o.as_json
+@o.noting_typed
 def invert(
     data: str,
     model: str,
@@ -59,37 +68,67 @@ def invert(
     overwrite: bool,
     no_report: bool,
     as_json: bool,
+    posterior: bool | None,
     **options: Any,
 ) -> None:
     """Invert a table of κ or t* for Q(z), and write a run folder."""
     from ..io.folders.manifest import read_manifest
     from ..io.folders.staging import check_target
     from ..report.run import save_run
+    from ..report.run_summary import all_remarks
     from ..workflows.analysis import analyse_run
 
     check_target(out, "run", overwrite)
     velocity_model = o.load_model(model, options)
     rows = o.load_observations(data, options)
-    analysis = analyse_run(rows, velocity_model, stage_progress=output.progress, **options)
+    analysis = analyse_run(
+        rows,
+        velocity_model,
+        posterior=False if posterior is None and no_report else posterior,
+        stage_progress=output.progress,
+        **options,
+    )
     save_run(
         analysis.result,
         out,
-        appraisals=analysis.appraisals,
+        appraisals=[*filter(None, [analysis.posterior]), *analysis.appraisals],
         stations=analysis.stations,
         report=not no_report,
         overwrite=overwrite,
     )
-    if not as_json:
-        _print_profile(analysis)
-    output.finish(read_manifest(out, "run"), _sentences(analysis), out, no_report, as_json)
+    manifest = read_manifest(out, "run")
+    remarks = all_remarks(manifest)
+    if analysis.posterior is None and posterior is None:
+        output.remark("note", [_how_to_ask(out, no_report=no_report)])
+    elif analysis.posterior is not None and not analysis.posterior.tables:
+        remarks["warnings"].insert(0, analysis.posterior.summary)
+    if as_json:
+        output.remark("warning", remarks["warnings"])
+        output.print_json(manifest)
+    else:
+        _print_profiles(analysis)
+        output.finish(remarks, _sentences(analysis), out, no_report, as_json)
 
 
-def _print_profile(analysis: RunAnalysis) -> None:
-    """What was inverted, and the Q of a few depth ranges."""
+def _how_to_ask(out: str, *, no_report: bool) -> Note:
+    from ..workflows.analysis import MOST_ROWS_FOR_POSTERIOR
+
+    most_rows = None if no_report else MOST_ROWS_FOR_POSTERIOR
+    return Note("posterior_not_run", most_rows=most_rows, folder=out)
+
+
+def _print_profiles(analysis: RunAnalysis) -> None:
+    """What was inverted, the posterior if there is one, and the Q of the paper's method."""
+    from ..appraisal.posterior import Posterior
     from ..inversion.result import range_table
     from ..report.run_summary import headline
 
     output.say(headline(analysis.result))
+    if isinstance(analysis.posterior, Posterior):
+        output.say()
+        print_posterior(analysis.posterior)
+        output.say()
+        output.say(Note("paper_method_heading"))
     ranges = range_table(analysis.result)
     output.print_aligned({column: ranges[column] for column in ("top_km", "bottom_km", "q")})
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -127,6 +127,13 @@ def write_figure(
         save_figure(draw, [file], size=size, grid=(1, panels))
 
 
+def say_assumptions(notes: Sequence[str]) -> None:
+    if notes:
+        say("Assumed:")
+    for note in notes:
+        say(note, indent="  - ")
+
+
 def finish(
     manifest: dict[str, Any], sentences: Iterable[str], out: str, no_report: bool, as_json: bool
 ) -> None:
@@ -137,10 +144,7 @@ def finish(
         return
     for sentence in sentences:
         say(sentence)
-    if manifest["assumptions"]:
-        say("Assumed:")
-    for note in manifest["assumptions"]:
-        say(note, indent="  - ")
+    say_assumptions(manifest["assumptions"])
     if no_report:
         say(f"Wrote {out}")
     else:

@@ -48,6 +48,15 @@ class Grouping:
         """Rows by shapes: where each of a row's terms lies among all the grouping's terms."""
         return self.index[:, None] * len(self.priors) + np.arange(len(self.priors))
 
+    @cached_property
+    def _membership(self) -> csr_array:
+        rows = len(self.index)
+        return csr_array((np.ones(rows), (self.index, np.arange(rows))))
+
+    def sums(self, values: Floats) -> Floats:
+        """The sum over each group's rows of a value, or of each of several columns."""
+        return self._membership @ values
+
     def effect(self, terms: Floats) -> Floats:
         """What the terms (groups by shapes) add to each row."""
         return np.einsum("jk,jk->j", self.shapes, terms[self.index])
@@ -61,10 +70,8 @@ class Grouping:
     def precision_blocks(self, weighted_shapes: Floats, sds: Floats) -> Floats:
         """Each group's own block of the normal matrix, with the prior's precision added."""
         width = len(sds)
-        blocks = np.empty((self.count, width, width))
-        for row, column in zip(*np.triu_indices(width), strict=True):
-            products = weighted_shapes[:, row] * weighted_shapes[:, column]
-            blocks[:, row, column] = blocks[:, column, row] = np.bincount(self.index, products)
+        products = np.einsum("ja,jb->jab", weighted_shapes, weighted_shapes)
+        blocks = self.sums(products.reshape(-1, width * width)).reshape(-1, width, width)
         return blocks + np.diag(sds**-2.0)
 
 

@@ -13,6 +13,7 @@ from .._errors import InputError
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from .appraisal_panels import comparisons, ensembles, limits, models
+from .posterior_figures import draw_posterior
 from .style import axes_or_new
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class AppraisalFigure(NamedTuple):
 
 
 FIGURES = {
+    "posterior": AppraisalFigure("The posterior", draw_posterior, panels=2),
     "bounds": AppraisalFigure("Strict bounds", limits.draw_bounds, panels=2),
     "resolution": AppraisalFigure("Resolution", limits.draw_resolution, panels=4),
     "layers": AppraisalFigure("How many layers", models.draw_layers, panels=2),

@@ -23,7 +23,8 @@ MOST_INPUTS_SHOWN = 10
 class Section:
     """One part of a page. All its text is escaped, so it may hold names from the user's files.
 
-    ``figures`` are PNG files with their captions. ``table`` has a column for each header.
+    ``figures`` are PNG files with their captions. ``table`` has a column for each header, and
+    follows the figures unless ``table_first`` is set.
     ``items`` make a list, which ``alert`` sets off in colour. ``links`` are pairs of a text and a
     target. ``extra`` is handed to templates/records.html.
     """
@@ -35,6 +36,7 @@ class Section:
     items: Sequence[str] = ()
     links: Sequence[tuple[str, str]] = ()
     alert: bool = False
+    table_first: bool = False
     extra: dict[str, Any] = field(default_factory=dict)
 
     @property

@@ -20,12 +20,7 @@ from ..io.folders.manifest import Manifest, read_manifest, write_manifest
 from ..io.folders.staging import added_files, new_folder
 from ..io.inputs import PathLike
 from .page import PAGE
-from .run_appraisals import (
-    figure_files,
-    has_figure,
-    save_appraisal_figure,
-    shown_table,
-)
+from .run_appraisals import figure_files, has_figure, save_appraisal_figure, shown_entry
 from .run_figures import has_run_figures, save_run_figures, save_stations_figure
 from .run_page import write_run_page
 from .style import png_figures
@@ -164,7 +159,7 @@ def _store_appraisal(
 ) -> None:
     """Write an appraisal's tables and its figure, and enter it in the manifest."""
     entry = write_appraisal(appraisal, folder)
-    manifest["appraisal"][appraisal.name] = entry | {"shown": shown_table(appraisal)}
+    manifest["appraisal"][appraisal.name] = entry | shown_entry(appraisal)
     if draw and has_figure(appraisal):
         save_appraisal_figure(result, appraisal, folder)
 

@@ -9,7 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from ..appraisal.finding import Appraisal
+from ..appraisal.posterior import Posterior
 from ..inversion.result import Result
+from . import run_posterior
 from .appraisal_figures import FIGURES, plot_appraisal
 from .sentences.quantities import show
 from .style import both_formats, save_figure
@@ -21,6 +23,7 @@ MOST_ROWS_SHOWN = 40
 SIZE_BY_PANELS = {1: (4.2, 4.4), 2: (8.4, 4.0), 4: (9.6, 4.2)}
 """The width and height of a figure, in inches."""
 CAPTIONS = {
+    **run_posterior.CAPTIONS,
     "bounds": "Every model that fits has its mean within each box. An arrow marks an open side.",
     "resolution": "A row of the first panel shows which depths a cell's value averages. In the "
     "recovery tests, the dotted line is the true model and the solid line is the median recovered.",
@@ -38,7 +41,14 @@ def titles(names: Iterable[str]) -> dict[str, str]:
     return built_in | {name: name for name in given if name not in built_in}
 
 
-def shown_table(appraisal: Appraisal) -> dict[str, list[str]]:
+def shown_entry(appraisal: Appraisal) -> dict[str, object]:
+    """What result.json keeps of an appraisal for the page, beside its summary."""
+    if isinstance(appraisal, Posterior):
+        return run_posterior.manifest_entry(appraisal)
+    return {"shown": _shown_table(appraisal)}
+
+
+def _shown_table(appraisal: Appraisal) -> dict[str, list[str]]:
     """The appraisal's short table, if it has one, rounded for reading."""
     for name, table in appraisal.tables.items():
         if name in SHORT_TABLES:
@@ -58,7 +68,8 @@ def figure_files(name: str) -> list[str]:
     """The paths within a run that the figure of the named appraisal has, if it is drawn."""
     if name not in FIGURES:
         return []
-    return [path.as_posix() for path in both_formats(Path(), name)]
+    figures = run_posterior.CAPTIONS if name == "posterior" else [name]
+    return [path.as_posix() for figure in figures for path in both_formats(Path(), figure)]
 
 
 def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) -> None:
@@ -73,3 +84,5 @@ def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) ->
             size=SIZE_BY_PANELS[panels],
             grid=(1, panels),
         )
+    if isinstance(appraisal, Posterior):
+        run_posterior.save_further_figures(appraisal, folder)

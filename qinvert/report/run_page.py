@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from .._notes import Note
 from ..inversion.result import Result, range_table
@@ -12,7 +13,8 @@ from ..io.folders.manifest import Manifest
 from ..io.tables.writing import plain
 from . import run_appraisals
 from .page import Section, file_links, provenance, remarks, write_page
-from .run_summary import findings, headline
+from .run_posterior import CHECKS_FIGURE, MAP_FIGURE
+from .run_summary import all_remarks, findings, headline
 from .style import png_figures
 
 MOST_STATION_TERMS = 200
@@ -36,6 +38,12 @@ class RunContent:
     manifest: Manifest
     figure_paths: dict[str, Path]
 
+    @property
+    def posterior(self) -> Mapping[str, Any] | None:
+        """The manifest's entry for the posterior, if one has been computed."""
+        entry = self.manifest["appraisal"].get("posterior", {})
+        return entry if "findings" in entry else None
+
     def figures(self, *names: str) -> list[tuple[Path, str]]:
         """The file and the caption of each of these figures that has been drawn."""
         drawn = [name for name in names if name in self.figure_paths]
@@ -52,14 +60,50 @@ def write_run_page(
     write_page(
         folder,
         title=f"Q(z) from {Path(result.data.name).name}",
-        lead=[headline(result), *findings(result)],
+        lead=[headline(result), *([] if run.posterior else findings(result))],
         sections=[section for sections_of in SECTIONS for section in sections_of(run)],
     )
 
 
-def _q_against_depth(run: RunContent) -> Iterator[Section]:
+def _answer(run: RunContent) -> Iterator[Section]:
+    """The posterior leads if there is one, and else the paper's method."""
+    if run.posterior is None:
+        yield _paper_method(run, "Q against depth")
+        return
     yield Section(
         "Q against depth",
+        paragraphs=[run.posterior["heading"]],
+        table=run.posterior["shown"],
+        table_first=True,
+        figures=run.figures("posterior"),
+        items=run.posterior["findings"],
+        links=file_links("posterior.csv", "posterior_profile.csv", "result.json"),
+    )
+
+
+def _beside_posterior(run: RunContent) -> Iterator[Section]:
+    if run.posterior is None:
+        return
+    if run.posterior["shown_stations"]:
+        yield Section(
+            "κ0 of each station",
+            paragraphs=[run.posterior["stations_heading"]],
+            figures=run.figures(MAP_FIGURE),
+            table=run.posterior["shown_stations"],
+            links=file_links("kappa0.csv"),
+        )
+    yield Section(
+        "Checks of the posterior",
+        paragraphs=[run.posterior["convergence"]],
+        figures=run.figures(CHECKS_FIGURE),
+        links=file_links("posterior_fit.csv", "posterior_convergence.csv", "event_terms.csv"),
+    )
+    yield replace(_paper_method(run, "The paper's method"), paragraphs=findings(run.result))
+
+
+def _paper_method(run: RunContent, title: str) -> Section:
+    return Section(
+        title,
         figures=run.figures("q_model", "fit"),
         table=range_table(run.result),
         links=file_links("q_model.csv", "fit.csv", "result.json"),
@@ -67,7 +111,7 @@ def _q_against_depth(run: RunContent) -> Iterator[Section]:
 
 
 def _warnings(run: RunContent) -> Iterator[Section]:
-    warnings, _ = remarks(run.manifest)
+    warnings, _ = remarks(all_remarks(run.manifest))
     yield warnings
 
 
@@ -121,6 +165,8 @@ def _station_terms(run: RunContent) -> Iterator[Section]:
 def _appraisals(run: RunContent) -> Iterator[Section]:
     entries = run.manifest["appraisal"]
     for name, title in run_appraisals.titles(entries).items():
+        if name == "posterior" and run.posterior:
+            continue
         entry = entries[name]
         # A user may give an appraisal the name of one of the run's own figures.
         has_figure = entry["files"] and run_appraisals.figure_files(name)
@@ -134,14 +180,15 @@ def _appraisals(run: RunContent) -> Iterator[Section]:
 
 
 def _assumptions_and_inputs(run: RunContent) -> Iterator[Section]:
-    _, assumptions = remarks(run.manifest)
+    _, assumptions = remarks(all_remarks(run.manifest))
     yield assumptions
     yield provenance(run.manifest)
 
 
 SECTIONS: tuple[Callable[[RunContent], Iterator[Section]], ...] = (
-    _q_against_depth,
+    _answer,
     _warnings,
+    _beside_posterior,
     _misfit_and_weight,
     _rays,
     _station_by_station,

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from .._notes import Note
+from .._notes import Note, with_code
 from ..inversion.result import Result, survey_of
 
 
@@ -31,9 +33,23 @@ def findings(result: Result) -> list[Note]:
             constant_q_rms_s=result.constant_q_rms_s,
             p_value=result.structure_p_value,
             structure_required=result.structure_required,
+            rows_cluster=bool(with_code(result.warnings, "rows_cluster")),
         ),
         Note("run_weight", weight=result.weight, reason=result.weight_reason),
     ]
     if survey_of(result).kind.fills_window:  # several arrivals make κ non-linear in 1/Q
         notes.append(Note("run_convergence", converged=result.converged, steps=result.iterations))
     return notes
+
+
+def all_remarks(manifest: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The warnings and the assumptions of a run, with those of its posterior.
+
+    The posterior's warnings come first, since it is the answer that is quoted.
+    """
+    posterior = manifest["appraisal"].get("posterior", {})
+    assumptions = [*manifest["assumptions"], *posterior.get("assumptions", ())]
+    return {
+        "warnings": [*posterior.get("warnings", ()), *manifest["warnings"]],
+        "assumptions": list(dict.fromkeys(assumptions)),
+    }

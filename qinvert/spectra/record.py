@@ -106,6 +106,8 @@ class RecordFacts:
     p_model: float | None = None
     s_model: float | None = None
     roll_off_hz: float | None = None
+    station_latitude: float | None = None
+    station_longitude: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypedDict, Unpack
@@ -13,7 +14,9 @@ from .._parallel import one_thread
 from ..earth.velocity import Phase, VelocityModel
 from ..inversion.groups import sites
 from ..inversion.invert import LEAST_ROWS, TooFewRows, run_inversion
+from ..inversion.network_checks import check_clustering, check_site_term
 from ..inversion.observations import one_phase
+from ..inversion.problem import Problem
 from ..inversion.result import Result
 from ..inversion.settings import Datum, MisfitName, PenaltyName, Settings, WeightRule
 from ..inversion.window_check import check_later_arrivals
@@ -22,6 +25,7 @@ from ..io.models.reader import read_velocity_model
 from ..operators import RayName
 from .observations import as_observations
 from .problems import problem_of, remember
+from .unused import unused_grid
 
 STATIONS_NAMED = 8
 
@@ -106,8 +110,9 @@ def invert(
     shallow : VelocityModel, str, path, DataFrame or dict, optional
         A site profile whose velocity and Q are held above its half-space.
     checks : bool, default True
-        Test whether later arrivals would change the result, and warn if so. This takes longer
-        than a small inversion itself, so turn it off in a loop over many synthetic tables.
+        Warn if a κ0 at the sites, residuals that cluster by station or event, or later arrivals
+        would change the result. This takes longer than a small inversion itself, so turn it off in
+        a loop over many synthetic tables.
 
     Returns
     -------
@@ -152,9 +157,9 @@ def invert(
             as_observations(data), read_velocity_model(model), settings, _site_profile(shallow)
         )
         if checks:
-            result = _checked(result)
+            result = _checked(problem, result)
     remember(result, problem)
-    return result
+    return with_warnings(result, unused_grid(settings))
 
 
 def invert_each_station(
@@ -228,14 +233,23 @@ def noting_stations_left_out(result: Result, stations: dict[str, Result]) -> Res
     if not left_out:
         return result
     warning = Note("stations_left_out", stations=left_out[:STATIONS_NAMED], count=len(left_out))
-    warned = replace(result, warnings=(*result.warnings, warning))
+    return with_warnings(result, [warning])
+
+
+def with_warnings(result: Result, warnings: Sequence[Note]) -> Result:
+    """The same result with further warnings. It keeps its problem, so no ray is traced again."""
+    if not warnings:
+        return result
+    warned = replace(result, warnings=(*result.warnings, *warnings))
     remember(warned, problem_of(result))
     return warned
 
 
-def _checked(result: Result) -> Result:
+def _checked(problem: Problem, result: Result) -> Result:
     check = check_later_arrivals(result)
-    warnings = [check] if check and check.values.get("material") else []
+    warnings = [*check_site_term(problem, result), *check_clustering(problem, result)]
+    if check and check.values.get("material"):
+        warnings.append(check)
     return replace(result, window_check=check, warnings=(*result.warnings, *warnings))
 
 

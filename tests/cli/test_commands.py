@@ -202,7 +202,7 @@ def test_later_arrivals_are_warned_of_once(cli, tmp_path, examples, report):
     (warning,) = [line for line in found.err.splitlines() if "later arrivals" in line]
     assert warning.startswith("warning: ")
     assert warning.endswith("try --rays window.")
-    assert "later arrivals" not in found.out
+    assert "With later arrivals" not in found.out
     manifest = json.loads((tmp_path / "run/result.json").read_text("utf-8"))
     assert manifest["window_check"]["material"]
     assert manifest["window_check"]["summary"] in manifest["warnings"]

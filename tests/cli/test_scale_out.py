@@ -102,6 +102,15 @@ def test_a_killed_worker_loses_and_doubles_nothing(cluster, records, cli, tmp_pa
     assert (tmp_path / "there/kappa.csv").read_bytes() == (tmp_path / "here/kappa.csv").read_bytes()
 
 
+def test_the_posterior_is_the_same_on_a_cluster(cli, cluster, tmp_path):
+    result = qinvert.invert(kappa_table(0, count=30), {"top_km": [0], "vs_km_s": [3.5]})
+    for name, extra in (("there", ["--scheduler", cluster[0]]), ("here", [])):
+        qinvert.save_run(result, tmp_path / name, report=False)
+        assert cli("posterior", name, "--draws", 100, "--no-report", *extra).status == 0
+    there, here = (tmp_path / name / "posterior.csv" for name in ("there", "here"))
+    assert there.read_bytes() == here.read_bytes()
+
+
 def test_an_unreachable_scheduler_is_a_clear_error(cli, records, monkeypatch):
     pytest.importorskip("distributed", reason="the cluster extra is not installed")
     monkeypatch.setattr("qinvert.workflows.workers.CONNECT_S", 1)

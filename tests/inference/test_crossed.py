@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from qinvert.inference import crossed
 from qinvert.inference.crossed import Grouping, Marginal
+from qinvert.inference.group_sds import draw_sds_and_terms
 from qinvert.inference.scales import LogNormal
 
 ROWS = 30
@@ -53,3 +54,24 @@ def test_drawn_terms_have_the_conditional_mean_and_covariance(groups):
     whitened = np.linalg.solve(np.linalg.cholesky(covariance), (draws - mean).T)
     assert_allclose(whitened.mean(axis=1), 0, atol=0.08)
     assert_allclose(np.cov(whitened), np.eye(len(mean)), atol=0.1)
+
+
+def test_drawn_deviations_have_the_posterior_of_the_dense_model():
+    (columns, weights, (grouping,), (sds,)), terms, _ = design(3, [6])
+    assert len(sds) == 3
+    residual, random = 2 * columns[:, 0], np.random.default_rng(0)
+    draws = []
+    for _ in range(3000):
+        draw_sds_and_terms(grouping, sds, residual, weights, random)
+        draws.append(np.log(sds))
+
+    # Importance sampling from the prior, which is standard normal in the logarithms.
+    trials = random.standard_normal((6000, 3))
+    variances = np.tile(np.exp(2 * trials), 6)
+    covariance = np.diag(1 / weights) + (terms * variances[:, None]) @ terms.T
+    misfit = np.linalg.solve(covariance, residual) @ residual + np.linalg.slogdet(covariance)[1]
+    likelihood = np.exp((misfit.min() - misfit) / 2)
+    mean = np.average(trials, axis=0, weights=likelihood)
+    sd = np.sqrt(np.average((trials - mean) ** 2, axis=0, weights=likelihood))
+    assert_allclose(np.mean(draws, axis=0), mean, atol=0.06)
+    assert_allclose(np.std(draws, axis=0), sd, rtol=0.08)

@@ -108,6 +108,13 @@ def test_perturb(result):
         qinvert.perturb(result, lateral_km=10)
 
 
+def test_posterior(result, kind):
+    """It uses the window model whatever the run's rays, so the new kind must change nothing."""
+    usual = qinvert.invert(ROWS | {"kappa_s": closed_form(kind) + NOISE_S}, MODEL)
+    found, expected = (qinvert.posterior(run, RANGES, draws=200) for run in (result, usual))
+    assert_allclose(found.q, expected.q, rtol=1e-9)
+
+
 def test_q_ratio(result, kind):
     """The same κ for P, which is faster by Vp/Vs, needs a Q that is lower by that factor."""
     found = qinvert.q_ratio(result, invert(kind, phase="P"), members=3)

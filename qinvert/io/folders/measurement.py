@@ -26,6 +26,8 @@ TRAILING_FACTS = (
     "network",
     "location",
     "record",
+    "station_latitude",
+    "station_longitude",
 )
 REJECTED_FACTS = ("record", "event", "station", "receiver_depth_km")
 LIST_SEPARATOR = "; "

@@ -23,6 +23,10 @@ def check_target(path: PathLike, kind: str, overwrite: bool) -> None:
     target = Path(path)
     if target.exists() and not target.is_dir():
         raise InputError(f"{path} is a file. Give a new folder for the output")
+    above = next(folder for folder in (*target.resolve().parents, target) if folder.exists())
+    if not (above.is_dir() and os.access(above, os.W_OK)):
+        why = "it is read-only" if above.is_dir() else "it is a file"
+        raise InputError(f"Cannot write in {above}, because {why}. Give another folder")
     if not _has_content(target):
         return
     if not overwrite:

@@ -140,7 +140,7 @@ def read_all_rows(
         table.notes += station_list.notes
         table.inputs += station_list.inputs
         listed_stations = station_list.columns_for(table.text("station"))
-        values = _without_positions(listed_stations) | values
+        values = _as_station_columns(listed_stations, table) | values
     if stations_names is not None and (stations is None or station_list.inventory is not None):
         table.warnings.append(
             Note("options_not_used", options=["stations_names"], because="no_station_file")
@@ -202,8 +202,14 @@ def _recognised_columns(table: InputTable, *, require_kappa: bool) -> Columns:
     return values
 
 
-def _without_positions(columns: Columns) -> Columns:
-    return {role: columns[role] for role in columns if role not in ("latitude", "longitude")}
+def _as_station_columns(listed: Columns, table: InputTable) -> Columns:
+    """The columns from a list of stations. A table's own coordinates outrank the list's."""
+    columns = dict(listed)
+    for axis in ("latitude", "longitude"):
+        position = columns.pop(axis, None)
+        if position is not None and f"station_{axis}" not in table:
+            columns[f"station_{axis}"] = position
+    return columns
 
 
 def _kappa(table: InputTable) -> Floats:

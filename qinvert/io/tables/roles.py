@@ -75,6 +75,17 @@ OBSERVATIONS = Vocabulary(
 )
 """The columns of a table of κ or t*."""
 
+EXTRAS = {
+    "source_depth_error_km": Role(
+        f"erz errz zerr dz verticalerror {_pairs(SOURCE_DEPTH.spellings, _ERROR)} "
+        + _pairs(_ERROR, "depth dep"),
+        LENGTH,
+    ),
+    "magnitude": MAGNITUDE,
+    **{name: role for name, role in OBSERVATIONS.roles.items() if name.endswith("itude")},
+}
+"""Further columns of such a table, which only the posterior reads."""
+
 STATIONS = Vocabulary(
     {
         "station": Role(f"{STATION.spellings} name code"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..._base import counted, listing
 from . import option, sentence
+from .quantities import show_q, show_range
 
 
 def _layer_thickness() -> str:
@@ -162,8 +163,8 @@ def spiky_model(lossless: int, cells: int) -> str:
 @sentence
 def no_positive_model() -> str:
     return (
-        "No Q(z) with 1/Q ≥ 0 explains the data within their scatter, so do not rely on this "
-        "one. Look for κ that falls with distance, and check the stations and the kind of ray."
+        "No Q(z) with 1/Q ≥ 0 explains the data by itself, so do not rely on that of the paper's "
+        "method. Look for κ that falls with distance, and check the stations and the kind of ray."
     )
 
 
@@ -191,17 +192,41 @@ def later_arrivals(
     if window_s:
         assumed.append(f"{window_s:g}-s windows")
     text = (
-        f"With later arrivals, this Q(z) would give κ different by {rms_s:.2g} s rms and up to "
-        f"{largest_s:.2g} s"
+        f"With later arrivals, the fitted Q(z) would give κ different by {rms_s:.2g} s rms and up "
+        f"to {largest_s:.2g} s"
     )
     if assumed:
         text += f" (assuming {' and '.join(assumed)})"
     if material:
         window = option('rays="window"', "--rays window")
-        return f"{text}. That is enough to change the result: try {window}."
+        return f"{text}. That matters to the paper's method, so try {window}."
     return f"{text}. That is small beside the misfit, so one ray for each row is enough."
 
 
 @sentence
 def later_arrivals_not_checked(reason: str) -> str:
     return f"The effect of later arrivals could not be checked. {reason}."
+
+
+def _use_the_posterior() -> str:
+    return f"The posterior allows for this ({option('qinvert.posterior', '`qinvert posterior`')})."
+
+
+@sentence
+def site_term_matters(
+    site_s: float, range_km: list[float], q_inverse_without: float, q_inverse_with: float
+) -> str:
+    return (
+        f"The data need a κ0 of about {site_s:.2g} s at the sites, which the paper's method puts "
+        f"in the crust. Without that loss, Q over {show_range(*range_km)} would be "
+        f"{show_q(q_inverse_with)} and not {show_q(q_inverse_without)}. {_use_the_posterior()}"
+    )
+
+
+@sentence
+def rows_cluster(by: str, sd_s: float, error_factor: float) -> str:
+    return (
+        f"Records of one {by} share a residual, with a standard deviation of {sd_s:.2g} s. The "
+        f"paper's method takes them as independent, so its errors may be {error_factor:.1f} times "
+        f"too small. {_use_the_posterior()}"
+    )

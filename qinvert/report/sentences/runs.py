@@ -22,12 +22,18 @@ def run_misfit(
     constant_q_rms_s: float,
     p_value: float,
     structure_required: bool,
+    rows_cluster: bool,
 ) -> str:
     text = (
         f"The rms misfit is {rms_s:.3g} s. The best constant Q, {show_q(1 / constant_q)}, leaves "
         f"{constant_q_rms_s:.3g} s"
     )
     p = f"p < {LEAST_P_SHOWN}" if p_value < LEAST_P_SHOWN else f"p = {p_value:.2g}"
+    if structure_required and rows_cluster:
+        return (
+            f"{text}. The test for structure does not hold here, because records share stations "
+            "or events."
+        )
     if structure_required:
         return f"{text}: the data require structure ({p})."
     return f"{text}: the data do not require structure ({p}), so read no detail into this Q(z)."

@@ -97,6 +97,8 @@ def record_facts(
         source_depth_km=event.depth_km,
         receiver_depth_km=max(first.depth_km or 0.0, 0.0),
         station_elevation_km=first.elevation_km,
+        station_latitude=first.latitude,
+        station_longitude=first.longitude,
         back_azimuth_deg=bearing.back_azimuth_deg,
         magnitude=magnitude,
         origin=None if event.origin_is_rough else event.origin,

@@ -1,0 +1,265 @@
+"""The posterior of Q(z) and the stations' κ0, with everything that a real network leaves unsure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass, field
+
+import numpy as np
+
+from .._base import Floats, Progress, reciprocal
+from .._display import Overview
+from .._notes import Note
+from ..inference.network import make_network
+from ..inference.quantities import Quantities
+from ..inference.sampler import Sample, sample_network
+from ..inference.uncertainties import Uncertainties
+from ..inversion.fingerprint import fingerprint
+from ..inversion.problem import Problem
+from ..inversion.result import Result
+from ..inversion.settings import DEFAULT_SOURCE_DEPTH_KM
+from . import posterior_findings as findings
+from . import posterior_tables as tables
+from .finding import Appraisal, Ranges
+
+USUAL_LEVEL = 0.9
+USUAL_KAPPA0_DEPTH_KM = 5.0
+USUAL_DRAWS = 1200
+"""These are worth several hundred independent draws on most networks."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Posterior(Appraisal):
+    """Q(z) and each station's κ0 with their intervals, as `posterior` gives them.
+
+    Its tables are ``posterior``, ``posterior_profile``, ``kappa0``, ``event_terms``,
+    ``posterior_fit`` and ``posterior_convergence``. A name that ends in ``_low`` or ``_high`` is an
+    end of the interval, and the name without is the median.
+
+    Parameters
+    ----------
+    name, summary, tables, settings, run_fingerprint : object
+        As in `Appraisal`.
+    level : float
+        The probability that each interval holds its quantity.
+    top_km, bottom_km : numpy.ndarray
+        The depth ranges, in km.
+    q, q_low, q_high : numpy.ndarray
+        The Q that stands for the mean 1/Q of each range, without the sites.
+    t_star_s, t_star_low_s, t_star_high_s : numpy.ndarray
+        The vertical t* in s from the ground to each range's bottom, with the sites' mean κ0.
+    kappa0_depth_km : float
+        The depth in km down to which the crust's loss counts as part of κ0.
+    kappa0_s, kappa0_low_s, kappa0_high_s : float
+        The κ0 in s of the average station: the sites' mean term, plus the t* to that depth.
+    site_s, site_low_s, site_high_s : float
+        The sites' mean term alone, in s.
+    station_sd_s : float or None
+        The standard deviation of the stations' terms in s, or None if stations are not told apart.
+    event_sd_s : float
+        The standard deviation of the events' terms, in s.
+    row_sd_s : float
+        The rms of the records' own noise in s, with any outliers.
+    unmoved_km : list of list of float
+        The depth ranges in km over which the data have not moved the prior.
+    r_hat : float
+        The largest R-hat of the quantities above. It is near 1 if the chains agree.
+    effective_draws : float
+        Their least effective sample size.
+    findings : tuple of Note
+        The sentences of the summary, one by one.
+    assumptions, warnings : tuple of Note
+        What the posterior assumed, and what should be checked, beyond those of the run.
+    q_inverse_draws : numpy.ndarray
+        Profiles of 1/Q, as draws by the cells of ``posterior_profile``.
+    site_draws_s : numpy.ndarray
+        The sites' mean term in s that goes with each of those profiles.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [5, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, {"top_km": [0], "vs_km_s": [3.5]})
+    >>> found = qinvert.posterior(result, [(0, 12)], draws=200)
+    >>> bool(found.q_low[0] < found.q[0] < found.q_high[0])
+    True
+    """
+
+    level: float
+    top_km: Floats
+    bottom_km: Floats
+    q: Floats
+    q_low: Floats
+    q_high: Floats
+    t_star_s: Floats
+    t_star_low_s: Floats
+    t_star_high_s: Floats
+    kappa0_depth_km: float
+    kappa0_s: float
+    kappa0_low_s: float
+    kappa0_high_s: float
+    site_s: float
+    site_low_s: float
+    site_high_s: float
+    station_sd_s: float | None
+    event_sd_s: float
+    row_sd_s: float
+    unmoved_km: list[list[float]]
+    r_hat: float
+    effective_draws: float
+    findings: tuple[Note, ...] = field(repr=False)
+    assumptions: tuple[Note, ...] = field(repr=False)
+    warnings: tuple[Note, ...] = field(repr=False)
+    q_inverse_draws: Floats = field(repr=False)
+    site_draws_s: Floats = field(repr=False)
+
+    def _overview(self) -> Overview:
+        ranges = {name: tuple(getattr(self, name)) for name in ("top_km", "bottom_km", "q")}
+        return Overview(
+            facts=ranges | {"kappa0_s": self.kappa0_s},
+            table=self.table,
+            sentences=self.findings,
+            warnings=self.warnings,
+        )
+
+
+@dataclass(frozen=True)
+class PosteriorSettings:
+    """The choices of a posterior. See `qinvert.posterior` for each."""
+
+    level: float = USUAL_LEVEL
+    kappa0_depth_km: float = USUAL_KAPPA0_DEPTH_KM
+    uncertainties: Uncertainties = field(default_factory=Uncertainties)
+    draws: int = USUAL_DRAWS
+    seed: int = 0
+
+
+def find_posterior(
+    problem: Problem,
+    result: Result,
+    ranges_km: Ranges,
+    settings: PosteriorSettings,
+    *,
+    extras: Mapping[str, Floats],
+    extra_notes: tuple[Note, ...] = (),
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Posterior:
+    """Sample the hierarchical model on a mesh of its own, and sum up the draws.
+
+    `extras` has, for each row, whatever is known of magnitudes, coordinates and depth errors.
+    """
+    network = make_network(
+        problem,
+        extras,
+        assumed_depth_km=_assumed_depth_km(result),
+        depth_error_km=settings.uncertainties.depth_error_km,
+        deepest_km=max(settings.kappa0_depth_km, *(bottom_km for _, bottom_km in ranges_km)),
+    )
+
+    def has_settled(sample: Sample) -> bool:
+        so_far = Quantities(network, sample)
+        return findings.is_settled(
+            tables.convergence_table(so_far, ranges_km, settings.kappa0_depth_km)
+        )
+
+    sample = sample_network(
+        network,
+        settings.uncertainties,
+        draws=settings.draws,
+        seed=settings.seed,
+        has_settled=has_settled,
+        executor=executor,
+        progress=progress,
+    )
+    return _summed_up(Quantities(network, sample), result, ranges_km, settings, extra_notes)
+
+
+def _assumed_depth_km(result: Result) -> float | None:
+    """The depth that the run gave to rows without one, if there were any."""
+    for note in result.assumptions:
+        if not isinstance(note, Note):
+            # A released run kept no codes. Taking a true depth as assumed only widens intervals.
+            given_km = result.settings.source_depth_km
+            return DEFAULT_SOURCE_DEPTH_KM if given_km is None else given_km
+        if note.code == "value_assumed" and note.values["column"] == "source_depth_km":
+            return float(note.values["value"])
+    return None
+
+
+def _summed_up(
+    quantities: Quantities,
+    result: Result,
+    ranges_km: Ranges,
+    settings: PosteriorSettings,
+    extra_notes: tuple[Note, ...],
+) -> Posterior:
+    level, depth_km = settings.level, settings.kappa0_depth_km
+    ranges = tables.range_table(quantities, ranges_km, level)
+    profile = tables.profile_table(quantities, level)
+    convergence = tables.convergence_table(quantities, ranges_km, depth_km)
+    ends = np.array([ranges["low"], ranges["median"], ranges["high"]])
+    q_high, q, q_low = reciprocal(ends[:, ranges["quantity"] == "q_inverse"])
+    t_star_low_s, t_star_s, t_star_high_s = ends[:, ranges["quantity"] == "t_star_s"]
+    kappa0_low_s, kappa0_s, kappa0_high_s = tables.interval(quantities.t_star_s(depth_km), level)
+    site_low_s, site_s, site_high_s = tables.interval(quantities.site_s, level)
+    sds_s = {name: float(np.median(draws)) for name, draws in quantities.sds_s().items()}
+    top_km, bottom_km = np.transpose(ranges_km)
+    unmoved_km = findings.unmoved_ranges_km(profile)
+
+    sentences = (
+        Note(
+            "posterior_q",
+            level=level,
+            ranges_km=np.array(ranges_km).tolist(),
+            q=np.transpose([q_low, q, q_high]).tolist(),
+        ),
+        *findings.separation_findings(quantities, sds_s, depth_km=depth_km, level=level),
+        *([Note("posterior_unmoved", ranges_km=unmoved_km)] if unmoved_km else []),
+        *findings.comparison_finding(quantities, result, ranges_km, depth_km=depth_km, level=level),
+    )
+    chosen = asdict(settings)
+    return Posterior(
+        name="posterior",
+        summary=Note("posterior_summary", findings=list(sentences)),
+        tables={
+            "posterior": ranges,
+            "posterior_profile": profile,
+            "kappa0": tables.kappa0_table(quantities, depth_km, level),
+            "event_terms": tables.event_table(quantities, level),
+            "posterior_fit": tables.fit_table(quantities),
+            "posterior_convergence": convergence,
+        },
+        settings=chosen.pop("uncertainties") | chosen,
+        run_fingerprint=fingerprint(result),
+        level=level,
+        top_km=top_km,
+        bottom_km=bottom_km,
+        q=q,
+        q_low=q_low,
+        q_high=q_high,
+        t_star_s=t_star_s,
+        t_star_low_s=t_star_low_s,
+        t_star_high_s=t_star_high_s,
+        kappa0_depth_km=depth_km,
+        kappa0_s=float(kappa0_s),
+        kappa0_low_s=float(kappa0_low_s),
+        kappa0_high_s=float(kappa0_high_s),
+        site_s=float(site_s),
+        site_low_s=float(site_low_s),
+        site_high_s=float(site_high_s),
+        station_sd_s=sds_s.get("station"),
+        event_sd_s=sds_s["event"],
+        row_sd_s=sds_s["row"],
+        unmoved_km=unmoved_km,
+        r_hat=float(convergence["r_hat"].max()),
+        effective_draws=float(convergence["effective_draws"].min()),
+        findings=sentences,
+        assumptions=(
+            *findings.posterior_assumptions(quantities.network, settings.uncertainties),
+            *extra_notes,
+        ),
+        warnings=tuple(findings.posterior_warnings(quantities, convergence)),
+        q_inverse_draws=quantities.q_inverse.reshape(-1, len(quantities.network.mesh)),
+        site_draws_s=quantities.site_s.ravel(),
+    )

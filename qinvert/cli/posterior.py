@@ -1,0 +1,98 @@
+"""The command that adds the posterior to a run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._notes import Note
+from . import options, output
+from .syntax import SPANS
+
+if TYPE_CHECKING:
+    from ..appraisal.posterior import Posterior
+
+
+@click.command(epilog=options.example("posterior runs/sf --depths 0:5,5:12 --draws 400"))
+@click.argument("run")
+@click.option(
+    "--depths", "depths_km", type=SPANS, help="Depth ranges in km. [default: the run's own]"
+)
+@options.number("--level", "level", "SHARE", "The probability of each interval.", 0.9)
+@options.number(
+    "--kappa0-depth", "kappa0_depth_km", "KM", "κ0 includes the crust down to this depth.", 5.0
+)
+@options.number(
+    "--velocity-error",
+    "velocity_error_percent",
+    "PERCENT",
+    "The standard deviation of each layer's velocity.",
+    3.0,
+)
+@options.number(
+    "--interface-error",
+    "interface_error_percent",
+    "PERCENT",
+    "The standard deviation of each interface's depth.",
+    10.0,
+)
+@options.number(
+    "--gradient-chance",
+    "gradient_chance",
+    "SHARE",
+    "The chance that a step in velocity is partly a gradient.",
+    0.6,
+)
+@options.number(
+    "--depth-error",
+    "depth_error_km",
+    "KM",
+    "The standard deviation of a source depth, unless the table has its own.",
+    2.0,
+)
+@click.option(
+    "--draws",
+    type=int,
+    default=1200,
+    show_default=True,
+    help="The number of profiles to draw. Chains that have not settled draw up to three times "
+    "as many.",
+)
+@options.seed
+@options.parallel
+@options.no_report
+@options.as_json
+def posterior(
+    run: str, jobs: int, scheduler: str | None, no_report: bool, as_json: bool, **chosen: Any
+) -> None:
+    """Q(z) and each station's κ0, with intervals that hold on a real network."""
+    from ..io.folders.runs import read_run
+    from ..io.tables.writing import table_rows
+    from ..report.run import add_appraisal
+    from ..workflows.posterior import posterior
+    from ..workflows.workers import workers
+
+    result = read_run(run)
+    with workers(jobs, scheduler) as executor, output.progress("posterior") as progress:
+        found = posterior(result, executor=executor, progress=progress, **chosen)
+    add_appraisal(run, found, result=result, report=not no_report)
+    output.remark("warning", found.warnings)
+    if as_json:
+        remarks = {"assumptions": found.assumptions, "warnings": found.warnings}
+        tables = {name: table_rows(table) for name, table in found.tables.items()}
+        output.print_json({"summary": found.summary, "settings": found.settings} | remarks | tables)
+        return
+    print_posterior(found)
+    output.say_assumptions(found.assumptions)
+    output.say(f"Added {', '.join(f'{name}.csv' for name in found.tables)} to {run}")
+
+
+def print_posterior(found: Posterior) -> None:
+    """The table to quote, and what the posterior found."""
+    from ..report import run_posterior
+
+    output.say(Note("posterior_heading", level=found.level))
+    output.print_aligned(run_posterior.answer_table(found))
+    for note in (*run_posterior.sentences_beside_table(found), run_posterior.convergence(found)):
+        output.say(note, indent="  - ")

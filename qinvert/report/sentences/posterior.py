@@ -1,0 +1,262 @@
+"""What the posterior found and assumed."""
+
+from __future__ import annotations
+
+from ..._base import counted, listing
+from . import option, sentence
+from .quantities import rounded, show_q, show_range
+
+REASONS = {
+    "sites": "It has no term for loss at the sites, and puts that loss in the crust.",
+    "arrivals": "It follows one ray for each row, although later arrivals carry much energy.",
+    "clustering": "It takes records of one station or one event as independent.",
+}
+OTHER_REASON = "It takes the velocities and source depths as exact, and its penalty smooths Q(z)."
+
+
+def _seconds(low_median_high: list[float]) -> str:
+    low, median, high = (f"{value:.4f}" for value in low_median_high)
+    return f"{median} s ({low} to {high})"
+
+
+def _joined(phrases: list[str]) -> str:
+    return phrases[0] if len(phrases) == 1 else f"{', '.join(phrases[:-1])} and {phrases[-1]}"
+
+
+@sentence
+def posterior_summary(findings: list[str]) -> str:
+    return " ".join(findings)
+
+
+@sentence
+def posterior_heading(level: float) -> str:
+    return (
+        f"The posterior, with {100 * level:g}% intervals. Q leaves out the sites. t* is vertical, "
+        "from the ground to the bottom of the range, and includes the sites' mean κ0."
+    )
+
+
+@sentence
+def posterior_stations_heading(level: float, depth_km: float, shown: int, count: int) -> str:
+    text = (
+        f"A station's κ0 is its own site term, plus the vertical t* down to {depth_km:g} km. The "
+        f"intervals are {100 * level:g}% ones."
+    )
+    return (
+        text if shown == count else f"{text} The table has the first {shown} of {count} stations."
+    )
+
+
+@sentence
+def paper_method_heading() -> str:
+    return (
+        "The paper's method, which takes the velocities and depths as exact, and has no site term:"
+    )
+
+
+@sentence
+def posterior_q(level: float, ranges_km: list[list[float]], q: list[list[float]]) -> str:
+    parts = [
+        f"{rounded(median)} ({rounded(low)} to {rounded(high)}) over {show_range(*where)}"
+        for where, (low, median, high) in zip(ranges_km, q, strict=True)
+    ]
+    return f"With {100 * level:g}% intervals, Q is {_joined(parts)}."
+
+
+@sentence
+def posterior_sites(
+    depth_km: float, t_star_s: list[float], site_s: list[float], confounded: bool
+) -> str:
+    text = (
+        f"The average station has a κ0 of {_seconds(t_star_s)}, which is the t* down to "
+        f"{depth_km:g} km. Of that, {_seconds(site_s)} is lost at the sites themselves."
+    )
+    if confounded:
+        text += (
+            " The data barely tell loss at the sites from loss in the crust just below them. Their "
+            "sum, this κ0, is what is known."
+        )
+    return text
+
+
+@sentence
+def posterior_one_station(kappa0_s: list[float]) -> str:
+    return (
+        "With one station, its own term cannot be told from the sites' mean, so t* is uncertain "
+        f"by the usual scatter between sites. Their sum is known: its κ0 is {_seconds(kappa0_s)}."
+    )
+
+
+@sentence
+def posterior_one_event() -> str:
+    return (
+        "With one event, its own term cannot be told from the sites' mean. Only their sum is "
+        "known, so every κ0 is uncertain by the usual scatter between events."
+    )
+
+
+@sentence
+def posterior_scatter(
+    station_sd_s: float | None,
+    event_sd_s: float,
+    row_sd_s: float,
+    from_prior: list[str],
+    like_noise: list[str],
+) -> str:
+    parts = [
+        f"{sd_s:.4f} s between {kind}s" + (" (from the prior)" if kind in from_prior else "")
+        for kind, sd_s in (("station", station_sd_s), ("event", event_sd_s))
+        if sd_s is not None
+    ]
+    parts.append(f"{row_sd_s:.4f} s between single records")
+    text = f"The standard deviation of κ is {_joined(parts)}."
+    if like_noise:
+        text += (
+            f" Each {' and each '.join(like_noise)} has about one record, so only the sum of "
+            "its variance and the records' is known."
+        )
+    return text
+
+
+@sentence
+def posterior_unmoved(ranges_km: list[list[float]]) -> str:
+    ranges = _joined([show_range(*where) for where in ranges_km])
+    return f"Over {ranges}, the data have hardly moved the prior, so read no detail into Q there."
+
+
+@sentence
+def posterior_agrees() -> str:
+    return "The paper's method gives a Q within these intervals."
+
+
+@sentence
+def posterior_disagrees(
+    ranges_km: list[list[float]], q_inverse: list[float], reasons: list[str]
+) -> str:
+    values = [
+        f"{show_q(value)} over {show_range(*where)}"
+        for where, value in zip(ranges_km, q_inverse, strict=True)
+    ]
+    why = " ".join([REASONS[reason] for reason in reasons] or [OTHER_REASON])
+    return f"The paper's method gives a Q of {_joined(values)}, outside these intervals. {why}"
+
+
+@sentence
+def posterior_convergence(r_hat: float, effective_draws: float, draws: int) -> str:
+    return (
+        f"R-hat is at most {r_hat:.3f}, where 1 means that the chains agree. The {draws} draws are "
+        f"worth at least {effective_draws:.0f} independent ones."
+    )
+
+
+@sentence
+def posterior_not_converged(r_hat: float, effective_draws: float, draws: int) -> str:
+    more = option(f"draws={4 * draws}", f"`qinvert posterior RUN --draws {4 * draws}`")
+    return (
+        f"The posterior's chains have not settled: R-hat is up to {r_hat:.2f}, and the effective "
+        f"sample size is as low as {effective_draws:.0f}. Before you quote it, run it again with "
+        f"{more}."
+    )
+
+
+@sentence
+def posterior_model_error_large(factor: float) -> str:
+    errors = option(
+        "velocity_error_percent and interface_error_percent",
+        "--velocity-error and --interface-error",
+    )
+    return (
+        f"κ departs from plane layers {factor:.1f} times as much as the stated errors explain. The "
+        "intervals are widened for that, but look at the residuals, check the velocity model, and "
+        f"try larger {errors}."
+    )
+
+
+@sentence
+def posterior_without_stations() -> str:
+    return (
+        "The table does not name its stations, so the posterior takes every record's site as "
+        "independent. If records share stations, add a station column, or the intervals are too "
+        "narrow."
+    )
+
+
+@sentence
+def posterior_velocity_errors(
+    members: int, velocity_percent: float, interface_percent: float, gradient_chance: float
+) -> str:
+    return (
+        f"The posterior allows errors of {velocity_percent:g}% in velocity and "
+        f"{interface_percent:g}% in the depth of interfaces, and a chance of "
+        f"{100 * gradient_chance:g}% that a step is partly a gradient, through {members} Earths."
+    )
+
+
+@sentence
+def posterior_arrivals(records: int, without_band: int, without_window: int) -> str:
+    if not (without_band or without_window):
+        return "The posterior includes later arrivals, by the window model."
+    missing = [
+        f"the {what} of {counted(count, 'record')}" if count < records else f"the {what}"
+        for what, count in (("band", without_band), ("window", without_window))
+        if count
+    ]
+    options = option("band_hz and window_s", "--band and --window")
+    return (
+        f"The run does not give {_joined(missing)}, so the posterior is also uncertain about which "
+        f"arrivals were measured. Add the columns f1_hz, f2_hz and window_s, or invert with "
+        f"{options}."
+    )
+
+
+@sentence
+def stations_from_coordinates() -> str:
+    return "The stations have no names, so the posterior tells them apart by their coordinates."
+
+
+@sentence
+def events_from_depths(records: int, events: int) -> str:
+    return (
+        f"The event has no name in {counted(records, 'record')}. The posterior takes those with "
+        f"the same source depth as one event, which gives {counted(events, 'event')}."
+    )
+
+
+@sentence
+def depth_errors_from_table(records: int) -> str:
+    return f"The posterior uses the table's own depth errors, in {counted(records, 'record')}."
+
+
+@sentence
+def depth_error_assumed(error_km: float, others_only: bool) -> str:
+    which = "Other source depths" if others_only else "Source depths"
+    return f"{which} are taken to have errors of {error_km:g} km."
+
+
+@sentence
+def depths_unlocated(depths_km: list[float], records: int, error_km: float) -> str:
+    depths = listing([f"{depth_km:g}" for depth_km in depths_km])
+    return (
+        f"The depth of {depths} km in {counted(records, 'record')} was assumed, or looks fixed by "
+        f"the catalogue. It is taken to have an error of {error_km:.0f} km or more."
+    )
+
+
+@sentence
+def extra_column_unread(column: str, reason: str) -> str:
+    return f"The posterior's figures leave out {column}. {reason.rstrip('.')}."
+
+
+@sentence
+def posterior_not_run(most_rows: int | None, folder: str) -> str:
+    why = "without a report" if most_rows is None else f"for more than {most_rows:,} rows"
+    ask = option("qinvert.posterior(result)", f"--posterior, or run `qinvert posterior {folder}`")
+    return (
+        f"This Q(z) takes the velocities, depths and sites as exact. The posterior does not, but "
+        f"is left out {why}. For intervals to publish, give {ask}."
+    )
+
+
+@sentence
+def posterior_failed(reason: str) -> str:
+    return f"The posterior could not be computed. {reason.rstrip('.')}."
