@@ -30,6 +30,12 @@ figure.savefig("runs/docs/both.png", dpi=200)
 shrink("runs/docs/both.png", "san-fernando.png")
 shutil.rmtree("runs/docs")
 
+network = qinvert.invert("examples/network/kappa.csv", "examples/network/model.csv")
+posterior = qinvert.posterior(network, [(0, 5), (5, 12), (12, 24)])
+qinvert.save_run(network, "runs/docs", appraisals=[posterior])
+shrink("runs/docs/figures/posterior.png", "posterior.png")
+shutil.rmtree("runs/docs")
+
 runpy.run_path("examples/anza.py")
 for name in "force", "ratio", "seismicity":
     shrink(f"runs/anza-s/figures/{name}.png", f"{name}.png")
