@@ -17,6 +17,11 @@ FEWEST_SHAPES, MOST_SHAPES = 32, 128
 RECORDS_PER_SHAPE = 64
 """The error keeps its largest principal components, and the rest passes for noise. More records
 average that noise away and show finer components, which would then be taken for Q(z)."""
+FINE_SHAPE_SIZE = 0.5
+MOST_GAIN = 100.0
+"""The finer components are raised to this share of the last of the fewest, by at most this factor.
+Sharp changes of κ, where one arrival overtakes another, fade more slowly than smooth functions do.
+The data would otherwise scale up the whole error to fit them."""
 INTERFERENCE_S = 0.015
 LEVEL_RAY = 8.0
 FADED_KM = 60.0
@@ -58,7 +63,11 @@ def error_shapes(scaffold: Scaffold, predicted: Floats, scatter_s: Floats) -> tu
     # The combinations that stand out most from the rows' noise are kept.
     scaled = columns / np.hypot(TYPICAL_NOISE_S, usual @ scatter_s)[:, None]
     count = min(max(len(mean) // RECORDS_PER_SHAPE, FEWEST_SHAPES), MOST_SHAPES)
-    return mean, columns @ np.linalg.eigh(scaled.T @ scaled)[1][:, -count:]
+    variances, combinations = np.linalg.eigh(scaled.T @ scaled)
+    finer = slice(-count, -FEWEST_SHAPES)
+    least = FINE_SHAPE_SIZE**2 * max(variances[-FEWEST_SHAPES], np.finfo(float).eps)
+    combinations[:, finer] *= np.sqrt(least / variances[finer].clip(least / MOST_GAIN**2, least))
+    return mean, columns @ combinations[:, -count:]
 
 
 def _missed_by_rays(nodes: Nodes, node_kappa: Floats, scatter_s: Floats) -> Floats:
