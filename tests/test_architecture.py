@@ -32,7 +32,7 @@ MAY_IMPORT = SCIENCE | {
     "workflows": {*SCIENCE, "io"},
     "report": {*SCIENCE, "io", "workflows"},
 }
-SHARED = {"_base", "_display", "_errors", "_notes", "_parallel", "_version"}
+SHARED = {"_base", "_display", "_errors", "_notes", "_parallel", "_version", "_wording"}
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*")
 MOST_POSITIONAL_ARGUMENTS = 7
 

@@ -85,7 +85,7 @@ def print_table(
 
 def print_aligned(columns: Mapping[str, Any]) -> None:
     """A short table, rounded for reading."""
-    from ..report.sentences.quantities import heading, show
+    from .._wording import heading, show
 
     cells = {
         heading(name): [_safe(show(value)) for value in values] for name, values in columns.items()

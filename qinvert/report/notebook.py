@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display import Overview
-from .sentences.quantities import heading, rounded, show
+from .._wording import heading, rounded, show
 
 if TYPE_CHECKING:
     from pandas import DataFrame

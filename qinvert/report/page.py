@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
+from .._wording import heading, show
 from .phrases import phrases
-from .sentences.quantities import heading, show
 from .style import DPI
 
 if TYPE_CHECKING:

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from .._base import reciprocal
 from .._notes import Note, with_code
+from .._wording import EFFECTIVELY_INFINITE_Q, show_q, show_range
 from ..appraisal.posterior_findings import LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS
 from ..inversion.alpha import notes_on_alpha
 from ..inversion.result import Result, default_ranges
-from .sentences.quantities import EFFECTIVELY_INFINITE_Q, show_q, show_range
 
 WELL_KNOWN_FACTOR = 2.0
 """A Q whose interval lies within this factor of its median counts as well known."""

@@ -9,12 +9,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from .._wording import show
 from ..appraisal.finding import Appraisal
 from ..appraisal.posterior import Posterior
 from ..inversion.result import Result
 from . import run_posterior
 from .appraisal_figures import FIGURES, plot_appraisal
-from .sentences.quantities import show
 from .style import both_formats, save_figure
 from .trend_figures import draw_q_against_frequency
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from .._notes import Note, with_code
 from .._version import __version__
+from .._wording import heading, show
 from ..inversion.result import Result, range_table
 from ..io.folders.manifest import Manifest
 from ..io.tables.writing import plain
@@ -24,7 +25,6 @@ from .run_methods import methods
 from .run_posterior import CAPTION_WITH_STATIONS, CHECKS_FIGURE, MAP_FIGURE
 from .run_repeat import repetition
 from .run_summary import all_remarks, findings, headline
-from .sentences.quantities import heading, show
 from .style import png_figures
 
 UNDRAWN = "labels_without_font"

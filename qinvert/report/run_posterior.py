@@ -10,10 +10,10 @@ import numpy as np
 
 from .._base import reciprocal
 from .._notes import Note
+from .._wording import rounded, show_range
 from ..appraisal.posterior import Posterior
 from ..io.tables.writing import table_rows
 from . import posterior_figures
-from .sentences.quantities import rounded, show_range
 from .style import both_formats, save_figure
 
 CHECKS_FIGURE, MAP_FIGURE = "posterior_checks", "kappa0_map"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ..._wording import in_words, show_p, show_range, show_seconds
 from . import option, sentence
-from .quantities import in_words, show_p, show_range, show_seconds
 
 OBJECTIONS = {
     "no_fit": "found no sound fit",

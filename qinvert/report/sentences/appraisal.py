@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._base import counted, reciprocal
+from ..._wording import rounded, show_q, show_range
 from . import sentence
-from .quantities import rounded, show_q, show_range
 from .trend import scatter_parts
 
 

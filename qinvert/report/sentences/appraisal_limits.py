@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..._base import counted
+from ..._wording import rounded, show_range
 from . import sentence
 from .appraisal import show_q_value, show_ranges, unconverged_fits
-from .quantities import rounded, show_range
 
 
 def _premises(

@@ -7,10 +7,10 @@ import re
 from typing import Any
 
 from ..._base import counted
+from ..._wording import in_words, rounded, show, show_p, show_range
 from . import sentence
 from .answer import show_depths
 from .appraisal import show_q_value
-from .quantities import in_words, rounded, show, show_p, show_range
 
 QUESTIONS = {
     "chains": "Have the posterior's chains settled?",

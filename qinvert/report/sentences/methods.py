@@ -6,9 +6,9 @@ import shlex
 from typing import Any
 
 from ..._base import counted
+from ..._wording import in_words, show_range
 from . import option, sentence
 from .citations import REFERENCES
-from .quantities import in_words, show_range
 
 BUNDLED_MODELS = {
     "anza": "a 1-D model of Anza, California, that was derived from the 1998 travel-time tables of "

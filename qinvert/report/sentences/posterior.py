@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._base import counted, listing
+from ..._wording import in_words, rounded, show_q, show_range, show_seconds
 from . import option, sentence
-from .quantities import in_words, rounded, show_q, show_range, show_seconds
 
 REASONS = {
     "sites": "It has no term for loss at the sites, and puts that loss in the crust.",

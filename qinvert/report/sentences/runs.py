@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._base import counted
+from ..._wording import show_p, show_q
 from . import option, sentence
-from .quantities import show_p, show_q
 
 
 @sentence

@@ -1,6 +1,6 @@
 import pytest
 
-from qinvert.report.sentences.quantities import heading
+from qinvert._wording import heading
 
 
 @pytest.mark.parametrize(
