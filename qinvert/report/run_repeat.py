@@ -7,9 +7,6 @@ user did not type as an input, and a run's files do not depend on its name.
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -17,6 +14,7 @@ from typing import Any
 from .._notes import Note, worded_for
 from ..inversion.result import Result
 from ..inversion.settings import Settings
+from .shell import shell_line
 
 COMMAND = "command"
 NEW_FOLDER = "repeated-run"
@@ -48,11 +46,11 @@ def repetition(result: Result, manifest: Mapping[str, Any]) -> Repetition:
 
 
 def _line(entry: Mapping[str, Any]) -> str | None:
-    """The stored command, quoted for this system's shell."""
+    """The stored command, quoted for a shell."""
     words = entry.get(COMMAND)
     if not (words and isinstance(words, list) and all(isinstance(word, str) for word in words)):
         return None
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return shell_line(words)
 
 
 def _line_from_folder(result: Result) -> str:
