@@ -21,6 +21,10 @@ CHUNKS_IN_FLIGHT = 64
 """Enough to keep a cluster busy, and few enough that waiting tasks take little memory."""
 CHECK_INTERVAL_S = 1
 """How often a `WatchedExecutor` is checked while no task finishes."""
+WHAT_IS_KEPT = (
+    "No output was changed. Records that `measure` had finished are kept for its next run"
+)
+"""The end of each message about work that could not be finished."""
 
 
 class WatchedExecutor(Executor, ABC):

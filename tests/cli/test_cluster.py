@@ -188,7 +188,7 @@ def test_each_fault_of_a_running_cluster_is_named(cluster, monkeypatch):
             return in_order(function, [-1, -2], executor, progress, 1)
 
     with monkeypatch.context() as patch:
-        patch.setattr("qinvert.workflows.cluster.__version__", "99.0")
+        patch.setattr("qinvert.workflows.workers.__version__", "99.0")
         with pytest.raises(InputError, match=r"A worker has version .* needs qinvert 99\.0"):
             run()
     with pytest.raises(ValueError, match="negative count"):  # the task's own, and not the cluster's

@@ -1,6 +1,11 @@
 import errno
+import multiprocessing
 import os
+import signal
+import subprocess
+import sys
 from concurrent.futures import Executor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_info
@@ -41,6 +46,57 @@ def exit_at_once(_):
 def test_a_worker_process_that_dies_gives_a_message():
     with pytest.raises(qinvert.InputError, match="A worker process died"), workers(2) as pool:
         in_order(exit_at_once, range(4), pool, None, 1)
+
+
+BUSY_PARENT = """
+import multiprocessing, sys, time
+from qinvert.workflows.workers import workers
+
+multiprocessing.set_start_method(sys.argv[1])
+with workers(3) as pool:
+    for _ in range(2):
+        pool.submit(time.sleep, 600)
+    pool.submit(abs, 0).result()
+    print(*(worker.pid for worker in multiprocessing.active_children()), flush=True)
+    time.sleep(600)
+"""
+PATIENCE_S = 60
+"""Only a failing test waits this long."""
+
+
+@pytest.mark.parametrize("start_method", multiprocessing.get_all_start_methods())
+def test_busy_and_idle_workers_end_with_a_killed_parent(start_method):
+    with subprocess.Popen(
+        [sys.executable, "-c", BUSY_PARENT, start_method],
+        cwd=Path(qinvert.__file__).parents[1],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as parent:
+        worker_ids = [int(word) for word in parent.stdout.readline().split()]
+        parent.kill()
+        try:
+            # Each worker shares the parent's output, which ends only when the last of them has.
+            parent.communicate(timeout=PATIENCE_S)
+        except subprocess.TimeoutExpired:
+            for worker_id in worker_ids:
+                os.kill(worker_id, signal.SIGTERM)
+            raise
+    assert len(worker_ids) == 3
+
+
+@pytest.mark.parametrize(("platform", "started"), [("win32", 61), ("linux", 200)])
+def test_windows_gets_no_more_workers_than_python_allows_there(monkeypatch, platform, started):
+    sizes = []
+
+    def pool(size, **_):
+        sizes.append(size)
+        return Executor()
+
+    with monkeypatch.context() as patch:
+        patch.setattr("qinvert.workflows.workers.ProcessPoolExecutor", pool)
+        patch.setattr(sys, "platform", platform)
+        with workers(200):
+            assert sizes == [started]
 
 
 def test_tasks_that_succeeded_are_handed_over_before_a_failure():
