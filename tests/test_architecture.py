@@ -25,7 +25,7 @@ SCIENCE = {
     "inference": {"earth", "rays", "operators", "inversion"},
     "appraisal": {"earth", "spectra", "rays", "operators", "inversion", "inference"},
     "site": {"earth", "spectra"},
-    "scaling": {"earth", "spectra", "rays", "site"},
+    "scaling": {"earth", "spectra", "rays", "site", "inference"},
 }
 MAY_IMPORT = SCIENCE | {
     "io": {*SCIENCE},

@@ -1,5 +1,8 @@
 """A regression whose rows share stations and events, with errors that hold when those are few.
 
+The model is value = level[group] + design · coefficients + Σ term[group of each grouping] + noise.
+The levels and the coefficients are free. The terms and the noise are normal, with zero mean.
+
 The noise of row j has the variance factor² × stated_j + added. The variances are kept in one
 vector: factor², added, and then that of each grouping's terms.
 """
@@ -13,7 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from .._base import Floats, Ints
-from .mixed_equations import Equations, Memberships, MixedSolution
+from .crossed import Elimination, Grouping, Terms, TermSums
 from .reml import DIFFERENCE_SHARE, VarianceSearch, adjusted_variances, most_likely, widening
 
 FACTOR, ADDED, FIRST_TERM = 0, 1, 2
@@ -29,6 +32,8 @@ EXACT_SHARE = 1e-22
 """A scatter below this share of the values' squares is the rounding error of an exact fit."""
 LEAST_TRACE = 1e-6
 """Terms that change the log-determinant by less than this leave no trace in the residuals."""
+LEAST_PIVOT_SHARE = 1e-12
+"""If the other columns leave less than this share of a column's squares, the rest is rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +60,16 @@ class MixedData:
         return shared
 
     @cached_property
-    def memberships(self) -> Memberships:
-        return Memberships(self.level, list(self.shared.values()))
+    def is_alone(self) -> Floats:
+        """Groupings by rows. A term that only one row has is just more noise in that row."""
+        is_alone = [np.bincount(index)[index] == 1 for index in self.shared.values()]
+        return np.array(is_alone, dtype=float).reshape(-1, len(self.level))
+
+    @cached_property
+    def unknowns(self) -> Terms:
+        """The levels, and then the terms that rows share."""
+        terms = map(Grouping.of_offsets, self.shared.values(), self.is_alone == 0)
+        return Terms([Grouping(self.level, np.ones((len(self.level), 1))), *terms])
 
     @cached_property
     def noise_shape(self) -> Floats:
@@ -66,7 +79,90 @@ class MixedData:
         return variances[FACTOR] * self.noise_shape + variances[ADDED]
 
     def equations(self, variances: Floats) -> Equations:
-        return Equations(self.memberships, self.noise_variance(variances), variances[FIRST_TERM:])
+        term_variances = variances[FIRST_TERM:]
+        row_variance = self.noise_variance(variances) + term_variances @ self.is_alone
+        return Equations(self.unknowns, row_variance, term_variances)
+
+
+class Equations:
+    """Henderson's equations for given variances, factorised once for any number of designs.
+
+    The first of the `unknowns` are the free levels. The others have the `term_variances`.
+    """
+
+    def __init__(self, unknowns: Terms, row_variance: Floats, term_variances: Floats) -> None:
+        self._terms, self.weights = unknowns, 1 / row_variance
+        sds = np.sqrt([np.inf, *term_variances])[:, None]
+        self._elimination = Elimination(TermSums(unknowns, self.weights), sds)
+        self.log_determinant = self._elimination.log_determinant + float(
+            np.log(row_variance).sum()
+            + np.log(term_variances) @ [terms.count for terms in unknowns.groupings[1:]]
+        )
+
+    def solve(self, design: Floats, values: Floats) -> MixedSolution:
+        """The best coefficients. Raises `LinAlgError` if the design does not fix them all."""
+        # Each column is first fitted by the levels and terms alone. What they leave of the values
+        # is then regressed on what they leave of the design. This keeps more digits than
+        # `Marginal`, where the rows' weights differ widely.
+        terms, weights, elimination = self._terms, self.weights[:, None], self._elimination
+        columns = np.column_stack([design, values])
+        right_sides = terms.transposed_design @ (columns * weights)
+        unknowns = elimination.best_terms(elimination.whiten(right_sides))
+        left = columns - terms.design @ unknowns
+        whitened = np.concatenate(
+            [left * np.sqrt(weights), unknowns * np.sqrt(elimination.prior_precision)[:, None]]
+        )
+
+        normal = whitened.T @ whitened
+        pivots = np.linalg.cholesky(normal[:-1, :-1]).diagonal() ** 2
+        if (pivots <= LEAST_PIVOT_SHARE * normal.diagonal()[:-1]).any():
+            raise np.linalg.LinAlgError("The columns of the design depend on each other")
+        covariance = np.linalg.inv(normal[:-1, :-1])
+        coefficients = covariance @ normal[:-1, -1]
+        to_residual = np.append(-coefficients, 1)
+        return MixedSolution(
+            equations=self,
+            coefficients=coefficients,
+            covariance=covariance,
+            column_levels=unknowns[terms.places[0]],
+            residual=left @ to_residual,
+            misfit=float(np.sum((whitened @ to_residual) ** 2)),
+            log_determinant=self.log_determinant + float(np.log(pivots).sum()),
+        )
+
+    @cached_property
+    def level_variances(self) -> Floats:
+        """The variance that each level would have if the coefficients were known."""
+        return self._elimination.variances(0)
+
+
+@dataclass(frozen=True, eq=False)
+class MixedSolution:
+    """The best fit for given variances.
+
+    ``misfit`` + ``log_determinant`` is −2 ln of the restricted likelihood, up to a constant.
+    ``column_levels`` are the levels of each column of the design, and last of the values.
+    """
+
+    equations: Equations
+    coefficients: Floats
+    covariance: Floats
+    column_levels: Floats
+    residual: Floats
+    misfit: float
+    log_determinant: float
+
+    def estimates(self, contrasts: Floats) -> Floats:
+        """Each level, and then each row of `contrasts` times the coefficients."""
+        levels = self.column_levels @ np.append(-self.coefficients, 1)
+        return np.concatenate([levels, contrasts @ self.coefficients])
+
+    def variances(self, contrasts: Floats) -> Floats:
+        """The variance of each of the `estimates`."""
+        shares = np.vstack([self.column_levels[:, :-1], contrasts])
+        variances = np.sum(shares @ self.covariance * shares, axis=1)
+        variances[: len(self.column_levels)] += self.equations.level_variances
+        return variances
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.optimize import nnls
@@ -42,19 +43,28 @@ OfVariances = Callable[[Floats], Floats]
 class VarianceSearch:
     """Variances, of which those at the places in ``free`` are fitted, and stay above ``least``.
 
-    ``steps`` are for the differences. ``covariance`` is that of the free variances.
+    ``steps`` are for the differences, and a gain below ``settled`` ends the search.
+    ``covariance`` is that of the free variances.
+    If the variances are ratios to one more, which the deviance fits by itself in closed form, then
+    ``scale_freedom`` is the degrees of freedom of that fit.
     """
 
     variances: Floats
     free: Ints
     least: Floats
     steps: Floats
-    deviance: float = np.inf
+    scale_freedom: float = np.inf
+    settled: float = SETTLED_DEVIANCE
+    deviance_parts: Floats | None = None
     covariance: Floats | None = None
+
+    @property
+    def deviance(self) -> float:
+        return np.inf if self.deviance_parts is None else float(self.deviance_parts.sum())
 
 
 def most_likely(
-    deviance_parts: OfVariances, search: VarianceSearch, *, least_gain: float = SETTLED_DEVIANCE
+    deviance_parts: OfVariances, search: VarianceSearch, *, least_gain: float = 0
 ) -> VarianceSearch:
     """Fisher scoring. `deviance_parts` gives the log-determinant and the misfit.
 
@@ -62,25 +72,27 @@ def most_likely(
     """
     free = search.free
     for _ in range(MOST_ITERATIONS):
-        parts, first, second = _derivatives(deviance_parts, search)
-        information = -0.5 * second[:, :, 0]
-        scale = 1 / np.sqrt(np.maximum(np.diag(information), np.finfo(float).tiny))
+        parts, first, second = _derivatives(deviance_parts, search, search.deviance_parts)
+        taken_by_scale = np.outer(first[:, 0], first[:, 0]) / search.scale_freedom
+        information = -0.5 * (second[:, :, 0] + taken_by_scale)
+        longest = (search.variances + MOST_STEP_GROWTH * search.steps)[free]
+        scale = 1 / np.sqrt(np.maximum(np.diag(information), (DIFFERENCE_SHARE / longest) ** 2))
         eigenvalues, vectors = np.linalg.eigh(information * np.outer(scale, scale))
         # With this root, the covariance of the variances is root rootᵀ.
         root = scale[:, None] * vectors / np.sqrt(np.maximum(eigenvalues, LEAST_EIGENVALUE))
 
         steps = search.steps.copy()
-        longest = search.variances[free] + MOST_STEP_GROWTH * steps[free]
-        steps[free] = np.minimum(DIFFERENCE_SHARE * scale, longest)
+        steps[free] = DIFFERENCE_SHARE * scale
         were_steps_short = np.all(search.steps <= MOST_STEP_EXCESS * steps)
-        search = replace(search, steps=steps, deviance=parts.sum(), covariance=root @ root.T)
+        search = replace(search, steps=steps, deviance_parts=parts, covariance=root @ root.T)
         if not were_steps_short:
             continue
         change, gain = _scoring_step(search, first.sum(axis=1), root, scale)
-        better = _descend(deviance_parts, search, change) if gain > least_gain else None
+        is_worth_a_step = gain > max(least_gain, search.settled)
+        better = _descend(deviance_parts, search, change) if is_worth_a_step else None
         if better is None:
             break
-        search, least_gain = better, SETTLED_DEVIANCE
+        search, least_gain = better, 0
     return search
 
 
@@ -108,17 +120,20 @@ def widening(degrees_of_freedom: Floats | float) -> Floats:
     return stdtrit(degrees_of_freedom, 0.975) / ERRORS_TO_95
 
 
-def _derivatives(function: OfVariances, search: VarianceSearch) -> tuple[Floats, Floats, Floats]:
+def _derivatives(
+    function: OfVariances, search: VarianceSearch, value: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
     """A function's values, and their first and second derivatives in the free variances.
 
     The differences are forward ones, because a variance may be zero.
     """
     steps = search.steps[search.free]
     moves = np.diag(search.steps)[search.free]
-    value = function(search.variances)
+    if value is None:
+        value = function(search.variances)
     rises = np.array([function(search.variances + move) - value for move in moves])
     second = np.empty((len(steps), *rises.shape))
-    for i, j in zip(*np.triu_indices(len(steps)), strict=True):
+    for i, j in combinations_with_replacement(range(len(steps)), 2):
         rise = function(search.variances + moves[i] + moves[j]) - value
         second[i, j] = second[j, i] = (rise - rises[i] - rises[j]) / (steps[i] * steps[j])
     first = rises / steps[:, None] - 0.5 * steps[:, None] * np.einsum("iik->ik", second)
@@ -149,9 +164,9 @@ def _descend(
     for halvings in range(MOST_HALVINGS):
         trial = np.maximum(search.variances + change / 2**halvings, search.least)
         try:
-            deviance = deviance_parts(trial).sum()
+            parts = deviance_parts(trial)
         except np.linalg.LinAlgError:  # so little noise that the equations cannot be solved
             continue
-        if deviance < search.deviance:
-            return replace(search, variances=trial, deviance=deviance)
+        if parts.sum() < search.deviance:
+            return replace(search, variances=trial, deviance_parts=parts)
     return None

@@ -8,37 +8,36 @@ of a prediction, and the error of anything that is a weighted sum of the records
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import orth
-from scipy.optimize import minimize
-from scipy.sparse import csr_array, hstack
-from scipy.special import ndtri, stdtrit
 
 from .._base import Bools, Floats, Ints
+from ..inference.crossed import Elimination, Grouping, Terms, TermSums
+from ..inference.reml import DIFFERENCE_SHARE, VarianceSearch, most_likely, widening
 from .least_squares import SMALLEST_SINGULAR_SHARE
 
 FEWEST_REPEATS = 3
 """Events or stations need this many records beyond their first, in all, to show their variance."""
-LARGEST_VARIANCE_RATIO = 1e6
-"""Of a term to the record's own part. It keeps the equations solvable for exact data."""
+LEAST_OWN_SHARE = 1e-6
+"""Of the whole scatter. It keeps the equations solvable where the terms explain everything."""
+LEAST_RATIO = 1e-12
+"""Of a term's variance to that of the record's own part. A smaller one is given as zero."""
+SETTLED_DEVIANCE = 1e-6
+"""The standard deviations are printed, so they are fitted to about a thousandth of their errors."""
 EXACT_FIT = 1e-10
 """Residuals below this, in log10, are rounding error."""
-UPPER_QUANTILE = 0.975
-"""Errors are widened so that 1.96 of them make a 95% interval, however few the data are."""
 FEWEST_DEGREES_OF_FREEDOM = 1.0
 """Below this, Student's t would grow without bound."""
-MOST_DENSE_ENTRIES = 100_000
-"""A larger table of events against stations is mostly empty, and is faster as a sparse matrix."""
 
 
 @dataclass(frozen=True, eq=False)
 class VariancePart:
-    """Independent terms with one ``variance``. ``members`` is 1 where a record has a term."""
+    """Independent terms with one ``variance``."""
 
-    members: csr_array
+    terms: Grouping
     variance: float
     degrees_of_freedom: float
 
@@ -76,7 +75,7 @@ class RecordScatter:
         """
         by_part = []
         for part in self.parts:
-            on_terms = weights @ part.members
+            on_terms = part.terms.sums(weights.T * part.terms.shapes).T
             by_part.append(part.variance * on_terms @ on_terms.T)
         total = np.sum(by_part, axis=0)
         variance = np.diag(total)
@@ -84,8 +83,8 @@ class RecordScatter:
         for part, covariance in zip(self.parts, by_part, strict=True):
             spread += np.diag(covariance) ** 2 / part.degrees_of_freedom
         degrees = np.divide(variance**2, spread, out=np.ones(len(spread)), where=spread > 0)
-        widening = stdtrit(degrees, UPPER_QUANTILE) / ndtri(UPPER_QUANTILE)
-        return total * np.outer(widening, widening)
+        factors = widening(degrees)
+        return total * np.outer(factors, factors)
 
     def error(self, weights: Floats) -> float:
         """The error of one weighted sum of the records."""
@@ -97,7 +96,7 @@ def fit_scatter(
 ) -> RecordScatter:
     """Fit the variances. A station that `has_term` in the design gets no random term as well."""
     count = len(data)
-    each_record = _members(np.arange(count), np.ones(count, dtype=bool))
+    each_record = Grouping(np.arange(count), np.ones((count, 1)))
     basis = orth(design, rcond=SMALLEST_SINGULAR_SHARE) if count else design
     degrees = count - basis.shape[1]
     if degrees <= 0:
@@ -107,95 +106,70 @@ def fit_scatter(
         return RecordScatter(VariancePart(each_record, 0.0, degrees))
 
     candidates = {
-        "event": _members(event, np.ones(count, dtype=bool)),
-        "station": _members(station, ~has_term),
+        "event": Grouping.of_offsets(event, np.ones(count, dtype=bool)),
+        "station": Grouping.of_offsets(station, ~has_term),
     }
-    shown = {name: members for name, members in candidates.items() if _is_shown(members, basis)}
+    shown = {name: terms for name, terms in candidates.items() if _is_shown(terms, basis)}
     if not shown:
         return RecordScatter(
             VariancePart(each_record, float(residual @ residual) / degrees, degrees)
         )
-    own_variance, ratios = _most_likely(basis, residual, list(shown.values()))
+    own_variance, *variances = _fit_variances(basis, residual, list(shown.values())).tolist()
     parts = {
-        name: VariancePart(members, own_variance * float(ratio), _free_terms(members, basis))
-        for (name, members), ratio in zip(shown.items(), ratios, strict=True)
+        name: VariancePart(terms, variance, _free_terms(terms, basis))
+        for (name, terms), variance in zip(shown.items(), variances, strict=True)
     }
     return RecordScatter(VariancePart(each_record, own_variance, degrees), **parts)
 
 
-def _members(label: Ints, included: Bools) -> csr_array:
-    """Records by terms, with a term for each label among the included records."""
-    names, term = np.unique(label[included], return_inverse=True)
-    entries = np.ones(len(term)), (np.flatnonzero(included), term)
-    return csr_array(entries, shape=(len(label), len(names)))
-
-
-def _terms_left_by_design(members: csr_array, basis: Floats) -> float:
+def _terms_left_by_design(terms: Grouping, basis: Floats) -> float:
     """The number of terms, less those that the coefficients of the regression take up."""
-    taken = ((members.T @ basis) ** 2).sum(axis=1) / members.sum(axis=0)
-    return members.shape[1] - float(taken.sum())
+    taken = (terms.sums(basis * terms.shapes) ** 2).sum(axis=1) / terms.sums(terms.shapes[:, 0])
+    return terms.count - float(taken.sum())
 
 
-def _free_terms(members: csr_array, basis: Floats) -> float:
-    return max(_terms_left_by_design(members, basis), FEWEST_DEGREES_OF_FREEDOM)
+def _free_terms(terms: Grouping, basis: Floats) -> float:
+    return max(_terms_left_by_design(terms, basis), FEWEST_DEGREES_OF_FREEDOM)
 
 
-def _is_shown(members: csr_array, basis: Floats) -> bool:
+def _is_shown(terms: Grouping, basis: Floats) -> bool:
     """Whether these terms can be told from the records' own parts, and from the coefficients."""
-    repeats = members.nnz - members.shape[1]
-    return repeats >= FEWEST_REPEATS and _terms_left_by_design(members, basis) > 0.5
+    repeats = int(np.count_nonzero(terms.shapes)) - terms.count
+    return repeats >= FEWEST_REPEATS and _terms_left_by_design(terms, basis) > 0.5
 
 
-def _most_likely(
-    basis: Floats, residual: Floats, groupings: Sequence[csr_array]
-) -> tuple[float, Floats]:
-    """The variance of the records' own part, and each grouping's variance over that."""
-    deviance = _restricted_deviance(basis, residual, groupings)
-    # The unknown is ln(1 + ratio), which can reach a ratio of 0 and still spans many decades.
-    best = minimize(
-        lambda unknowns: deviance(np.expm1(unknowns))[0],
-        np.full(len(groupings), np.log(2)),
-        method="L-BFGS-B",
-        bounds=[(0, np.log(LARGEST_VARIANCE_RATIO))] * len(groupings),
-        # A wide step and a loose end keep rounding error out of the result.
-        options={"eps": 1e-5, "ftol": 1e-8},
-    )
-    ratios = np.expm1(best.x)
-    return deviance(ratios)[1], ratios
+def _fit_variances(basis: Floats, residual: Floats, groupings: Sequence[Grouping]) -> Floats:
+    """The variance of the records' own part, and then that of each grouping's terms.
 
-
-def _restricted_deviance(
-    basis: Floats, residual: Floats, groupings: Sequence[csr_array]
-) -> Callable[[Floats], tuple[float, float]]:
-    """A function from the ratios of the variances to −2 ln likelihood and the own variance.
-
-    With the covariance σ² H, the deviance is ln|H| + ln|Xᵀ H⁻¹ X| + ν ln σ², for ν degrees of
-    freedom. The grouping with more terms is eliminated first, since its block is diagonal. One
-    Cholesky factor then gives the determinants, and its last entry is the root of ν σ².
+    With the covariance σ² H and ν degrees of freedom, the deviance is the log-determinant
+    ν ln σ² + ln|H| + ln|Xᵀ H⁻¹ X|, plus the misfit. H depends only on the ratios of the variances,
+    and the best σ² for any H has a closed form.
     """
     degrees = len(residual) - basis.shape[1]
-    large, *small = sorted(range(len(groupings)), key=lambda index: -groupings[index].shape[1])
-    small_count = sum(groupings[index].shape[1] for index in small)
-    columns = hstack(
-        [*(groupings[index] for index in small), csr_array(np.column_stack([basis, residual]))]
+    columns = np.column_stack([basis, residual])
+    sums = TermSums(Terms(groupings), np.ones(len(residual)))
+    products, right_sides = columns.T @ columns, sums.terms.transposed_design @ columns
+    term_counts = np.array([terms.count for terms in groupings])
+    least_own = LEAST_OWN_SHARE * products[-1, -1] / degrees
+
+    def own_variance_and_deviance(ratios: Floats) -> tuple[float, Floats]:
+        elimination = Elimination(sums, np.sqrt(ratios)[:, None])
+        whitened = elimination.whiten(right_sides)
+        pivots = np.linalg.cholesky(products - whitened.T @ whitened).diagonal() ** 2
+        own = max(pivots[-1] / degrees, least_own)
+        of_terms = elimination.log_determinant + term_counts @ np.log(ratios)
+        log_determinant = of_terms + np.log(pivots[:-1]).sum()
+        return own, np.array([log_determinant, degrees * np.log(own) + pivots[-1] / own])
+
+    even = np.ones(len(groupings))
+    start = VarianceSearch(
+        variances=even,
+        free=np.arange(len(groupings)),
+        least=LEAST_RATIO * even,
+        steps=DIFFERENCE_SHARE * np.sqrt(2 / term_counts),
+        scale_freedom=degrees,
+        settled=SETTLED_DEVIANCE,
     )
-    products = (columns.T @ columns).toarray()
-    sums = groupings[large].T @ columns
-    sizes = groupings[large].sum(axis=0)
-    if sums.shape[0] * sums.shape[1] <= MOST_DENSE_ENTRIES:
-        sums = sums.toarray()
-
-    def deviance(ratios: Floats) -> tuple[float, float]:
-        shrinkage = ratios[large] / (1 + ratios[large] * sizes)
-        normal = products - sums.T @ (sums * shrinkage[:, None])
-        if small:
-            scale = np.ones(len(normal))
-            scale[:small_count] = np.sqrt(ratios[small[0]])
-            normal *= np.outer(scale, scale)
-            normal[np.diag_indices(small_count)] += 1
-        diagonal = np.diag(np.linalg.cholesky(normal))
-        variance = diagonal[-1] ** 2 / degrees
-        log_determinants = np.log1p(ratios[large] * sizes).sum() + 2 * np.log(diagonal[:-1]).sum()
-        return float(log_determinants + degrees * np.log(variance)), float(variance)
-
-    return deviance
+    ratios = most_likely(lambda trial: own_variance_and_deviance(trial)[1], start).variances
+    own = own_variance_and_deviance(ratios)[0]
+    return own * np.append(1, np.where(ratios > 2 * LEAST_RATIO, ratios, 0))

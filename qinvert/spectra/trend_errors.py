@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base import Floats
-from ..inference.mixed import MixedData, MixedFit, fit_mixed
-from ..inference.mixed_equations import MixedSolution
+from ..inference.mixed import MixedData, MixedFit, MixedSolution, fit_mixed
 from ..inference.reml import ERRORS_TO_95, widening
 from .segments import (
     CURVE_KNOTS,

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from qinvert.inference import crossed
 from qinvert.inference.crossed import Grouping, Marginal
 from qinvert.inference.group_sds import draw_sds_and_terms
 from qinvert.inference.scales import LogNormal
+from tests.inference.matrices import choose_matrices
 
 ROWS = 30
 
@@ -30,13 +30,13 @@ def design(seed, groups):
     return (columns, weights, groupings, sds), np.hstack(blocks), prior_sds
 
 
-@given(st.integers(0, 10**6), st.lists(st.integers(1, ROWS), max_size=2), st.booleans())
+@given(st.integers(0, 10**6), st.lists(st.integers(1, ROWS), max_size=3), st.booleans())
 def test_the_terms_are_integrated_out_exactly(seed, groups, sparse):
     arguments, terms, prior_sds = design(seed, groups)
     columns, weights = arguments[:2]
     covariance = np.diag(1 / weights) + terms * prior_sds**2 @ terms.T
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(crossed, "MOST_DENSE_ENTRIES", 0 if sparse else 10**9)
+        choose_matrices(patch, sparse=sparse)
         normal = Marginal(*arguments).normal
     assert_allclose(normal, columns.T @ np.linalg.solve(covariance, columns), atol=1e-9)
 

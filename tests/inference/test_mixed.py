@@ -3,11 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from qinvert.inference import mixed_equations
 from qinvert.inference.crossed import Grouping, Marginal
 from qinvert.inference.mixed import MixedData, fit_mixed
-from qinvert.inference.mixed_equations import Equations, Memberships
-from qinvert.inference.scales import LogNormal
+from tests.inference.matrices import choose_matrices
 
 
 def index_of(labels):
@@ -17,15 +15,13 @@ def index_of(labels):
 @pytest.mark.parametrize("level_count", [1, 30])
 @pytest.mark.parametrize("is_sparse", [False, True])
 def test_the_equations_give_what_the_whole_covariance_gives(monkeypatch, level_count, is_sparse):
-    if is_sparse:
-        monkeypatch.setattr(mixed_equations, "MOST_DENSE_MEMBERSHIPS", 0)
-        monkeypatch.setattr(mixed_equations, "LEAST_DENSE_SHARE", 2)
+    choose_matrices(monkeypatch, sparse=is_sparse)
     random = np.random.default_rng(0)
     level, station, event = (index_of(random.integers(n, size=70)) for n in (level_count, 6, 40))
     design, values = random.normal(size=(70, 2)), random.normal(size=70)
     noise = random.uniform(0.5, 2, 70)
-    equations = Equations(Memberships(level, [station, event]), noise, np.array([2.0, 0.3]))
-    solution = equations.solve(design, values)
+    data = MixedData(values, level, {"station": station, "event": event}, stated=noise)
+    solution = data.equations(np.array([1, 0, 2, 0.3])).solve(design, values)
 
     whole = np.diag(noise) + 2 * (station == station[:, None]) + 0.3 * (event == event[:, None])
     columns = np.column_stack([np.eye(level.max() + 1)[level], design])
@@ -43,10 +39,11 @@ def test_the_model_is_that_of_the_sampler():
     random = np.random.default_rng(1)
     indices = [index_of(random.integers(count, size=50)) for count in (5, 12)]
     columns = np.column_stack([np.ones(50), random.normal(size=(50, 2))])
-    groupings = [Grouping(index, np.ones((50, 1)), (LogNormal(1, 1),)) for index in indices]
+    groupings = [Grouping(index, np.ones((50, 1))) for index in indices]
     normal = Marginal(columns, np.ones(50), groupings, np.array([[2.0], [0.5]])).normal
-    groups = Memberships(np.zeros(50, dtype=int), indices)
-    equations = Equations(groups, np.ones(50), np.array([4, 0.25]))
+    names = dict(zip(["station", "event"], indices, strict=True))
+    data = MixedData(columns[:, 2], np.zeros(50, dtype=int), names, stated=np.ones(50))
+    equations = data.equations(np.array([1, 0, 4, 0.25]))
     solution = equations.solve(columns[:, 1:2], columns[:, 2])
     assert_allclose(solution.estimates(np.eye(1)), np.linalg.solve(normal[:2, :2], normal[:2, 2]))
 

@@ -5,8 +5,8 @@ from scipy.optimize import minimize
 
 import qinvert
 from qinvert import fit_scaling, predict_scaling
-from qinvert.scaling import scatter
 from tests.conftest import ROOT
+from tests.inference.matrices import choose_matrices
 
 
 def network(events, stations, *, event_sd=0.0, station_sd=0.0, record_sd=0.25, share=1.0):
@@ -34,10 +34,10 @@ def test_sigma_is_that_of_one_record(event_sd):
     assert fit.coefficients["sigma"] == pytest.approx(np.hypot(event_sd, 0.25 / 10**0.5), rel=0.15)
 
 
-@pytest.mark.parametrize("most_dense", [0, 10**6])
+@pytest.mark.parametrize("sparse", [True, False])
 @pytest.mark.parametrize(("events", "stations"), [(20, 8), (8, 20)])
-def test_variances_match_the_dense_restricted_likelihood(monkeypatch, most_dense, events, stations):
-    monkeypatch.setattr(scatter, "MOST_DENSE_ENTRIES", most_dense)
+def test_variances_match_the_dense_restricted_likelihood(monkeypatch, sparse, events, stations):
+    choose_matrices(monkeypatch, sparse=sparse)
     table = network(events, stations, event_sd=0.3, station_sd=0.2, share=0.6)
     design, data = qinvert.Decay().branches(table["mw"]), np.log10(table["fsa_1"])
     same = [table[name][:, None] == table[name] for name in ("event", "station")]
@@ -54,6 +54,16 @@ def test_variances_match_the_dense_restricted_likelihood(monkeypatch, most_dense
     found = fit_scaling(table).coefficients
     names = ["sigma_between_event", "sigma_between_station", "sigma_total"]
     assert_allclose([found[name][0] for name in names], [*sds[:2], np.linalg.norm(sds)], atol=2e-3)
+
+
+def test_records_that_agree_within_each_event_give_the_scatter_of_the_events():
+    table = network(20, 30, event_sd=0.3, record_sd=0)
+    design, data = qinvert.Decay().branches(table["mw"][::30]), np.log10(table["fsa_1"][::30])
+    squares = np.linalg.lstsq(design, data, rcond=None)[1][0]
+    found = fit_scaling(table).coefficients
+    expected = np.sqrt(squares / (20 - design.shape[1]))
+    assert found["sigma_between_event"] == pytest.approx(expected, rel=1e-3)
+    assert found["sigma_within_event"] < expected / 500
 
 
 def test_a_station_with_a_term_has_no_scatter_between_stations():
