@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from ._base import reciprocal
@@ -55,11 +57,30 @@ def show_q(q_inverse: float) -> str:
     return "∞" if q >= EFFECTIVELY_INFINITE_Q else rounded(q)
 
 
+def show_q_value(q: float) -> str:
+    """A Q, where `show_q` takes 1/Q."""
+    return show_q(reciprocal(q))
+
+
 def show_range(top_km: float, bottom_km: float) -> str:
     """A range of depths. A dash would be hard to read beside a minus sign."""
     if top_km < 0:
         return f"{top_km:g} to {bottom_km:g} km"
     return f"{top_km:g}–{bottom_km:g} km"
+
+
+def show_ranges(top_km: list[float], bottom_km: list[float]) -> list[str]:
+    return [show_range(top, bottom) for top, bottom in zip(top_km, bottom_km, strict=True)]
+
+
+def show_depths(ranges_km: Iterable[Sequence[float]]) -> str:
+    """Several ranges of depths, as a sentence lists them."""
+    return in_words([show_range(*where) for where in ranges_km])
+
+
+def show_span(least: str, largest: str) -> str:
+    """From one value to another, or the one value if both read the same."""
+    return least if least == largest else f"{least} to {largest}"
 
 
 def show_p(p_value: float) -> str:

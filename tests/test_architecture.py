@@ -33,6 +33,8 @@ MAY_IMPORT = SCIENCE | {
     "report": {*SCIENCE, "io", "workflows"},
 }
 SHARED = {"_base", "_display", "_errors", "_notes", "_parallel", "_version", "_wording"}
+DECLARATIONS = {"_appraisals", "_options"}
+WORDING = ("report/sentences", "report/appraisals")
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*")
 MOST_POSITIONAL_ARGUMENTS = 7
 
@@ -87,7 +89,7 @@ def flags_named(module):
 def test_imports_flow_one_way(module):
     package = module.parts[0]
     imported = {name.split(".")[0] for name in own_imports(module)}
-    assert imported <= MAY_IMPORT[package] | SHARED | {package}
+    assert imported <= MAY_IMPORT[package] | SHARED | DECLARATIONS | {package}
     assert not libraries(module) & {"qinvert", "click"}
     assert not calls(module, "print") + calls(module, "exit")
 
@@ -112,15 +114,16 @@ def test_io_takes_only_types_and_constants_from_the_analyses(module):
 @each(within("report/sentences"))
 def test_sentences_import_nothing_that_makes_notes(module):
     for name in own_imports(module):
-        assert name.startswith("report.sentences") or name.split(".")[0] in SHARED
+        assert name.startswith("report.sentences") or name.split(".")[0] in SHARED | DECLARATIONS
 
 
-@each(outside("cli", "report/sentences"))
+@each(outside("cli", *WORDING))
 def test_only_commands_and_sentences_know_flags(module):
-    assert not flags_named(module)
+    # The report's command that repeats a run is one for the command line, whoever reads it.
+    assert not flags_named(module) or module.stem in {*DECLARATIONS, "run_repeat"}
 
 
-@each(within("report/sentences"))
+@each(within(*WORDING))
 def test_sentences_name_real_flags_and_only_on_the_command_line(module):
     def flags_of(command):
         inner = command.commands.values() if isinstance(command, click.Group) else ()

@@ -24,8 +24,6 @@ from .finding import Appraisal, summary_values
 
 ResampledUnit = Literal["event", "station", "row"]
 
-USUAL_RESAMPLINGS = 200
-"""Ten members then lie beyond each of the percentiles that are reported."""
 LEAST_GROUPS = 5
 """Fewer events or stations give too few different samples to show a scatter."""
 LEAST_MEMBERS_PER_TASK = 10

@@ -24,7 +24,6 @@ from .finding import Appraisal, Ranges, summary_values
 from .premises import premises
 from .refinement import SETTLED_SHARE, CellFit, intervals_agree, least_chi2, refine
 
-USUAL_CONFIDENCE = 0.95
 RANGE_DECIMALS = 3
 """Default ranges are cut to the rays in whole metres."""
 
@@ -139,18 +138,14 @@ def find_bounds(
     """The extremes of each range's mean 1/Q and vertical t*, over all q ≥ 0 that fit the data."""
     region = confidence_region(problem, result, estimate_sigma=estimate_sigma)
     if region.noise.source == "scatter" and not region.shows_noise:
-        raise InputError(Note("bounds_need_noise_level", records=problem.record_count))
+        raise InputError(
+            f"Bounds need the noise level, and {problem.record_count} records are too few to show "
+            "it. Give the table a kappa_error_s column"
+        )
     find = partial(_search, region=region, ranges_km=ranges_km, limit=region.limit(confidence))
     refined = refine(region, np.ravel(ranges_km), find, _agree)
     if refined.answer.ends is None:
-        raise InputError(
-            Note(
-                "bounds_fit_no_model",
-                confidence=confidence,
-                is_linearised=not problem.operator.is_linear,
-                rows_cluster=bool(with_code(result.warnings, "rows_cluster")),
-            )
-        )
+        raise InputError(_why_nothing_fits(problem, result, confidence))
     mean, t_star_s = refined.answer.ends[:, 0], refined.answer.ends[:, 1]
     top_km, bottom_km = np.transpose(ranges_km)
     table = {
@@ -232,3 +227,15 @@ def _vertical_times_s(problem: Problem, mesh: Mesh, upper_km: float, lower_km: f
     survey = problem.survey
     vertical = trace(survey.model, 0.0, lower_km, upper_km, phase=survey.phase)
     return vertical.layer_times(mesh.top_km)[0]
+
+
+def _why_nothing_fits(problem: Problem, result: Result, confidence: float) -> str:
+    text = (
+        f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are no "
+        "bounds. The velocity model, the kind of ray or site terms may be at fault."
+    )
+    if not problem.operator.is_linear:
+        text += " For this test, the predicted κ is linearised at a smooth fit."
+    if with_code(result.warnings, "rows_cluster"):
+        text += " The residuals cluster, so use the posterior, which allows for that."
+    return text

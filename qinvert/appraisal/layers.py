@@ -14,8 +14,6 @@ from ..inversion.result import Result, sampled
 from .finding import Appraisal, summary_values
 from .layer_search import Boundaries, LayerSearch
 
-USUAL_MOST_LAYERS = 4
-"""κ rarely supports more, and the search for five takes ten times as long."""
 RIVAL_DELTA_BIC = 2
 """A smaller difference in the criterion is no evidence for either model."""
 MOST_LINEARISATIONS = 8

@@ -19,8 +19,6 @@ from .ensemble import TASKS_PER_ENSEMBLE, member_table
 from .finding import Appraisal, Ranges, summary_values
 from .velocity_ensemble import PerturbationSettings, PerturbedFit, make_ensemble
 
-USUAL_MODELS = 100
-"""These give the share that keeps a feature to about five percentage points."""
 CONTRAST = 1.2
 """Two neighbouring ranges make a feature if their mean 1/Q differ by more than this factor."""
 LEAST_MEMBERS_PER_TASK = 5

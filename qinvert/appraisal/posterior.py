@@ -24,11 +24,6 @@ from . import posterior_findings as findings
 from . import posterior_tables as tables
 from .finding import Appraisal, Ranges
 
-USUAL_LEVEL = 0.9
-USUAL_KAPPA0_DEPTH_KM = 5.0
-USUAL_DRAWS = 1200
-"""These are worth several hundred independent draws on most networks."""
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Posterior(Appraisal):
@@ -124,15 +119,14 @@ class Posterior(Appraisal):
         )
 
 
-@dataclass(frozen=True)
-class PosteriorSettings:
-    """The choices of a posterior. See `qinvert.posterior` for each."""
+@dataclass(frozen=True, kw_only=True)
+class PosteriorSettings(Uncertainties):
+    """The choices of a posterior, as result.json keeps them. See `qinvert.posterior` for each."""
 
-    level: float = USUAL_LEVEL
-    kappa0_depth_km: float = USUAL_KAPPA0_DEPTH_KM
-    uncertainties: Uncertainties = field(default_factory=Uncertainties)
-    draws: int = USUAL_DRAWS
-    seed: int = 0
+    level: float
+    kappa0_depth_km: float
+    draws: int
+    seed: int
 
 
 def find_posterior(
@@ -154,7 +148,7 @@ def find_posterior(
         problem,
         extras,
         assumed_depth_km=_assumed_depth_km(result),
-        depth_error_km=settings.uncertainties.depth_error_km,
+        depth_error_km=settings.depth_error_km,
         deepest_km=max(settings.kappa0_depth_km, *(bottom_km for _, bottom_km in ranges_km)),
     )
 
@@ -166,7 +160,7 @@ def find_posterior(
 
     sample = sample_network(
         network,
-        settings.uncertainties,
+        settings,
         draws=settings.draws,
         seed=settings.seed,
         has_settled=has_settled,
@@ -220,7 +214,6 @@ def _summed_up(
         *([Note("posterior_unmoved", ranges_km=unmoved_km)] if unmoved_km else []),
         *findings.comparison_finding(quantities, result, ranges_km, depth_km=depth_km, level=level),
     )
-    chosen = asdict(settings)
     return Posterior(
         name="posterior",
         summary=Note("posterior_summary", findings=list(sentences)),
@@ -232,7 +225,7 @@ def _summed_up(
             "posterior_fit": tables.fit_table(quantities),
             "posterior_convergence": convergence,
         },
-        settings=chosen.pop("uncertainties") | chosen,
+        settings=asdict(settings),
         run_fingerprint=fingerprint(result),
         level=level,
         top_km=top_km,
@@ -258,7 +251,7 @@ def _summed_up(
         effective_draws=float(convergence["effective_draws"].min()),
         findings=sentences,
         assumptions=(
-            *findings.posterior_assumptions(quantities.network, settings.uncertainties),
+            *findings.posterior_assumptions(quantities.network, settings),
             *extra_notes,
         ),
         warnings=tuple(findings.posterior_warnings(quantities, convergence)),

@@ -36,11 +36,11 @@ class PerturbationSettings:
     """The size and the shape of the random changes. `qinvert.perturb` describes each."""
 
     seed: int
-    percent: tuple[float, float] = (2.0, 6.0)
-    scale_km: float = 5.0
-    depth_error_km: float = 0.0
-    lateral_km: float | None = None
-    grid_km: float = 0.25
+    percent: tuple[float, float]
+    scale_km: float
+    depth_error_km: float
+    lateral_km: float | None
+    grid_km: float
 
 
 @dataclass(frozen=True, eq=False)

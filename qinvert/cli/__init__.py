@@ -14,6 +14,7 @@ from collections.abc import Sequence
 
 import click
 
+from .._appraisals import ANSWERING, APPRAISALS, COMPARING, TESTING
 from .._errors import InputError
 from .._notes import Note, worded_for
 from .._version import __version__
@@ -26,7 +27,6 @@ from . import (
     models,
     options,
     output,
-    posterior,
     scaling,
     site,
     spectrum,
@@ -40,17 +40,20 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 """As shells report it: 128 plus the number of the signal."""
 TASKS = {
-    "From records to Q(z) and κ0": "measure invert posterior",
-    "Test a run": "bounds resolution bootstrap force layers perturb",
-    "Compare a run with other observations": "seismicity ratio total-q",
-    "Look at a table or a model": "trend models trace forward",
-    "Sites, spectra and ground motion": "site spectrum scaling",
+    ANSWERING: ["measure", "invert"],
+    TESTING: [],
+    COMPARING: [],
+    "Look at a table or a model": ["trend", "models", "trace", "forward"],
+    "Sites, spectra and ground motion": ["site", "spectrum", "scaling"],
 }
+"""The commands under each heading of the help. Each appraisal joins those of its own task."""
+for kind in APPRAISALS.values():
+    TASKS[kind.task].append(kind.command)
 
 
 @click.group(
     cls=GroupedCommands,
-    tasks={task: names.split() for task, names in TASKS.items()},
+    tasks=TASKS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=options.example("invert examples/san-fernando.csv --model northridge --out runs/sf"),
 )
@@ -61,12 +64,11 @@ def qinvert() -> None:
 
 for command in (
     invert.invert,
-    posterior.posterior,
     trace.trace,
     forward.forward,
     models.models,
     measure.measure,
-    *appraise.COMMANDS,
+    *appraise.commands(),
     trend.trend,
     site.site,
     spectrum.spectrum,
@@ -118,8 +120,8 @@ def _print_as_utf8() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
 
 
-def _warn(note: Note) -> None:
-    output.remark("warning", [note])
+def _warn(text: str) -> None:
+    output.remark("warning", [text])
 
 
 def _fail_for_memory() -> int:

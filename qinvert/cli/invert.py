@@ -6,24 +6,27 @@ from typing import Any
 
 import click
 
+from .._appraisals import APPRAISALS
 from .._notes import Note
+from .._options import FIT_OPTIONS
 from . import options as o
 from . import output
 from .commands import RunCommand, repeating_words
-from .syntax import word_or_number
 
 OPTION_GROUPS = {
     "Usual options": "--model --out --overwrite --appraise --posterior --stations --phase "
     "--source-depth",
     "Which rows to use": "--station --distance-range --depth-range --each-station --ignore-errors",
     "Rays and depths": "--rays --band --window --grid --datum --shallow",
-    "The fit by the paper's method": "--weight --layer-thickness "
-    "--max-depth --penalty --misfit --station-terms --smooth",
+    "The fit by the paper's method": " ".join(option.flag for option in FIT_OPTIONS),
     "If the table is not understood": "--column --names --encoding --sheet --stations-names",
     "If the velocity model is not understood": "--model-format --model-column --model-names "
     "--vp-vs",
     "Output": "--no-report --json --seed --help",
 }
+APPRAISE_HELP = "Also run these tests, with their defaults: {}.".format(
+    ", ".join(kind.command for kind in APPRAISALS.values() if kind.is_usual)
+)
 
 
 @click.command(
@@ -40,28 +43,10 @@ OPTION_GROUPS = {
     help="Also find the posterior, whose intervals allow for sites, events, and errors in the "
     "velocities and depths. [default: with a report, for up to 20,000 rows]",
 )
-@click.option("--appraise", is_flag=True, help="Also run every appraisal, with its defaults.")
-@click.option(
-    "--weight",
-    type=word_or_number("auto", "lcurve", "gcv", "discrepancy"),
-    default="auto",
-    metavar="RULE|NUMBER",
-    help="auto, lcurve, gcv, discrepancy, or a number: larger is rougher. [default: auto]",
-)
-@o.number("--layer-thickness", "layer_thickness_km", "KM", "The thickness of the cells.", 1.0)
-@o.number("--max-depth", "max_depth_km", "KM", "Where the cells end. [default: the deepest ray]")
-@o.choice(
-    "--penalty",
-    "mean difference blocky",
-    "Draw Q(z) toward its mean, toward a smooth curve, or toward a few steps.",
-)
-@o.choice("--misfit", "squares huber", "Huber limits the influence of outliers.")
+@click.option("--appraise", is_flag=True, help=APPRAISE_HELP)
+@o.declared(*FIT_OPTIONS)
 @o.ignore_errors
-@click.option("--station-terms", is_flag=True, help="Solve for a κ offset at each station too.")
 @click.option("--each-station", is_flag=True, help="Also invert each station alone.")
-@o.number(
-    "--smooth", "smooth_km", "KM", "Fit the running mean of κ over ± this distance (the paper: 10)."
-)
 @click.option(
     "--shallow",
     metavar="PROFILE",

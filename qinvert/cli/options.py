@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._notes import Note
-from ..operators import RAY_MODULES
-from .syntax import ASSIGNMENT, NAMES, NUMBER, NUMBERS, PHASE, SPAN
+from .._options import GEOMETRY_OPTIONS, PHASE, RAY_OPTIONS, SEED, VELOCITY, WINDOW, Option
+from . import syntax
+from .syntax import ASSIGNMENT, NAMES, NUMBER, NUMBERS, SPAN, SPANS
 
 if TYPE_CHECKING:
     from .._base import Floats
@@ -28,6 +29,50 @@ MOST_JOBS = 512
 MOST_FREQUENCIES = 1_000_000
 """A larger number of either is surely a slip, and would exhaust the memory."""
 MODEL_OPTIONS = ("model_format", "model_column", "model_names", "vp_vs")
+VALUE_TYPES: dict[str, click.ParamType] = {
+    "number": NUMBER,
+    "numbers": NUMBERS,
+    "integer": click.INT,
+    "seed": click.IntRange(0),
+    "span": SPAN,
+    "spans": SPANS,
+    "phase": syntax.PHASE,
+}
+"""By the form of an `Option`."""
+
+
+def declared(*options: Option) -> Decorator:
+    """Options as they are declared for both the commands and the functions."""
+    return together(*map(_parameter, options))
+
+
+def _parameter(option: Option) -> Decorator:
+    if not option.flag.startswith("-"):
+        return click.argument(option.name, metavar=option.flag)
+    if option.form == "switch":
+        return click.option(option.flag, option.name, is_flag=True, help=option.help)
+    default = option.default
+    if isinstance(default, tuple):  # the help shows it as it would be typed
+        default = ":".join(f"{end:g}" for end in default)
+    details: dict[str, Any] = {} if default is None else {"default": default, "show_default": True}
+    if option.bare_value is not None:
+        details |= {"is_flag": False, "flag_value": option.bare_value}
+    return click.option(
+        option.flag,
+        option.name,
+        type=_value_type(option),
+        metavar=option.metavar,
+        help=option.help,
+        **details,
+    )
+
+
+def _value_type(option: Option) -> click.ParamType:
+    if option.form == "choice":
+        return click.Choice(list(option.choices))
+    if option.form == "choice or number":
+        return syntax.word_or_number(*option.choices)
+    return VALUE_TYPES.get(option.form, click.STRING)
 
 
 def number(
@@ -101,17 +146,11 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON d
 no_report = click.option(
     "--no-report", is_flag=True, help="Write the tables only: no figures or page."
 )
-seed = click.option(
-    "--seed", type=click.IntRange(0), default=0, show_default=True, help="Seed of the random draws."
-)
+seed = declared(SEED)
 figure = click.option(
     "--figure", metavar="FILE", help="Also draw the figure, as .png, .pdf or .svg."
 )
-phase = click.option(
-    "--phase",
-    type=PHASE,
-    help="The phase.  [default: S, unless a table or run says otherwise]",
-)
+phase = declared(PHASE)
 output = together(
     click.option("--out", required=True, metavar="FOLDER", help="The folder to write."),
     click.option("--overwrite", is_flag=True, help="Replace an earlier output in that folder."),
@@ -186,39 +225,10 @@ model = together(
     ),
     model_format,
 )
-geometry = together(
-    number("--source-depth", "source_depth_km", "KM", "For rows without a depth. [default: 12]"),
-    choice(
-        "--datum",
-        "surface sea-level",
-        "What depth is measured from. [default: sea-level if the model starts above 0]",
-        default=False,
-    ),
-)
-window = number(
-    "--window",
-    "window_s",
-    "SECONDS",
-    "Window length after the first arrival, for rows without window_s.",
-)
-rays = together(
-    choice("--rays", " ".join(RAY_MODULES), "One ray for each row, or all arrivals in its window."),
-    click.option(
-        "--band",
-        "band_hz",
-        type=SPAN,
-        metavar="F1:F2",
-        help="The band of window rays, in Hz, for rows without one.",
-    ),
-    window,
-    number("--grid", "grid_km", "KM", "The grid step of eikonal rays.", 0.1),
-)
-velocity = number(
-    "--velocity",
-    "velocity_km_s",
-    "KM/S",
-    "The wave speed along the path. [default: 3.5 for S, 6 for P]",
-)
+geometry = declared(*GEOMETRY_OPTIONS)
+window = declared(WINDOW)
+rays = declared(*RAY_OPTIONS)
+velocity = declared(VELOCITY)
 record_sources = together(
     choice(
         "--quantity",

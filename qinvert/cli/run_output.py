@@ -1,14 +1,17 @@
-"""A run in the terminal: the answer, and then the other tests as a table."""
+"""A run in the terminal: the answer, the other tests as a table, and a new appraisal."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._notes import Note
+from ..appraisal.finding import Appraisal
+from ..appraisal.posterior import Posterior
 from ..inversion.result import Result
+from ..io.tables.writing import table_rows
 from ..report.run_answer import Answer, answer_of
-from ..report.run_checks import Check, appraisal_check, checks_of
+from ..report.run_appraisals import short_tables
+from ..report.run_checks import Check, appraisal_check, checks_heading, checks_of
 from ..report.run_summary import all_remarks, findings, headline
 from . import output
 
@@ -23,21 +26,38 @@ def print_run(result: Result, manifest: Mapping[str, Any]) -> None:
     output.remark("warning", warnings)
     if warnings:
         output.say()
-    output.say(Note("checks_heading", is_posterior=answer.is_posterior))
+    output.say(checks_heading(answer))
     _print_checks(checks_of(result, manifest, answer))
     if not answer.is_posterior:
         _, *how_it_was_fitted = findings(result)  # the misfit is in the table
         output.say(" ".join(how_it_was_fitted))
 
 
-def print_check(name: str, result: Result, manifest: Mapping[str, Any]) -> None:
-    """The row of one appraisal, with its rule, and what to quote instead."""
+def print_appraisal(found: Appraisal, result: Result, manifest: Mapping[str, Any]) -> None:
+    """An appraisal that was just added, with its row, its rule, and what to quote instead."""
+    if isinstance(found, Posterior):  # the run has a new answer
+        print_run(result, manifest)
+        output.say_assumptions(found.assumptions)
+        return
+    for table in short_tables(found):
+        output.print_aligned(table)
+        output.say()
+    output.say(found.summary)
     answer = answer_of(result, manifest)
-    check = appraisal_check(name, result, manifest, answer)
+    check = appraisal_check(found.name, result, manifest, answer)
     _print_checks([check])
-    output.say(
-        f"{check.verdict.rule} {Note('check_is_not_answer', is_posterior=answer.is_posterior)}"
-    )
+    to_quote = "The values to quote are still those of the run's posterior."
+    if not answer.is_posterior:
+        to_quote = "The run has no posterior, which would give the intervals to publish."
+    output.say(f"{check.verdict.rule} {to_quote}")
+
+
+def print_appraisal_as_json(found: Appraisal) -> None:
+    document: dict[str, object] = {"summary": found.summary, "settings": found.settings}
+    if isinstance(found, Posterior):
+        output.remark("warning", found.warnings)
+        document |= {"assumptions": found.assumptions, "warnings": found.warnings}
+    output.print_json(document | {name: table_rows(table) for name, table in found.tables.items()})
 
 
 def _print_answer(answer: Answer) -> None:

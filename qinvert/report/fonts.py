@@ -10,8 +10,6 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._notes import Note
-
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.text import Text
@@ -24,12 +22,12 @@ UNUSUAL_FACES = ("bold", "italic", "oblique", "light", "thin", "black", "serif",
 _UNDRAWN: ContextVar[list[str] | None] = ContextVar("undrawn_labels", default=None)
 
 
-def _warn_in_python(note: Note) -> None:
-    warnings.warn(note, UserWarning, stacklevel=2)
+def _warn_in_python(text: str) -> None:
+    warnings.warn(text, UserWarning, stacklevel=2)
 
 
 @contextmanager
-def one_font_warning(warn: Callable[[Note], None] = _warn_in_python) -> Iterator[list[str]]:
+def one_font_warning(warn: Callable[[str], None] = _warn_in_python) -> Iterator[list[str]]:
     """Gather the labels that cannot be drawn within a block, and warn of them once, at its end.
 
     Of several such blocks within each other, only the outermost warns.
@@ -47,8 +45,16 @@ def one_font_warning(warn: Callable[[Note], None] = _warn_in_python) -> Iterator
         warn(font_warning(labels))
 
 
-def font_warning(labels: Iterable[str]) -> Note:
-    return Note("font_missing", labels=list(dict.fromkeys(labels)))
+def font_warning(labels: Iterable[str]) -> str:
+    from .._base import listing  # only now, since the command line's help must not load NumPy
+
+    quoted = listing(f"“{label}”" for label in dict.fromkeys(labels))
+    return (
+        f"No installed font has all the letters of {quoted}, so the figures show boxes there. "
+        "Install a font for that script, and draw them again. For Japanese, Chinese and Korean "
+        "that is Noto Sans CJK (fonts-noto-cjk on Debian and Ubuntu). Other Noto fonts cover the "
+        "other scripts. The tables have the names in full."
+    )
 
 
 def use_fallback_fonts(artist: Artist) -> set[str]:

@@ -2,86 +2,130 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from .._appraisals import APPRAISALS
+from .._base import Columns, listing
+from .._errors import InputError
 from .._wording import show
 from ..appraisal.finding import Appraisal
-from ..appraisal.posterior import Posterior
 from ..inversion.result import Result
-from . import run_posterior
-from .appraisal_figures import FIGURES, plot_appraisal
-from .style import both_formats, save_figure
+from .style import axes_or_new, both_formats, save_figure
 from .trend_figures import draw_q_against_frequency
 
-SHORT_TABLES = {"bounds", "force", "layers", "perturb_features"}
-"""The tables that are short enough to print, in the report and in the terminal."""
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 MOST_ROWS_SHOWN = 40
 """About one screen."""
 SIZE_BY_PANELS = {1: (4.8, 4.4), 2: (8.4, 4.4), 4: (10, 4.4)}
 """The width and height of a figure, in inches."""
-CAPTIONS = {
-    **run_posterior.CAPTIONS,
-    "bounds": "Every model that fits has its mean within each box.",
-    "resolution": "A row of the first panel shows which depths a cell's value averages. The "
-    "recovery tests show the median of the models that come back.",
-    "layers": "The best model for each number of layers. The data support the one with the least "
-    "criterion.",
-    "force": "Misfit at the run's weight against the forced Q, and the κ that each predicts.",
-    "perturb": "Changed velocities, and the spread of the Q(z) found through them.",
-    "score": "The given Q(z), and the κ that it predicts.",
-    "bootstrap": "The spread of the Q(z) found from resampled data.",
-    "seismicity": "Q(z), and the number of sources at each depth.",
-    "ratio": "The Q of both phases, and their ratio.",
-    "total_q": "Total Q against frequency, for each depth range.",
-}
+
+
+def plot_appraisal(
+    result: Result,
+    appraisal: Appraisal,
+    axes: Axes | Sequence[Axes] | NDArray[np.object_] | None = None,
+) -> Axes | Sequence[Axes] | NDArray[np.object_]:
+    """Draw the figure of an appraisal.
+
+    Parameters
+    ----------
+    result : Result
+        The result that was appraised.
+    appraisal : Appraisal
+        What one of qinvert's appraisals returned.
+    axes : matplotlib.axes.Axes or sequence of them, optional
+        Where to draw: one panel for `bootstrap`, four for `resolution`, and two for the others.
+        The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or sequence of them
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If qinvert has no figure for the appraisal's name and tables, or it could not be made.
+
+    Examples
+    --------
+    >>> table = {"distance_km": [0, 10, 20, 40, 60], "kappa_s": [0.020, 0.026, 0.032, 0.037, 0.045]}
+    >>> result = qinvert.invert(table, "hadley-kanamori", layer_thickness_km=4)
+    >>> left, right = qinvert.plot_appraisal(result, qinvert.layers(result))
+    >>> right.get_xlabel()
+    'Layers'
+    """
+    name = appraisal.name
+    if name not in APPRAISALS:
+        raise InputError(
+            f"qinvert has no figure for an appraisal named {name!r}, so plot its tables yourself. "
+            f"It has figures for {listing(APPRAISALS, len(APPRAISALS))}"
+        )
+    if not appraisal.tables:
+        raise InputError(f"The appraisal {name!r} has no tables to draw. {appraisal.summary}")
+    kind = APPRAISALS[name]
+    panels = axes_or_new(axes, kind.panels)
+    try:
+        kind.load_report().draw(panels, result, appraisal)
+    except KeyError as error:
+        raise InputError(
+            f"This appraisal has the name of qinvert's {name!r}, but it lacks the {error} that the "
+            "figure needs. Give it another name, and plot its tables yourself"
+        ) from None
+    return panels
 
 
 def titles(names: Iterable[str]) -> dict[str, str]:
     """The title of each named appraisal, in the report's order. The user's own come last."""
     given = list(names)
-    built_in = {name: title for name, (title, _, _) in FIGURES.items() if name in given}
+    built_in = {name: kind.title for name, kind in APPRAISALS.items() if name in given}
     return built_in | {name: name for name in given if name not in built_in}
 
 
 def shown_entry(appraisal: Appraisal) -> dict[str, object]:
     """What result.json keeps of an appraisal for the page, beside its summary."""
-    if isinstance(appraisal, Posterior):
-        return run_posterior.manifest_entry(appraisal)
-    return {"shown": _shown_table(appraisal)}
+    table = next(iter(short_tables(appraisal)), {})
+    shown = {
+        header: [show(value) for value in islice(column, MOST_ROWS_SHOWN)]
+        for header, column in table.items()
+    }
+    kind = APPRAISALS.get(appraisal.name)
+    if kind and hasattr(report := kind.load_report(), "entry"):
+        return {"shown": shown, **report.entry(appraisal)}
+    return {"shown": shown}
 
 
-def _shown_table(appraisal: Appraisal) -> dict[str, list[str]]:
-    """The appraisal's short table, if it has one, rounded for reading."""
-    for name, table in appraisal.tables.items():
-        if name in SHORT_TABLES:
-            return {
-                header: [show(value) for value in islice(column, MOST_ROWS_SHOWN)]
-                for header, column in table.items()
-            }
-    return {}
+def short_tables(appraisal: Appraisal) -> list[Columns]:
+    """Those of its tables that are short enough to print."""
+    short = {kind.short_table for kind in APPRAISALS.values()}
+    return [table for name, table in appraisal.tables.items() if name in short]
 
 
 def has_figure(appraisal: Appraisal) -> bool:
     """Whether it has the name of one of qinvert's figures, and tables to draw."""
-    return appraisal.name in FIGURES and bool(appraisal.tables)
+    return appraisal.name in APPRAISALS and bool(appraisal.tables)
 
 
 def figure_files(name: str) -> list[str]:
     """The paths within a run that the figure of the named appraisal has, if it is drawn."""
-    if name not in FIGURES:
-        return []
-    figures = run_posterior.CAPTIONS if name == "posterior" else [name]
+    figures = APPRAISALS[name].captions if name in APPRAISALS else {}
     return [path.as_posix() for figure in figures for path in both_formats(Path(), figure)]
 
 
 def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) -> None:
     """Draw an appraisal, unless its tables do not fit the figure of its name."""
-    _, _, panels = FIGURES[appraisal.name]
+    kind = APPRAISALS[appraisal.name]
+    panels = kind.panels
     draw: Callable[[Any], object] = partial(plot_appraisal, result, appraisal)
     if appraisal.name == "total_q" and set(appraisal.tables) == {"total_q"}:
         # c was given, so the panel of its fit would stay empty.
@@ -95,5 +139,5 @@ def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) ->
             size=SIZE_BY_PANELS[panels],
             grid=(1, panels),
         )
-    if isinstance(appraisal, Posterior):
-        run_posterior.save_further_figures(appraisal, folder)
+    if hasattr(report := kind.load_report(), "save_further_figures"):
+        report.save_further_figures(appraisal, folder)

@@ -7,46 +7,62 @@ to compare gets no verdict.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._base import reciprocal
-from .._notes import Note, with_code
+from .._appraisals import APPRAISALS
+from .._base import counted, reciprocal
+from .._notes import with_code
+from .._wording import in_words, show_depths, show_p, show_q_value, show_span
 from ..appraisal.posterior_findings import DISAGREEMENT_MARGIN, LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS
 from ..earth.attenuation import QModel
-from ..inversion.result import Result, default_ranges, range_table, survey_of
-from ..rays.first import trace
+from ..inversion.result import Result, default_ranges, range_table
 from .run_answer import (
     Answer,
     Interval,
+    Values,
     has_settled,
-    level_holds,
     posterior_entry,
     quoted_q_inverse,
     values_of,
 )
 from .run_appraisals import titles
 
-LEAST_SURVIVING_SHARE = 0.9
-"""As the usual level of the intervals."""
-
-Values = Mapping[str, Any]
+LONGEST_ANSWER = 160
+"""In characters. The whole summary is in the test's details."""
 
 
 @dataclass(frozen=True)
 class Agreement:
     """``agrees`` is None if nothing was compared. ``rule`` says how it is decided, or why not."""
 
-    rule: Note
+    rule: str
     agrees: bool | None = None
     differing_km: Sequence[list[float]] = ()
 
     @property
-    def text(self) -> Note:
-        return Note("check_verdict", agrees=self.agrees, ranges_km=list(self.differing_km))
+    def text(self) -> str:
+        if self.agrees is None:
+            return "not compared"
+        if self.agrees:
+            return "yes"
+        return f"no, over {show_depths(_merged(self.differing_km))}" if self.differing_km else "no"
+
+
+GIVES_NO_Q = Agreement(
+    "This test is not compared, because it does not estimate the quantities of the answer."
+)
+ALLOWED_FOR = Agreement(
+    "This test is not compared, because it tests the paper's method. The posterior allows for this."
+)
+NOT_MADE = Agreement("This test is not compared, because it has no numbers.")
+ONLY_WORDS = Agreement(
+    "This test is not compared, because only its words are stored. One of qinvert's own tests is "
+    "compared once it is run again."
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +76,17 @@ class Check:
     is_appraisal: bool = False
 
 
-def checks_of(result: Result, manifest: Mapping[str, Any], answer: Answer) -> list[Check]:
+def checks_heading(answer: Answer) -> str:
+    text = "These test the answer. Do not quote their values in its place."
+    if answer.is_posterior:
+        text += (
+            " Unlike the posterior, most take the velocities as exact and count the sites' loss as "
+            "part of Q, so they may differ from it."
+        )
+    return text
+
+
+def checks_of(result: Result, manifest: Values, answer: Answer) -> list[Check]:
     """The run's own tests, and then its appraisals, in the order of the report."""
     checks = list(_own_checks(result, manifest, answer))
     for name in titles(manifest["appraisal"]):
@@ -69,162 +95,90 @@ def checks_of(result: Result, manifest: Mapping[str, Any], answer: Answer) -> li
     return checks
 
 
-def appraisal_check(
-    name: str, result: Result, manifest: Mapping[str, Any], answer: Answer
-) -> Check:
-    summary = manifest["appraisal"][name]["summary"]
-    code, judge = APPRAISALS.get(name, ("", None))
-    values = values_of(summary, code)
-    question = Note("check_question", name=name) if judge else name
-    if judge is None or values is None:
+def appraisal_check(name: str, result: Result, manifest: Values, answer: Answer) -> Check:
+    summary, kind = manifest["appraisal"][name]["summary"], APPRAISALS.get(name)
+    question = kind.question if kind else ""
+    if kind and question and (values := values_of(summary, kind.summary_code)) is not None:
+        found, verdict = kind.load_report().check(values, result, answer)
+    else:
         was_made = values_of(summary, "appraisal_not_available") is None
-        verdict = Agreement(Note("rule_without_values", was_made=was_made))
-        return Check(
-            name, question, Note("check_in_brief", summary=summary), verdict, is_appraisal=True
-        )
-    return Check(name, question, *judge(values, result, answer), is_appraisal=True)
+        found, verdict = _in_brief(summary), ONLY_WORDS if was_made else NOT_MADE
+    return Check(name, question or name, found, verdict, is_appraisal=True)
 
 
-def _own_checks(result: Result, manifest: Mapping[str, Any], answer: Answer) -> Iterator[Check]:
-    def check(name: str, found: Note, verdict: Agreement) -> Check:
-        return Check(name, Note("check_question", name=name), found, verdict)
+def _in_brief(summary: object) -> str:
+    """As many of a summary's first sentences as fit in a row."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", str(summary))
+    while len(" ".join(sentences)) > LONGEST_ANSWER:
+        sentences.pop()
+    return " ".join(sentences) or "See its summary, in the report or in result.json."
 
+
+def _own_checks(result: Result, manifest: Values, answer: Answer) -> Iterator[Check]:
     posterior = posterior_entry(manifest)
     if posterior is not None:
-        yield check("chains", *_chains(posterior))
-        yield check("paper", *_papers_method(result, answer))
-    found = Note(
-        "check_constant",
-        constant_q=result.constant_q,
-        constant_q_rms_s=result.constant_q_rms_s,
-        rms_s=result.rms_s,
-        p_value=result.structure_p_value,
-        structure_required=result.structure_required,
-        rows_cluster=bool(with_code(result.warnings, "rows_cluster")),
-    )
-    yield check("constant", found, Agreement(Note("rule_gives_no_q")))
+        yield Check("chains", "Have the posterior's chains settled?", *_chains(posterior))
+        question = "What Q does the paper's method (Hough & Anderson 1988) give?"
+        yield Check("paper", question, *_papers_method(result, answer))
+    question = "Does a constant Q fit, by the paper's method?"
+    yield Check("constant", question, _constant_q(result), GIVES_NO_Q)
     if manifest.get("window_check"):
-        yield check("arrivals", *_later_arrivals(manifest["window_check"], answer))
+        question = "Do later arrivals matter?"
+        yield Check("arrivals", question, *_later_arrivals(manifest["window_check"], answer))
     if manifest.get("stations"):
         q = [station["constant_q"] or math.inf for station in manifest["stations"]]
-        found = Note("check_stations", count=len(q), least_q=min(q), largest_q=max(q))
-        yield check("stations", found, Agreement(Note("rule_gives_no_q")))
+        span = show_span(show_q_value(min(q)), show_q_value(max(q)))
+        found = f"The best constant Q is {span}, at {counted(len(q), 'station')}."
+        yield Check("stations", "What Q does each station give alone?", found, GIVES_NO_Q)
 
 
-def _chains(posterior: Values) -> tuple[Note, Agreement]:
-    found = Note(
-        "check_chains", r_hat=posterior["r_hat"], effective_draws=posterior["effective_draws"]
+def _chains(posterior: Values) -> tuple[str, Agreement]:
+    r_hat, effective_draws = posterior["r_hat"], posterior["effective_draws"]
+    found = "R-hat could not be computed."
+    if r_hat is not None and effective_draws is not None:
+        found = f"R-hat ≤ {r_hat:.3f}, with at least {effective_draws:.0f} effective draws."
+    rule = (
+        f"The chains agree if R-hat is at most {LARGEST_R_HAT:g}, with at least "
+        f"{LEAST_EFFECTIVE_DRAWS:g} effective draws. R-hat does not see the error of the forward "
+        "model's linear form, which changes with the seed. Try a second seed before you quote the "
+        "end of a wide interval."
     )
-    rule = Note("rule_chains", r_hat=LARGEST_R_HAT, effective_draws=LEAST_EFFECTIVE_DRAWS)
     return found, Agreement(rule, has_settled(posterior))
 
 
-def _papers_method(result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    found = Note("check_paper", q=range_table(result)["q"].tolist())
-    return found, _compare_model(result.q_model, result, answer)
+def _papers_method(result: Result, answer: Answer) -> tuple[str, Agreement]:
+    q = [show_q_value(each) for each in range_table(result)["q"]]
+    found = f"{in_words(q)}, from the top down." if len(q) > 1 else f"{in_words(q)}."
+    return found, compare_model(result.q_model, result, answer)
 
 
-def _later_arrivals(entry: Values, answer: Answer) -> tuple[Note, Agreement]:
+def _constant_q(result: Result) -> str:
+    misfits = (
+        f"Q = {show_q_value(result.constant_q)} leaves {result.constant_q_rms_s:.3g} s rms, and "
+        f"Q(z) {result.rms_s:.3g} s"
+    )
+    if result.structure_required and with_code(result.warnings, "rows_cluster"):
+        return f"{misfits}. The test does not hold for these records."
+    verdict = "No" if result.structure_required else "Yes"
+    return f"{verdict}: {misfits} ({show_p(result.structure_p_value)})."
+
+
+def _later_arrivals(entry: Values, answer: Answer) -> tuple[str, Agreement]:
     rms_s = (values_of(entry["summary"], "later_arrivals") or {}).get("rms_s")
     # Without a number, "not material" may also mean that the check could not be made.
     if rms_s is None and not entry["material"]:
-        found = Note("check_in_brief", summary=entry["summary"])
-        return found, Agreement(Note("rule_without_values", was_made=False))
-    found = Note("check_arrivals", rms_s=rms_s, material=entry["material"])
+        return _in_brief(entry["summary"]), NOT_MADE
+    found = "Yes, to the paper's method" if entry["material"] else "No"
+    found += "." if rms_s is None else f": they change κ by {rms_s:.2g} s rms."
     if answer.is_posterior:
-        return found, Agreement(Note("rule_posterior_allows"))
-    return found, Agreement(Note("rule_arrivals"), not entry["material"])
-
-
-def _bounds(values: Values, result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    bounds = _intervals(values, low="q_low", high="q_high")
-    found = Note(
-        "check_bounds",
-        ranges_km=[each.range_km for each in bounds],
-        q_low=values["q_low"],
-        q_high=values["q_high"],
-        confidence=values["confidence"],
-        level_holds=level_holds(values),
+        return found, ALLOWED_FOR
+    rule = (
+        "This test agrees unless κ changes by over 0.002 s rms and by over a third of the misfit."
     )
-    ends_s = zip(bounds, values["t_star_low_s"], values["t_star_high_s"], strict=True)
-    t_star = [Interval(each.top_km, each.bottom_km, low, high) for each, low, high in ends_s]
-    return found, _compare(bounds, result, answer, t_star=t_star)
+    return found, Agreement(rule, not entry["material"])
 
 
-def _force(values: Values, result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    (allowed,) = _intervals(values, low="q_low", high="q_high")
-    found = Note(
-        "check_force",
-        range_km=allowed.range_km,
-        q_low=values["q_low"],
-        q_high=values["q_high"],
-        uniform_q_fits=values["uniform_q_fits"],
-        level_holds=level_holds(values),
-    )
-    if not values["uniform_q_fits"]:
-        return found, Agreement(Note("rule_gives_no_q"))
-    top_km, bottom_km, low, high = allowed
-    t_star = []
-    if _with_same_range(allowed, answer.t_star):
-        vertical = trace(result.model, 0.0, bottom_km, top_km, phase=survey_of(result).phase)
-        time_s = float(vertical.time_s[0])
-        t_star.append(Interval(top_km, bottom_km, low * time_s, high * time_s))
-    return found, _compare([allowed], result, answer, t_star=t_star)
-
-
-def _bootstrap(values: Values, result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    scatter = _intervals(values, low="q_p05", high="q_p95")
-    factors = [each.high / each.low if each.low else math.inf for each in scatter]
-    found = Note("check_bootstrap", least_factor=min(factors), largest_factor=max(factors))
-    if not answer.is_posterior:
-        return found, Agreement(Note("rule_is_own_scatter"))
-    return found, _compare(scatter, result, answer)
-
-
-def _layers(values: Values, result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    found = Note("check_layers", top_km=values["top_km"], q=values["q"])
-    if answer.is_posterior:
-        model = QModel.from_q(values["top_km"], values["q"])
-        return found, _compare_model(model, result, answer)
-    has_structure = values["layer_count"] > 1
-    return found, Agreement(Note("rule_layers"), has_structure == result.structure_required)
-
-
-def _perturb(values: Values, result: Result, answer: Answer) -> tuple[Note, Agreement]:
-    shares = values["feature_share"]
-    found = Note("check_perturb", features=values["features"], shares=shares)
-    if answer.is_posterior:
-        return found, Agreement(Note("rule_posterior_allows"))
-    if not (shares and result.structure_required):
-        return found, Agreement(Note("rule_no_contrast"))
-    features = zip(values["feature_top_km"], values["feature_bottom_km"], shares, strict=True)
-    lost_km = [[top, bottom] for top, bottom, share in features if share < LEAST_SURVIVING_SHARE]
-    return found, Agreement(Note("rule_perturb", share=LEAST_SURVIVING_SHARE), not lost_km, lost_km)
-
-
-def _informs(
-    words: Callable[[Values], Note],
-) -> Callable[[Values, Result, Answer], tuple[Note, Agreement]]:
-    """For a test that gives no Q to set beside the answer."""
-    return lambda values, *_: (words(values), Agreement(Note("rule_gives_no_q")))
-
-
-APPRAISALS: dict[str, tuple[str, Callable[[Values, Result, Answer], tuple[Note, Agreement]]]] = {
-    "bounds": ("bounds_summary", _bounds),
-    "force": ("force_summary", _force),
-    "bootstrap": ("bootstrap_summary", _bootstrap),
-    "layers": ("layers_summary", _layers),
-    "perturb": ("perturb_summary", _perturb),
-    "resolution": ("resolution_summary", _informs(lambda found: Note("check_resolution", **found))),
-    "score": ("score_summary", _informs(lambda found: Note("check_score", **found))),
-    "seismicity": ("seismicity_summary", _informs(lambda found: Note("check_seismicity", **found))),
-    "ratio": ("q_ratio_summary", _informs(lambda found: Note("check_ratio", **found))),
-    "total_q": ("total_q_summary", _informs(lambda found: Note("check_total_q", **found))),
-}
-"""By an appraisal's name: the code of its summary, and what makes a row of that one's values."""
-
-
-def _intervals(values: Values, *, low: str, high: str) -> list[Interval]:
+def intervals_of(values: Values, *, low: str, high: str) -> list[Interval]:
     """The intervals of 1/Q, from the values that hold the ends of Q."""
     columns = values["top_km"], values["bottom_km"], values[high], values[low]
     return [
@@ -233,7 +187,7 @@ def _intervals(values: Values, *, low: str, high: str) -> list[Interval]:
     ]
 
 
-def _compare_model(model: QModel, result: Result, answer: Answer) -> Agreement:
+def compare_model(model: QModel, result: Result, answer: Answer) -> Agreement:
     """Whether a model's means lie within the posterior's intervals, where the run found its Q."""
     ranges_km = default_ranges(result)
     means = []
@@ -241,10 +195,10 @@ def _compare_model(model: QModel, result: Result, answer: Answer) -> Agreement:
         if ranges_km[0][0] <= each.top_km < ranges_km[-1][1]:
             mean = model.mean_q_inverse(*each.range_km)
             means.append(Interval(each.top_km, each.bottom_km, low=mean, high=mean))
-    return _compare(means, result, answer)
+    return compare(means, result, answer)
 
 
-def _compare(
+def compare(
     found: Sequence[Interval], result: Result, answer: Answer, *, t_star: Sequence[Interval] = ()
 ) -> Agreement:
     """Whether each interval of 1/Q meets the answer's for the same depths.
@@ -254,7 +208,7 @@ def _compare(
     """
     if result.settings.station_terms:  # the test then leaves out the sites, as the posterior's Q
         t_star = ()
-    by_t_star = [(each, _with_same_range(each, answer.t_star)) for each in t_star]
+    by_t_star = [(each, with_same_range(each, answer.t_star)) for each in t_star]
     pairs = [(each, quoted) for each, quoted in by_t_star if quoted and _limits(each)]
     t_star_km = [each.range_km for each, _ in pairs]
     for each in found:
@@ -262,15 +216,27 @@ def _compare(
         if quoted and _limits(each) and each.range_km not in t_star_km:
             pairs.append((each, quoted))
     if not pairs:
-        return Agreement(Note("rule_no_common_range"))
-    rule = Note(
-        "rule_overlap",
-        ranges_km=[each.range_km for each, _ in pairs[len(t_star_km) :]],
-        t_star_ranges_km=t_star_km,
-        is_posterior=answer.is_posterior,
-    )
+        return Agreement(
+            "This test is not compared, because it limits Q in no depth range that the answer "
+            "resolves. Give both the same depths to compare them."
+        )
+    q_km = [each.range_km for each, _ in pairs[len(t_star_km) :]]
+    rule = _overlap_rule(answer, q_km=q_km, t_star_km=t_star_km)
     differing_km = sorted(each.range_km for each, quoted in pairs if not _overlap(each, quoted))
     return Agreement(rule, not differing_km, differing_km)
+
+
+def _overlap_rule(answer: Answer, *, q_km: list[list[float]], t_star_km: list[list[float]]) -> str:
+    meets = "lies in, or overlaps, the posterior's interval"
+    if not answer.is_posterior:
+        meets = "includes the value of the paper's method"
+    compared = [f"Q over {show_depths(q_km)}"] if q_km else []
+    if t_star_km:
+        compared.insert(0, f"t*, which includes the sites, over {show_depths(t_star_km)}")
+    return (
+        f"This test agrees if what it gives {meets}, to within {DISAGREEMENT_MARGIN - 1:.0%}, in "
+        f"every range that both have. Compared: {'; '.join(compared)}."
+    )
 
 
 def _limits(interval: Interval) -> bool:
@@ -282,16 +248,27 @@ def _overlap(one: Interval, other: Interval) -> bool:
     return max(one.low, other.low) <= DISAGREEMENT_MARGIN * min(one.high, other.high)
 
 
-def _with_same_range(interval: Interval, others: Iterable[Interval]) -> Interval | None:
+def with_same_range(interval: Interval, others: Iterable[Interval]) -> Interval | None:
     return next((each for each in others if np.allclose(each.range_km, interval.range_km)), None)
 
 
 def _quoted_for(interval: Interval, result: Result, answer: Answer) -> Interval | None:
     """The answer for the same depths. A posterior's interval is known only for its own ranges."""
     if answer.is_posterior:
-        return _with_same_range(interval, answer.intervals)
+        return with_same_range(interval, answer.intervals)
     top_km, bottom_km = answer.intervals[0].top_km, answer.intervals[-1].bottom_km
     if interval.top_km < top_km or interval.bottom_km > bottom_km:
         return None
     mean = quoted_q_inverse(result, *interval.range_km)
     return Interval(interval.top_km, interval.bottom_km, low=mean, high=mean)
+
+
+def _merged(ranges_km: Sequence[list[float]]) -> list[list[float]]:
+    """Ranges that touch or overlap, as one. They are in order of depth."""
+    merged: list[list[float]] = []
+    for top_km, bottom_km in ranges_km:
+        if merged and merged[-1][1] >= top_km:
+            merged[-1][1] = max(merged[-1][1], bottom_km)
+        else:
+            merged.append([top_km, bottom_km])
+    return merged

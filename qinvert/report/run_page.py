@@ -10,19 +10,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .._notes import Note, with_code
+from .._appraisals import APPRAISALS
+from .._notes import with_code
 from .._version import __version__
 from .._wording import heading, show
 from ..inversion.result import Result, range_table
 from ..io.folders.manifest import Manifest
 from ..io.tables.writing import plain
 from . import run_appraisals
+from .appraisals.posterior import CAPTION_WITH_STATIONS, CHECKS_FIGURE, MAP_FIGURE
 from .fonts import font_warning
 from .page import Section, file_links, provenance, remarks, write_page
 from .run_answer import answer_of, posterior_entry
-from .run_checks import Check, checks_of
+from .run_checks import Check, checks_heading, checks_of
 from .run_methods import methods
-from .run_posterior import CAPTION_WITH_STATIONS, CHECKS_FIGURE, MAP_FIGURE
 from .run_repeat import repetition
 from .run_summary import all_remarks, findings, headline
 from .style import png_figures
@@ -40,7 +41,6 @@ CAPTIONS = {
     "tradeoff": "The trade-off curve. Weight and roughness grow to the right.",
     "rays": "The velocity model, and the leading rays of a sample of the rows.",
     "stations": "Each station inverted alone, over the combined model.",
-    **run_appraisals.CAPTIONS,
 }
 """A caption names only what is always drawn. The legend explains marks that may be absent."""
 
@@ -61,6 +61,8 @@ class RunContent:
     def figures(self, *names: str) -> list[tuple[Path, str]]:
         """The file and the caption of each of these figures that has been drawn."""
         captions = dict(CAPTIONS)
+        for kind in APPRAISALS.values():
+            captions |= kind.captions
         if self.posterior and self.posterior["shown_stations"]:
             captions["posterior"] = CAPTION_WITH_STATIONS
         drawn = [name for name in names if name in self.figure_paths]
@@ -99,7 +101,7 @@ def write_run_page(
         warnings=[warning for warning in warnings if warning not in covered],
         covered_warnings=covered,
         checks=[(check, _anchor(check)) for check in run.checks],
-        checks_heading=Note("checks_heading", is_posterior=answer.is_posterior),
+        checks_heading=checks_heading(answer),
     )
 
 
@@ -225,7 +227,10 @@ def _station_terms(run: RunContent) -> Iterator[Section]:
     stations, terms_s = list(terms), list(terms.values())
     yield Section(
         "Station terms",
-        paragraphs=[Note("run_station_terms", least_s=min(terms_s), largest_s=max(terms_s))],
+        paragraphs=[
+            f"The station terms are κ offsets with zero mean. They range from {min(terms_s):.3g} "
+            f"to {max(terms_s):.3g} s."
+        ],
         table={"station": stations[:MOST_STATION_TERMS], "term_s": terms_s[:MOST_STATION_TERMS]},
         links=file_links("station_terms.csv"),
         folded=True,
@@ -238,7 +243,10 @@ def _for_the_paper(run: RunContent) -> Iterator[Section]:
     paragraph, references = methods(run.result, run.manifest)
     yield Section(
         "Methods, for your paper",
-        paragraphs=[Note("methods_heading")],
+        paragraphs=[
+            "This paragraph has the run's own settings, and is yours to use. Add how κ was "
+            "measured, and the sources of your data and of your own velocity model."
+        ],
         quotation=paragraph,
         items=references,
         anchor="methods",

@@ -11,9 +11,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from .._notes import Note, worded_for
+from .._notes import Note
+from .._options import INVERSION_OPTIONS, SOURCE_DEPTH
+from .._wording import in_words
 from ..inversion.result import Result
-from ..inversion.settings import Settings
 from .shell import shell_line
 
 COMMAND = "command"
@@ -25,23 +26,42 @@ class Repetition:
     """The lines to type, and sentences on what they do and do not repeat."""
 
     lines: list[str]
-    notes: list[Note]
+    notes: list[str]
 
 
 def repetition(result: Result, manifest: Mapping[str, Any]) -> Repetition:
     own_line = _line(manifest)
     if own_line is not None:
-        note = Note("repeat_as_typed", version=manifest["qinvert_version"])
+        note = (
+            f"With qinvert {manifest['qinvert_version']}, this repeats the run in a new folder. "
+            "File names are as they were typed, so start in the same folder as before. The files' "
+            "SHA-256 are listed below."
+        )
     elif result.held_cells:
-        return Repetition([], [Note("repeat_not_possible")])
+        note = (
+            "No command is stored with this run, and none can be made, because the folder does not "
+            "have the site profile that was held. Its other settings are listed below."
+        )
+        return Repetition([], [note])
     else:
-        own_line, note = _line_from_folder(result), Note("repeat_from_folder")
+        own_line = _line_from_folder(result)
+        note = (
+            "No command is stored with this run, since it came from Python or from version 1.0, or "
+            "is one station of a larger run. Started in the run's own folder, this inverts its "
+            "stored rows and velocity model again, with its settings. It does not repeat how they "
+            "were read and chosen, and a later qinvert may correct the result."
+        )
 
     by_appraisal = {name: _line(entry) for name, entry in manifest["appraisal"].items()}
     # An appraisal that was made along with the run has the run's own command.
     lines = dict.fromkeys([own_line, *filter(None, by_appraisal.values())])
     left_out = [name for name, line in by_appraisal.items() if line is None]
-    notes = [note, Note("repeat_leaves_out", names=left_out)] if left_out else [note]
+    notes = [note]
+    if left_out:
+        notes.append(
+            f"No command is stored for {in_words(left_out)}. The settings of each are in its "
+            "details, and in result.json."
+        )
     return Repetition(list(lines), notes)
 
 
@@ -54,9 +74,13 @@ def _line(entry: Mapping[str, Any]) -> str | None:
 
 
 def _line_from_folder(result: Result) -> str:
-    defaults = asdict(Settings())
-    chosen = {name: own for name, own in asdict(result.settings).items() if own != defaults[name]}
+    """The command that inverts a run's own tables."""
+    values = asdict(result.settings)
+    values[SOURCE_DEPTH.name] = None  # each stored row has its depth
     if not isinstance(result.weight_reason, Note):
-        chosen["weight"] = result.weight  # an older qinvert chose it, and its rule may differ
-    with worded_for(command_line=True):
-        return Note("repeat_command_from_folder", settings=chosen, folder=NEW_FOLDER)
+        values["weight"] = result.weight  # an older qinvert chose it, and its rule may differ
+    words = ["qinvert", "invert", "fit.csv", "--model", "velocity_model.csv"]
+    for option in INVERSION_OPTIONS:
+        if values[option.name] != option.default:
+            words += option.words(values[option.name])
+    return shell_line([*words, "--no-posterior", "--out", NEW_FOLDER])

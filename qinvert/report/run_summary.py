@@ -6,40 +6,42 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .._notes import Note, with_code
+from .._base import counted
+from .._notes import with_code
+from .._wording import show_p, show_q_value
 from ..inversion.result import Result, survey_of
 
 
-def headline(result: Result, *, has_posterior: bool = False) -> Note:
+def headline(result: Result, *, has_posterior: bool = False) -> str:
     """What was inverted, and how. A posterior has its own rays, whatever the run's are."""
-    survey = survey_of(result)
-    return Note(
-        "run_headline",
-        rows=result.count,
-        table=Path(result.data.name).name,
-        phase=survey.phase,
-        model=result.model.name,
-        rays=None if has_posterior else survey.kind.description,
-    )
+    survey, table = survey_of(result), Path(result.data.name).name
+    text = f"{result.count} rows of {table}, {survey.phase} waves through {result.model.name}"
+    return f"{text}." if has_posterior else f"{text}, by {survey.kind.description}."
 
 
-def findings(result: Result) -> list[Note]:
+def findings(result: Result) -> list[str]:
     """What the inversion found, with the most important first."""
-    notes = [
-        Note(
-            "run_misfit",
-            rms_s=result.rms_s,
-            constant_q=result.constant_q,
-            constant_q_rms_s=result.constant_q_rms_s,
-            p_value=result.structure_p_value,
-            structure_required=result.structure_required,
-            rows_cluster=bool(with_code(result.warnings, "rows_cluster")),
-        ),
-        Note("run_weight", weight=result.weight, reason=result.weight_reason),
-    ]
+    sentences = [_misfit(result), f"The weight is {result.weight:.3g} ({result.weight_reason})."]
     if survey_of(result).kind.fills_window:  # several arrivals make κ non-linear in 1/Q
-        notes.append(Note("run_convergence", converged=result.converged, steps=result.iterations))
-    return notes
+        outcome = "converged" if result.converged else "did not converge"
+        sentences.append(f"Gauss-Newton {outcome} in {counted(result.iterations, 'step')}.")
+    return sentences
+
+
+def _misfit(result: Result) -> str:
+    text = (
+        f"The rms misfit is {result.rms_s:.3g} s. The best constant Q, "
+        f"{show_q_value(result.constant_q)}, leaves {result.constant_q_rms_s:.3g} s"
+    )
+    p = show_p(result.structure_p_value)
+    if not result.structure_required:
+        return f"{text}: the data do not require structure ({p}), so read no detail into this Q(z)."
+    if with_code(result.warnings, "rows_cluster"):
+        return (
+            f"{text}. The test for structure does not hold here, because records share stations "
+            "or events."
+        )
+    return f"{text}: the data require structure ({p})."
 
 
 def all_remarks(manifest: Mapping[str, Any]) -> dict[str, list[str]]:

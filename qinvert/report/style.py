@@ -13,7 +13,6 @@ import numpy as np
 
 from .._base import Floats, Ints
 from .fonts import is_truetype, use_fallback_fonts
-from .lean_font import use_lean_font
 from .legends import SAVED_FIGURE
 
 if TYPE_CHECKING:
@@ -152,13 +151,11 @@ def save_figure(
         from matplotlib import rcParams
         from matplotlib.figure import Figure
         from matplotlib.layout_engine import ConstrainedLayoutEngine
-        from matplotlib.text import Text
 
         figure = Figure(figsize=size, dpi=dpi, layout="constrained", label=SAVED_FIGURE)
         draw(figure.subplots(*grid, **layout))
         if not all(map(is_truetype, use_fallback_fonts(figure))):
             rcParams["pdf.fonttype"] = 3  # outlines, which any font can be made into
-        use_lean_font(figure.findobj(Text))
         # The panels are laid out once. Otherwise each file would be drawn twice.
         ConstrainedLayoutEngine(wspace=PANEL_GAP).execute(figure)
         figure.set_layout_engine(None)

@@ -59,7 +59,7 @@ def analyse_run(
     stage_progress: StageProgress = _no_progress,
     **options: Unpack[InversionOptions],
 ) -> RunAnalysis:
-    """Invert all rows. Then, if asked, invert each station alone, and run every appraisal.
+    """Invert all rows. Then, if asked, invert each station alone, and run the usual tests.
 
     With `posterior` as None, that is computed unless the table is large.
     """

@@ -1,39 +1,33 @@
-"""Test how far a result can be trusted. Each single test is defined in `appraisals`."""
+"""Run the usual tests of a result, one after another."""
 
 from __future__ import annotations
 
+from .._appraisals import APPRAISALS, BOOTSTRAP, PERTURB, AppraisalKind
 from .._base import Progress
 from .._errors import InputError
+from .._notes import Note
+from .._options import SEED
 from .._parallel import one_thread
 from ..appraisal.finding import Appraisal
-from ..appraisal.suite import USUAL_TESTS, not_available, run_usual_tests
+from ..inversion.fingerprint import fingerprint
+from ..inversion.problem import Problem
 from ..inversion.result import Result
-from .appraisals.checks import check_seed
-from .appraisals.comparisons import seismicity, total_q
-from .appraisals.ensembles import bootstrap, perturb, q_ratio
-from .appraisals.limits import bounds, resolution
-from .appraisals.models import force, layers, score
 from .problems import problem_of
 
-__all__ = [
-    "appraise",
-    "bootstrap",
-    "bounds",
-    "force",
-    "layers",
-    "perturb",
-    "q_ratio",
-    "resolution",
-    "score",
-    "seismicity",
-    "total_q",
-]
+LARGE_MATRIX = 2_000_000
+"""With more rows times cells than this, ensembles of the usual size would take minutes."""
+FEW_MEMBERS = 20
+"""The fewest that still show the middle 90% of an ensemble."""
 
 
-def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None) -> list[Appraisal]:
-    """Run every appraisal that needs nothing but the result, with its defaults.
+def appraise(
+    result: Result, *, seed: int = SEED.default, progress: Progress | None = None
+) -> list[Appraisal]:
+    """Run the usual tests of a result, with their defaults.
 
-    The ensembles have only 20 members where each member is slow.
+    This leaves out `posterior`, which is the answer and not a test. It also leaves out `score`,
+    `q_ratio` and `total_q`, which need a Q model, a second run, and amplitudes. The ensembles have
+    only 20 members where each member is slow.
 
     Parameters
     ----------
@@ -58,10 +52,37 @@ def appraise(result: Result, *, seed: int = 0, progress: Progress | None = None)
     >>> [found.name for found in qinvert.appraise(result) if found.tables]
     ['bounds', 'resolution', 'layers', 'force', 'perturb', 'bootstrap', 'seismicity']
     """
-    check_seed(seed)
+    SEED.checked(seed)
+    kinds = [kind for kind in APPRAISALS.values() if kind.is_usual]
     try:
         with one_thread():
             problem = problem_of(result)
     except InputError as error:  # such as a stored eikonal run where pykonal is not installed
-        return [not_available(name, result, error) for name in USUAL_TESTS]
-    return run_usual_tests(problem, result, seed=seed, progress=progress)
+        return [_not_available(kind, result, error) for kind in kinds]
+
+    appraisals = []
+    for done, kind in enumerate(kinds, 1):
+        arguments = {"seed": seed} if SEED in kind.options else {}
+        if _has_slow_members(kind, problem, result):
+            arguments["members"] = FEW_MEMBERS
+        try:
+            with one_thread():
+                appraisals.append(kind.load_function()(result, **arguments))
+        except InputError as error:  # one that fails does not stop the others
+            appraisals.append(_not_available(kind, result, error))
+        if progress:
+            progress(done, len(kinds))
+    return appraisals
+
+
+def _has_slow_members(kind: AppraisalKind, problem: Problem, result: Result) -> bool:
+    if result.count * len(problem.mesh) > LARGE_MATRIX:
+        return kind in (BOOTSTRAP, PERTURB)
+    # Only the velocity ensemble traces its rays again.
+    return kind is PERTURB and problem.survey.kind.is_slow
+
+
+def _not_available(kind: AppraisalKind, result: Result, error: InputError) -> Appraisal:
+    """What stands for an appraisal that could not be made."""
+    summary = Note("appraisal_not_available", reason=str(error))
+    return Appraisal(kind.name, summary, tables={}, run_fingerprint=fingerprint(result))

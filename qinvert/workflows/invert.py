@@ -10,6 +10,16 @@ from typing import TypedDict, Unpack
 from .._base import Progress, listing
 from .._errors import InputError
 from .._notes import Note
+from .._options import (
+    GRID,
+    INVERSION_OPTIONS,
+    LAYER_THICKNESS,
+    MISFIT,
+    PENALTY,
+    RAYS,
+    WEIGHT,
+    chosen,
+)
 from .._parallel import one_thread
 from ..earth.velocity import Phase, VelocityModel
 from ..inversion.groups import sites
@@ -53,20 +63,20 @@ def invert(
     data: ObservationsLike,
     model: ModelLike,
     *,
-    weight: float | WeightRule = "auto",
+    weight: float | WeightRule = WEIGHT.default,
     phase: Phase | None = None,
     source_depth_km: float | None = None,
-    layer_thickness_km: float = 1.0,
+    layer_thickness_km: float = LAYER_THICKNESS.default,
     max_depth_km: float | None = None,
-    rays: RayName = "first",
-    penalty: PenaltyName = "mean",
-    misfit: MisfitName = "squares",
+    rays: RayName = RAYS.default,
+    penalty: PenaltyName = PENALTY.default,
+    misfit: MisfitName = MISFIT.default,
     station_terms: bool = False,
     smooth_km: float | None = None,
     datum: Datum | None = None,
     band_hz: tuple[float, float] | None = None,
     window_s: float | None = None,
-    grid_km: float = 0.1,
+    grid_km: float = GRID.default,
     shallow: ModelLike | None = None,
     checks: bool = True,
 ) -> Result:
@@ -136,22 +146,7 @@ def invert(
     >>> round(result.constant_q), result.structure_required
     (500, False)
     """
-    settings = Settings(
-        weight=weight,
-        phase=phase,
-        source_depth_km=source_depth_km,
-        layer_thickness_km=layer_thickness_km,
-        max_depth_km=max_depth_km,
-        rays=rays,
-        penalty=penalty,
-        misfit=misfit,
-        station_terms=station_terms,
-        smooth_km=smooth_km,
-        datum=datum,
-        band_hz=band_hz,
-        window_s=window_s,
-        grid_km=grid_km,
-    )
+    settings = Settings(**chosen(INVERSION_OPTIONS, locals()))
     with one_thread():  # the matrices are too narrow for threads to help
         result, problem = run_inversion(
             as_observations(data), read_velocity_model(model), settings, _site_profile(shallow)

@@ -2,47 +2,43 @@
 
 from __future__ import annotations
 
-import math
 from concurrent.futures import Executor
 
 import numpy as np
 
-from .._base import Progress, within
+from .._appraisals import (
+    DEPTH_ERROR,
+    DRAWS,
+    GRADIENT_CHANCE,
+    INTERFACE_ERROR,
+    KAPPA0_DEPTH,
+    LEVEL,
+    POSTERIOR,
+    VELOCITY_ERROR,
+)
+from .._base import Progress
 from .._errors import InputError
+from .._options import SEED, chosen
 from .._parallel import one_thread
 from ..appraisal.finding import Ranges
-from ..appraisal.posterior import (
-    USUAL_DRAWS,
-    USUAL_KAPPA0_DEPTH_KM,
-    USUAL_LEVEL,
-    Posterior,
-    PosteriorSettings,
-    find_posterior,
-)
-from ..inference.uncertainties import Uncertainties
+from ..appraisal.posterior import Posterior, PosteriorSettings, find_posterior
 from ..inversion.result import Result, default_ranges
-from ..inversion.settings import SOURCE_DEPTHS_KM
 from ..io.tables.extras import read_extras
-from .appraisals.checks import check_seed, checked_ranges
 from .problems import problem_of
-
-LEVELS = (0.5, 0.99)
-"""The ends of a wider interval would rest on a handful of draws."""
-DRAWS = (100, 1_000_000)
 
 
 def posterior(
     result: Result,
     depths_km: Ranges | None = None,
     *,
-    level: float = USUAL_LEVEL,
-    kappa0_depth_km: float = USUAL_KAPPA0_DEPTH_KM,
-    velocity_error_percent: float = Uncertainties.velocity_error_percent,
-    interface_error_percent: float = Uncertainties.interface_error_percent,
-    gradient_chance: float = Uncertainties.gradient_chance,
-    depth_error_km: float = Uncertainties.depth_error_km,
-    draws: int = USUAL_DRAWS,
-    seed: int = 0,
+    level: float = LEVEL.default,
+    kappa0_depth_km: float = KAPPA0_DEPTH.default,
+    velocity_error_percent: float = VELOCITY_ERROR.default,
+    interface_error_percent: float = INTERFACE_ERROR.default,
+    gradient_chance: float = GRADIENT_CHANCE.default,
+    depth_error_km: float = DEPTH_ERROR.default,
+    draws: int = DRAWS.default,
+    seed: int = SEED.default,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Posterior:
@@ -112,20 +108,9 @@ def posterior(
     >>> bool(kappa0["kappa0_s"][0] < kappa0["kappa0_s"][1])
     True
     """
-    check_seed(seed)
-    settings = PosteriorSettings(
-        level=within("The level", level, *LEVELS),
-        kappa0_depth_km=within("The depth of κ0 in km", kappa0_depth_km, *SOURCE_DEPTHS_KM),
-        uncertainties=Uncertainties(
-            velocity_error_percent=velocity_error_percent,
-            interface_error_percent=interface_error_percent,
-            gradient_chance=gradient_chance,
-            depth_error_km=depth_error_km,
-        ),
-        draws=math.ceil(within("The number of draws", draws, *DRAWS)),
-        seed=seed,
-    )
-    ranges_km = default_ranges(result) if depths_km is None else checked_ranges(depths_km)
+    values = chosen(POSTERIOR.options, locals())
+    ranges_km = values.pop("depths_km") or default_ranges(result)
+    settings = PosteriorSettings(**values)
     extras, notes = read_extras(result.data)
     try:
         with one_thread():

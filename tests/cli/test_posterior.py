@@ -106,17 +106,6 @@ def test_the_same_seed_gives_the_same_files_with_any_workers(invert, cli):
     ]
 
 
-def test_the_commands_defaults_are_those_of_the_function():
-    import inspect
-
-    from qinvert.cli.posterior import posterior as command
-
-    parameters = inspect.signature(posterior.posterior).parameters
-    shared = [each for each in command.params if each.name in parameters.keys() - {"depths_km"}]
-    assert len(shared) == 8
-    assert all(each.default == parameters[each.name].default for each in shared)
-
-
 @pytest.mark.parametrize("stored", ["run", "window-run"])
 def test_a_released_run_takes_a_posterior(cli, stored):
     shutil.copytree(Path(__file__).parents[1] / "format-1" / stored, "run")

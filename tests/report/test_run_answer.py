@@ -62,10 +62,6 @@ def verdicts(result, window_check=None, **appraisals):
     return {check.name: check.verdict.agrees for check in checks}
 
 
-def codes(notes):
-    return [note.code for note in notes]
-
-
 @pytest.fixture(scope="module")
 def uniform():
     """Q is 500 at all depths, and a vertical ray takes 1 s through 3 km."""
@@ -149,8 +145,8 @@ def test_the_posterior_is_the_answer_unless_its_chains_have_not_settled(uniform)
     answer = answer_of(uniform, {"appraisal": {"posterior": TWO_RANGES}})
     assert answer.advice.startswith("Quote")
     precision, contrast = answer.resolved
-    assert precision.values["factors"] == pytest.approx([2, 1.2])
-    assert contrast.values == {"lower_km": [0, 6], "higher_km": [6, 12]}
+    assert precision == "Q is known to within a factor of 2 over 0–6 km and 6–12 km."
+    assert contrast.startswith("Q is lower over 0–6 km than over 6–12 km")
 
     unsettled = posterior((0, 6, 100, 200, 400), r_hat=1.06)
     assert answer_of(uniform, {"appraisal": {"posterior": unsettled}}).advice.startswith("Do not")
@@ -161,7 +157,9 @@ def test_a_range_that_is_the_priors_is_marked_and_not_compared(uniform):
     found = posterior((0, 6, 400, 500, 600), (6, 12, 700, 900, 5000), unmoved_km=[[8, 40]])
     answer = answer_of(uniform, {"appraisal": {"posterior": found}})
     assert answer.table["Q is from"] == ["the data", "the prior"]
-    assert codes(answer.resolved) == ["answer_precision", "answer_from_prior"]
+    precision, from_prior = answer.resolved
+    assert precision == "Q is known to within a factor of 1.3 over 0–6 km."  # 500 / 400, rounded up
+    assert from_prior.startswith("Over 6–12 km, Q is mostly the prior's")
     assert verdicts(uniform, posterior=found, bounds=bounds(6, 12, 700, 900))["bounds"] is None
 
 

@@ -89,13 +89,13 @@ def test_a_released_run_gets_its_window_check_with_its_first_report(tmp_path, ho
     assert page_of(folder).count(check) == 1
 
 
-def test_the_findings_are_notes_that_hold_the_results_numbers(result):
+def test_the_findings_hold_the_results_numbers(result):
     misfit, weight = findings(result)
-    assert (misfit.code, misfit.values["rms_s"]) == ("run_misfit", result.rms_s)
-    assert (weight.code, weight.values["weight"]) == ("run_weight", result.weight)
+    assert misfit.startswith(f"The rms misfit is {result.rms_s:.3g} s")
+    assert weight.startswith(f"The weight is {result.weight:.3g} (")
     assert headline(result).endswith("S waves through hadley-kanamori, by first arrivals.")
     window_run = qinvert.read_run(STORED / "window-run")
-    assert findings(window_run)[-1].values == {"converged": True, "steps": window_run.iterations}
+    assert findings(window_run)[-1] == f"Gauss-Newton converged in {window_run.iterations} steps."
 
 
 def test_each_row_of_tests_leads_to_details_that_fold_out(result, tmp_path):

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import qinvert
 from qinvert.io.tables.writing import save_csv
-from qinvert.report.sentences.citations import REFERENCES
+from qinvert.report.run_methods import REFERENCES
 from tests.report.folders import STORED, contents, manifest_of, page_of
 from tests.synthetic import kappa_table
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 import qinvert
 from qinvert.io.tables.writing import save_csv
-from qinvert.report import fonts, lean_font
+from qinvert.report import fonts
 from qinvert.report.site_figures import draw_response
 from qinvert.report.style import save_figure
 from tests.report.folders import contents, page_of
@@ -182,14 +182,6 @@ def test_one_warning_names_what_no_font_has(cli, tmp_path):
     assert len(caught) == 1
 
 
-def test_a_pdf_has_truetype_text_with_or_without_the_lean_font(tmp_path, monkeypatch):
-    def fail(**_):
-        raise OSError("No temporary folder can be written")
-
-    copies = vars(lean_font)["_write_lean_copy"]
-    for name in ("lean.pdf", "whole.pdf"):
-        copies.cache_clear()
-        save_figure(lambda ax: ax.set_xlabel("κ (s)"), [tmp_path / name], size=(2, 2))
-        assert b"/CIDFontType2" in (tmp_path / name).read_bytes()
-        monkeypatch.setattr(lean_font.tempfile, "mkdtemp", fail)
-    copies.cache_clear()
+def test_a_pdf_has_truetype_text(tmp_path):
+    save_figure(lambda ax: ax.set_xlabel("κ (s)"), [tmp_path / "label.pdf"], size=(2, 2))
+    assert b"/CIDFontType2" in (tmp_path / "label.pdf").read_bytes()

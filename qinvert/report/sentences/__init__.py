@@ -1,7 +1,8 @@
-"""The words for every note, warning and summary, and for errors that name an option.
+"""The words for each note that is stored, and for errors that name an option.
 
-Each module here covers one topic. A function marked with `sentence` words the note whose code is
-the function's name, and its parameters are that note's values.
+Each module here covers one topic, and each appraisal's are in `report.appraisals`. A function
+marked with `sentence` words the note whose code is the function's name, and its parameters are
+that note's values.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
+from ..._appraisals import APPRAISALS
 from ..._notes import on_command_line
 
 Sentence = TypeVar("Sentence", bound=Callable[..., str])
@@ -34,13 +36,22 @@ def option(python: str, command_line: str) -> str:
 
 
 @cache
-def catalogue() -> Mapping[str, Callable[..., str]]:
-    """The wording of every code."""
+def _load_topics() -> None:
     for module in pkgutil.iter_modules(__path__):
         import_module(f"{__name__}.{module.name}")
+
+
+def catalogue() -> Mapping[str, Callable[..., str]]:
+    """The wording of every code."""
+    _load_topics()
+    for kind in APPRAISALS.values():
+        kind.load_report()
     return _SENTENCES
 
 
 def wording(code: str, values: Mapping[str, Any]) -> str:
     """The text of one note."""
-    return catalogue()[code](**values)
+    _load_topics()
+    # The appraisals' modules bring their drawings with them, which most commands do not need.
+    words = _SENTENCES.get(code) or catalogue()[code]
+    return words(**values)

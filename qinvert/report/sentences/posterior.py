@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from ..._appraisals import DRAWS, INTERFACE_ERROR, VELOCITY_ERROR
 from ..._base import counted, listing
-from ..._wording import in_words, rounded, show_q, show_range, show_seconds
+from ..._options import BAND, WINDOW
+from ..._wording import in_words, rounded, show_depths, show_q, show_range, show_seconds
 from . import option, sentence
 
 REASONS = {
@@ -97,7 +99,7 @@ def posterior_scatter(
 
 @sentence
 def posterior_unmoved(ranges_km: list[list[float]]) -> str:
-    ranges = in_words([show_range(*where) for where in ranges_km])
+    ranges = show_depths(ranges_km)
     return f"Over {ranges}, the data have hardly moved the prior, so read no detail into Q there."
 
 
@@ -128,20 +130,18 @@ def posterior_convergence(r_hat: float, effective_draws: float, draws: int) -> s
 
 @sentence
 def posterior_not_converged(r_hat: float, effective_draws: float, draws: int) -> str:
-    more = option(f"draws={4 * draws}", f"`qinvert posterior RUN --draws {4 * draws}`")
+    more = DRAWS.typed(4 * draws)
+    again = option(more, f"`qinvert posterior RUN {more}`")
     return (
         f"The posterior's chains have not settled: R-hat is up to {r_hat:.2f}, and the effective "
         f"sample size is as low as {effective_draws:.0f}. Before you quote it, run it again with "
-        f"{more}."
+        f"{again}."
     )
 
 
 @sentence
 def posterior_model_error_large(factor: float) -> str:
-    errors = option(
-        "velocity_error_percent and interface_error_percent",
-        "--velocity-error and --interface-error",
-    )
+    errors = f"{VELOCITY_ERROR.typed()} and {INTERFACE_ERROR.typed()}"
     return (
         f"κ departs from plane layers {factor:.1f} times as much as the stated errors explain. The "
         "intervals are widened for that, but look at the residuals, check the velocity model, and "
@@ -178,7 +178,7 @@ def posterior_arrivals(records: int, without_band: int, without_window: int) -> 
         for what, count in (("band", without_band), ("window", without_window))
         if count
     ]
-    options = option("band_hz and window_s", "--band and --window")
+    options = f"{BAND.typed()} and {WINDOW.typed()}"
     return (
         f"The run does not give {in_words(missing)}, so the posterior is also uncertain about "
         f"which arrivals were measured. Add the columns f1_hz, f2_hz and window_s, or invert "

@@ -8,9 +8,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import floats, within
+from ..._appraisals import (
+    TOTAL_Q,
+)
+from ..._base import floats
 from ..._errors import InputError
 from ..._notes import Note
+from ..._options import chosen
 from ...appraisal.seismicity import Seismicity, compare_with_sources
 from ...appraisal.total_q import Scattering, TotalQ, find_total_q, fit_scattering
 from ...inversion.result import Result, survey_of
@@ -104,10 +108,11 @@ def total_q(
     >>> qinvert.total_q(result, c=0.02).table["q_d"][:1]
     array([50.])
     """
+    chosen(TOTAL_Q.options, locals())
     if result.alpha:
         raise InputError(Note("total_q_needs_constant_q", alpha=result.alpha))
     if c is not None:
-        return find_total_q(result, Scattering(c_hz=within("c", c, 0)))
+        return find_total_q(result, Scattering(c_hz=c))
     scattering = fit_scattering(
         result.data,
         velocity_km_s=path_velocity(velocity_km_s, survey_of(result).phase),

@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from typing import get_args
 
-from ..._base import Progress, one_of, positive, within
+from ..._appraisals import (
+    BOOTSTRAP,
+    DEPTH_SCALE,
+    DEPTH_SHIFT,
+    PERCENT,
+    PERTURB,
+    RATIO,
+    RESAMPLINGS,
+    SECTION_GRID,
+    VELOCITY_MODELS,
+)
+from ..._base import Progress, positive
 from ..._errors import InputError
 from ..._notes import Note
-from ...appraisal.bootstrap import USUAL_RESAMPLINGS, Bootstrap, ResampledUnit, find_scatter
+from ..._options import SEED, chosen
+from ...appraisal.bootstrap import Bootstrap, ResampledUnit, find_scatter
 from ...appraisal.finding import Ranges
-from ...appraisal.perturb import USUAL_MODELS, Perturbation, perturb_velocities
+from ...appraisal.perturb import Perturbation, perturb_velocities
 from ...appraisal.ratio import QRatio, find_ratio
 from ...appraisal.velocity_ensemble import PerturbationSettings
 from ...inversion.result import Result, default_ranges, survey_of
 from ...rays.eikonal import require_pykonal
 from ..problems import problem_of
-from .checks import check_ensemble, checked_ranges
-
-LARGEST_PERCENT = 25
-"""Single layers change by several times the mean, so more would bring some to a standstill."""
-LARGEST_DEPTH_ERROR_KM = 100
-"""A larger error is far more likely to be in metres than to be meant."""
 
 
 def bootstrap(
     result: Result,
     *,
-    members: int = USUAL_RESAMPLINGS,
-    seed: int = 0,
+    members: int = RESAMPLINGS.default,
+    seed: int = SEED.default,
     by: ResampledUnit | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -67,26 +72,16 @@ def bootstrap(
     >>> qinvert.bootstrap(result, members=20).table
     Table(rows=60, columns='member, top_km, q_inverse')
     """
-    check_ensemble(members, seed)
-    if by is not None:
-        one_of("by", by, get_args(ResampledUnit))
-    return find_scatter(
-        problem_of(result),
-        result,
-        members=members,
-        seed=seed,
-        by=by,
-        executor=executor,
-        progress=progress,
-    )
+    values = chosen(BOOTSTRAP.options, locals())
+    return find_scatter(problem_of(result), result, **values, executor=executor, progress=progress)
 
 
 def q_ratio(
     s_result: Result,
     p_result: Result,
     *,
-    members: int = USUAL_RESAMPLINGS,
-    seed: int = 0,
+    members: int = RESAMPLINGS.default,
+    seed: int = SEED.default,
     progress: Progress | None = None,
 ) -> QRatio:
     """Find Q_S/Q_P against depth, with its scatter from a bootstrap of each run.
@@ -120,13 +115,13 @@ def q_ratio(
     >>> qinvert.q_ratio(result, p_result, members=20).ratio[:1].round(1)
     array([1.7])
     """
+    chosen(RATIO.options, locals())
     if s_result.settings.phase == p_result.settings.phase:
         raise InputError(
             f"The ratio needs an S run and a P run, but both are {s_result.settings.phase}"
         )
     if s_result.settings.datum != p_result.settings.datum:
         raise InputError(Note("q_ratio_datums_differ"))
-    check_ensemble(members, seed)
     problems = problem_of(s_result), problem_of(p_result)
     return find_ratio(problems, (s_result, p_result), members=members, seed=seed, progress=progress)
 
@@ -134,13 +129,13 @@ def q_ratio(
 def perturb(
     result: Result,
     *,
-    members: int = USUAL_MODELS,
-    seed: int = 0,
-    percent: tuple[float, float] = PerturbationSettings.percent,
-    scale_km: float = PerturbationSettings.scale_km,
-    depth_error_km: float = PerturbationSettings.depth_error_km,
+    members: int = VELOCITY_MODELS.default,
+    seed: int = SEED.default,
+    percent: tuple[float, float] = PERCENT.default,
+    scale_km: float = DEPTH_SCALE.default,
+    depth_error_km: float = DEPTH_SHIFT.default,
     lateral_km: float | None = None,
-    grid_km: float = PerturbationSettings.grid_km,
+    grid_km: float = SECTION_GRID.default,
     depths_km: Ranges | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -195,17 +190,11 @@ def perturb(
     >>> found.features, found.feature_share
     (('shallow low',), array([1.]))
     """
-    check_ensemble(members, seed)
-    settings = PerturbationSettings(
-        seed=seed,
-        percent=percent,
-        scale_km=scale_km,
-        depth_error_km=depth_error_km,
-        lateral_km=lateral_km,
-        grid_km=grid_km,
-    )
-    _check_perturbation(settings, result)
-    ranges_km = default_ranges(result) if depths_km is None else checked_ranges(depths_km)
+    values = chosen(PERTURB.options, locals())
+    members, ranges_km = values.pop("members"), values.pop("depths_km") or default_ranges(result)
+    settings = PerturbationSettings(**values)
+    if lateral_km is not None:
+        _check_sections(settings, result)
     return perturb_velocities(
         problem_of(result),
         result,
@@ -217,14 +206,7 @@ def perturb(
     )
 
 
-def _check_perturbation(settings: PerturbationSettings, result: Result) -> None:
-    least_percent = within("The least change", settings.percent[0], 0)
-    within("The largest change in percent", settings.percent[1], least_percent, LARGEST_PERCENT)
-    within("The source depth error", settings.depth_error_km, 0, LARGEST_DEPTH_ERROR_KM)
-    positive("The depth scale", settings.scale_km)
-    if settings.lateral_km is None:
-        return
-    positive("The correlation length", settings.lateral_km)
+def _check_sections(settings: PerturbationSettings, result: Result) -> None:
     kind = survey_of(result).kind
     if not kind.matches_eikonal:
         raise InputError(Note("sections_need_first_arrivals", description=kind.description))

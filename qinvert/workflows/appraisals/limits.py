@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from ..._base import Progress, positive, within
-from ...appraisal.bounds import USUAL_CONFIDENCE, Bounds, find_bounds, ranges_to_bound
+from ..._appraisals import (
+    BOUNDS,
+    CONFIDENCE,
+    RESOLUTION,
+)
+from ..._base import Progress
+from ..._options import SEED, chosen
+from ...appraisal.bounds import Bounds, find_bounds, ranges_to_bound
 from ...appraisal.finding import Ranges
 from ...appraisal.resolution import Resolution, find_resolution
 from ...inversion.result import Result
 from ..problems import problem_of
-from .checks import check_seed, checked_ranges
-
-CONFIDENCES = (0.5, 0.9999)
-"""Bounds below these would be wrong more often than right. Above, normal errors do not hold."""
 
 
 def bounds(
     result: Result,
     depths_km: Ranges | None = None,
     *,
-    confidence: float = USUAL_CONFIDENCE,
+    confidence: float = CONFIDENCE.default,
     estimate_sigma: bool = False,
 ) -> Bounds:
     """Bound the mean 1/Q and the vertical t* of depth ranges, for all ranges at once.
@@ -67,18 +69,16 @@ def bounds(
     >>> found.q_low.round(), found.q_high.round()
     (array([163.]), array([240.]))
     """
-    within("The confidence", confidence, *CONFIDENCES)
-    ranges_km = ranges_to_bound(result) if depths_km is None else checked_ranges(depths_km)
-    return find_bounds(
-        problem_of(result), result, ranges_km, confidence=confidence, estimate_sigma=estimate_sigma
-    )
+    values = chosen(BOUNDS.options, locals())
+    ranges_km = values.pop("depths_km") or ranges_to_bound(result)
+    return find_bounds(problem_of(result), result, ranges_km, **values)
 
 
 def resolution(
     result: Result,
     *,
     checker_km: float | None = None,
-    seed: int = 0,
+    seed: int = SEED.default,
     progress: Progress | None = None,
 ) -> Resolution:
     """Find the depths that each cell averages, and test the recovery of known patterns.
@@ -116,9 +116,5 @@ def resolution(
     >>> qinvert.resolution(result, checker_km=8).spike_top_km
     array([0., 4.])
     """
-    check_seed(seed)
-    if checker_km is not None:
-        positive("The checker size", checker_km)
-    return find_resolution(
-        problem_of(result), result, checker_km=checker_km, seed=seed, progress=progress
-    )
+    values = chosen(RESOLUTION.options, locals())
+    return find_resolution(problem_of(result), result, **values, progress=progress)

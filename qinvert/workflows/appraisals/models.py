@@ -7,20 +7,22 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._base import Floats, Progress, floats, within
+from ..._appraisals import (
+    FORCE,
+    LAYERS,
+    MOST_LAYERS,
+)
+from ..._base import Floats, Progress, floats
 from ..._errors import InputError
 from ..._notes import Note
+from ..._options import chosen
 from ...appraisal.force import Force, force_range
-from ...appraisal.layers import USUAL_MOST_LAYERS, Layers, find_layers
+from ...appraisal.layers import Layers, find_layers
 from ...appraisal.score import Score, score_model
 from ...inversion.result import Result, default_ranges, survey_of
 from ...io.inputs import QModelLike
 from ...io.models.q_models import read_q_model_with_notes
 from ..problems import problem_of
-from .checks import checked_ranges
-
-MOST_LAYERS = 5
-"""The search tries every combination of boundaries, and a sixth layer would take minutes."""
 
 
 def force(
@@ -73,11 +75,9 @@ def force(
     >>> qinvert.force(result, (0, 4), [20, 70, np.inf]).table["rejected"]
     array([ True, False, False])
     """
-    ranges_km = default_ranges(result) if depths_km is None else checked_ranges([depths_km])
+    range_km = chosen(FORCE.options, locals())["depths_km"] or default_ranges(result)[0]
     forced_q = None if q_values is None else _checked_q(q_values)
-    return force_range(
-        problem_of(result), result, ranges_km[0], forced_q=forced_q, progress=progress
-    )
+    return force_range(problem_of(result), result, range_km, forced_q=forced_q, progress=progress)
 
 
 def _checked_q(q_values: ArrayLike) -> Floats:
@@ -131,7 +131,7 @@ def score(result: Result, q_model: QModelLike) -> Score:
 
 
 def layers(
-    result: Result, *, most: int = USUAL_MOST_LAYERS, progress: Progress | None = None
+    result: Result, *, most: int = MOST_LAYERS.default, progress: Progress | None = None
 ) -> Layers:
     """Find the best models of a few uniform layers, and how many layers the data support.
 
@@ -165,5 +165,5 @@ def layers(
     >>> qinvert.layers(result, most=3)
     Layers(layer_count=2, top_km=(0, 4), q=(67.7, 2340))
     """
-    within("The number of layers", most, 1, MOST_LAYERS)
-    return find_layers(problem_of(result), result, most=most, progress=progress)
+    values = chosen(LAYERS.options, locals())
+    return find_layers(problem_of(result), result, **values, progress=progress)

@@ -1,4 +1,4 @@
-"""The figures of Q(z) beside source depths, beside the other phase, and against frequency."""
+"""The ratio of the two phases' Q in the report."""
 
 from __future__ import annotations
 
@@ -8,13 +8,29 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._base import reciprocal
+from ..._options import DATUM
+from ..._wording import in_words, show_ranges
 from ...appraisal.finding import Appraisal
-from ...inversion.result import Result, mesh_of
+from ...inversion.result import Result
 from ..legends import legend_above
 from ..q_figures import q_axis
-from ..style import BLUE, DEPTH, GREY, ORANGE, plain_log, stairs
-from ..trend_figures import draw_total_q
-from .common import draw_run
+from ..run_answer import Answer, Values
+from ..run_checks import (
+    GIVES_NO_Q,
+    Agreement,
+)
+from ..sentences import sentence
+from ..style import (
+    BLUE,
+    DEPTH,
+    GREY,
+    ORANGE,
+    plain_log,
+    stairs,
+)
+from .common import (
+    two_digits,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,21 +39,42 @@ RATIOS_SHOWN = (0.1, 10)
 """A ratio beyond these comes from a Q that is nearly infinite."""
 
 
-def draw_sources(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
-    """Q(z) on the left, and the count of sources in each cell on the right."""
-    left, right = axes
-    draw_run(left, result, q_axis(left, result))
-    edges_km = mesh_of(result).edges_km
-    right.stairs(
-        found.table["count"], edges_km, orientation="horizontal", fill=True, color=BLUE, alpha=0.6
+@sentence
+def q_ratio_summary(
+    top_km: list[float],
+    bottom_km: list[float],
+    ratio: list[float],
+    ratio_p05: list[float],
+    ratio_p95: list[float],
+) -> str:
+    places = show_ranges(top_km, bottom_km)
+    ratios = "; ".join(
+        f"{_show_ratio(own)} ({_show_ratio(low)} to {_show_ratio(high)}) over {where}"
+        for own, low, high, where in zip(ratio, ratio_p05, ratio_p95, places, strict=True)
     )
-    right.set(
-        xlabel="Number of sources in the cell", ylabel=DEPTH, ylim=(edges_km[-1], edges_km[0])
-    )
-    right.locator_params(axis="x", integer=True)
+    return f"Q_S/Q_P is {ratios}. The brackets hold 90% of the bootstrap scatter."
 
 
-def draw_ratio(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
+def _show_ratio(ratio: float) -> str:
+    return f"{ratio:.2g}".replace("inf", "∞")
+
+
+@sentence
+def q_ratio_datums_differ() -> str:
+    return (
+        "The two runs measure depth from different datums. Invert both with the same "
+        f"{DATUM.typed()}"
+    )
+
+
+def check(values: Values, result: Result, answer: Answer) -> tuple[str, Agreement]:
+    if not values["ratio"]:
+        return "No range has both.", GIVES_NO_Q
+    ratios = in_words([two_digits(ratio) for ratio in values["ratio"]])
+    return f"Their ratio is {ratios}, from the top down.", GIVES_NO_Q
+
+
+def draw(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
     """Both Qs on the left, and their ratio with its scatter on the right."""
     left, right = axes
     table = found.table
@@ -66,8 +103,3 @@ def draw_ratio(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
     )
     plain_log(right.xaxis)
     legend_above(right)
-
-
-def draw_total(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
-    """The fit of A0 on the left, and total Q against frequency on the right."""
-    draw_total_q(axes, found)

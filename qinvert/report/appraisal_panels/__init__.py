@@ -1,1 +1,0 @@
-"""The drawings of the appraisals. Each reads only the tables and settings of its appraisal."""
