@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base import Floats, reciprocal
 from .._errors import InputError
-from .._notes import Note, with_code
+from .._notes import Note
 from ..earth.attenuation import overlap_km
 from ..inversion.fine_mesh import SAME_DEPTH_KM
 from ..inversion.fingerprint import fingerprint
@@ -21,7 +21,7 @@ from ..rays.first import trace
 from .confidence_region import ConfidenceRegion, SigmaSource, confidence_region
 from .extremes import Extremes
 from .finding import Appraisal, Ranges, summary_values
-from .premises import premises
+from .premises import cluster_warnings, premises
 from .refinement import SETTLED_SHARE, CellFit, intervals_agree, least_chi2, refine
 
 RANGE_DECIMALS = 3
@@ -68,7 +68,7 @@ class Bounds(Appraisal):
     holds_profile : bool
         Whether the Q of a shallow profile was taken as exact.
     keeps_wrong_weights : bool
-        Whether the run weights its rows by errors that the scatter rules out.
+        Always false, since the test finds its own weights for the rows.
     raised_error_count : int
         The number of rows whose error is so far below the rest that the test raised it.
     clustered_by : tuple of str
@@ -145,7 +145,7 @@ def find_bounds(
     find = partial(_search, region=region, ranges_km=ranges_km, limit=region.limit(confidence))
     refined = refine(region, np.ravel(ranges_km), find, _agree)
     if refined.answer.ends is None:
-        raise InputError(_why_nothing_fits(problem, result, confidence))
+        raise InputError(_why_nothing_fits(region, result, confidence))
     mean, t_star_s = refined.answer.ends[:, 0], refined.answer.ends[:, 1]
     top_km, bottom_km = np.transpose(ranges_km)
     table = {
@@ -229,13 +229,13 @@ def _vertical_times_s(problem: Problem, mesh: Mesh, upper_km: float, lower_km: f
     return vertical.layer_times(mesh.top_km)[0]
 
 
-def _why_nothing_fits(problem: Problem, result: Result, confidence: float) -> str:
+def _why_nothing_fits(region: ConfidenceRegion, result: Result, confidence: float) -> str:
     text = (
         f"No Q(z) with 1/Q ≥ 0 fits the data at {100 * confidence:g}% confidence, so there are no "
         "bounds. The velocity model, the kind of ray or site terms may be at fault."
     )
-    if not problem.operator.is_linear:
+    if not region.problem.operator.is_linear:
         text += " For this test, the predicted κ is linearised at a smooth fit."
-    if with_code(result.warnings, "rows_cluster"):
+    if cluster_warnings(result, region):
         text += " The residuals cluster, so use the posterior, which allows for that."
     return text

@@ -17,7 +17,6 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from .._base import Floats, rms
-from .._notes import with_code
 from ..earth.attenuation import QModel
 from ..inversion.fine_mesh import coarsened, on_fine_mesh
 from ..inversion.fit import fit, with_huber_threshold
@@ -72,8 +71,8 @@ class ConfidenceRegion:
     ``projection`` (patterns by rows) gives those numbers from the rows' κ, and takes no
     notice of station terms. ``problem`` is on the coarsest of the region's own cells, and
     ``reference`` is the model at which it is linearised. ``scatter_over_errors`` is given if the
-    scatter rules out the table's errors, and ``keeps_wrong_weights`` if rows are still weighted
-    by those. ``shows_noise`` is false if the records are few and Q(z) could fit them all.
+    scatter rules out the table's errors. ``shows_noise`` is false if the records are few and the
+    run's cells could fit them all.
     """
 
     problem: Problem
@@ -81,7 +80,6 @@ class ConfidenceRegion:
     projection: Floats
     noise: NoiseLevel
     scatter_over_errors: float | None
-    keeps_wrong_weights: bool
     raised_error_count: int
     shows_noise: bool
 
@@ -100,18 +98,15 @@ class ConfidenceRegion:
 
 
 def confidence_region(run: Problem, result: Result, *, estimate_sigma: bool) -> ConfidenceRegion:
-    """The region of a run's rows and rays. It owes nothing to the run's cells or its penalty."""
+    """The region of a run's rows and rays. It owes nothing to its cells, penalty or weights."""
     problem, q_inverse = _reference_fit(_on_own_cells(run))
     given_s = problem.survey.data.columns.get("kappa_error_s")
-    added_s, raised_count, keeps_wrong_weights = 0.0, 0, False
+    added_s, raised_count = 0.0, 0
     if given_s is not None:
         errors_s = cautious_errors(given_s)
         raised_count = int(np.sum(errors_s > given_s))
         added_s = missing_scatter(problem, q_inverse, errors_s)
-        if not _checked_its_errors(result):
-            keeps_wrong_weights = bool((added_s or raised_count) and np.ptp(given_s) > 0)
-            errors_s, raised_count = given_s, 0
-        elif added_s or raised_count:
+        if added_s or raised_count:
             problem, q_inverse = _reference_fit(weighted_by(problem, np.hypot(errors_s, added_s)))
 
     rows = record_rows(problem, q_inverse, rows_for_tests(problem, q_inverse))
@@ -131,10 +126,16 @@ def confidence_region(run: Problem, result: Result, *, estimate_sigma: bool) -> 
         projection=patterns.projection(noise.sigma_s, most=usable),
         noise=noise,
         scatter_over_errors=scatter_over_errors,
-        keeps_wrong_weights=keeps_wrong_weights,
         raised_error_count=raised_count,
-        shows_noise=patterns.rank < patterns.count or patterns.count >= FEW_RECORDS,
+        shows_noise=patterns.count >= FEW_RECORDS
+        or patterns.count > min(patterns.rank, _rank_of_own_cells(run, result)),
     )
+
+
+def _rank_of_own_cells(run: Problem, result: Result) -> int:
+    """How many records the run's cells could fit exactly. Thick cells leave some to show σ."""
+    singular = np.linalg.svd(run.linearised_free(result.q_model.q_inverse).matrix, compute_uv=False)
+    return int(np.sum(singular > RANK_TOLERANCE * singular[0]))
 
 
 def _on_own_cells(run: Problem) -> Problem:
@@ -145,12 +146,6 @@ def _on_own_cells(run: Problem) -> Problem:
     if "kappa_error_s" in survey.data:
         survey = replace(survey, data=without_estimated_errors(survey.data))
     return on_fine_mesh(survey, run.mesh)
-
-
-def _checked_its_errors(result: Result) -> bool:
-    """A run from version 1.0 did not, and keeps the weights that it was made with."""
-    codes = ("variance_added", "rows_weighted_by_errors")
-    return any(with_code(result.assumptions, code) for code in codes)
 
 
 def _reference_fit(problem: Problem) -> tuple[Problem, Floats]:

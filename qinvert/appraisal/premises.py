@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._notes import with_code
+from .._notes import Note, with_code
+from ..inversion.network_checks import check_clustering
 from ..inversion.result import Result
 from .confidence_region import ConfidenceRegion
 from .refinement import Refined
@@ -12,7 +13,6 @@ from .refinement import Refined
 
 def premises(result: Result, region: ConfidenceRegion, refined: Refined[Any]) -> dict[str, Any]:
     """The fields that `Bounds`, `Force` and `Score` share."""
-    clusters = with_code(result.warnings, "rows_cluster")
     return {
         "is_linearised": not region.problem.operator.is_linear,
         "limits_outliers": region.problem.huber_s is not None,
@@ -20,7 +20,15 @@ def premises(result: Result, region: ConfidenceRegion, refined: Refined[Any]) ->
         "has_settled": refined.has_settled,
         "frees_station_mean": region.problem.site is not None,
         "holds_profile": result.held_cells > 0,
-        "keeps_wrong_weights": region.keeps_wrong_weights,
+        "keeps_wrong_weights": False,
         "raised_error_count": region.raised_error_count,
-        "clustered_by": tuple(note.values["by"] for note in clusters),
+        "clustered_by": tuple(note.values["by"] for note in cluster_warnings(result, region)),
     }
+
+
+def cluster_warnings(result: Result, region: ConfidenceRegion) -> list[Note]:
+    """The run's warnings that the records of a station or of an event share a residual."""
+    if any(isinstance(note, Note) for note in (*result.assumptions, *result.warnings)):
+        return with_code(result.warnings, "rows_cluster")
+    # Version 1.0 stored its notes without codes, and did not make this check.
+    return check_clustering(region.problem, result)

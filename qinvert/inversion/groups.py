@@ -14,6 +14,8 @@ from .._notes import Note
 from .observations import Observations, factorize
 
 MOST_COMPONENTS = 3
+BEYOND_CHANCE = 2
+"""Rounding gives half as many pairs of equal κ as of κ one step apart. Copies give far more."""
 GEOMETRY = ("distance_km", "source_depth_km", "receiver_depth_km")
 
 
@@ -36,20 +38,65 @@ def records(data: Observations) -> Ints:
     """Each row's record. The components of one recording share one, and count as one datum.
 
     They are the rows with the same geometry, station and event. Where either name is lacking, a
-    group too large to be one record's components is taken to be separate records.
+    group too large to be one record's components is taken to be separate records. A copy of a
+    row is always of that row's record.
     """
     if "distance_km" not in data or len(np.unique(data.distance_km)) == len(data):
         return np.arange(len(data))
     keys = [data[column] for column in GEOMETRY if column in data]
     keys += [factorize(data[column])[1] for column in ("station", "event") if column in data]
     order = np.lexsort(keys)
-    starts_record = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
-    group = np.cumsum(starts_record) - 1
-    lacks_name = (unnamed(data, "station") | unnamed(data, "event"))[order]
-    starts_record |= lacks_name & (np.bincount(group)[group] > MOST_COMPONENTS)
-    index = np.empty(len(data), dtype=np.intp)
-    index[order] = np.cumsum(starts_record) - 1
-    return index
+    starts_group = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
+    group = np.empty(len(data), dtype=np.intp)
+    group[order] = np.cumsum(starts_group) - 1
+    lacks_name = unnamed(data, "station") | unnamed(data, "event")
+    if not lacks_name.any():
+        return group
+    original = _originals(data, group)
+    size = np.bincount(group, original == np.arange(len(data)))[group]
+    is_separate = lacks_name & (size > MOST_COMPONENTS)
+    return np.unique(group * len(data) + is_separate * original, return_inverse=True)[1]
+
+
+def warnings_of_copies(data: Observations, record: Ints) -> list[Note]:
+    """A warning if rows repeat earlier ones, as when a table has been joined to itself."""
+    if record.max() + 1 == len(data):
+        return []
+    original = _originals(data, record)
+    copies = np.flatnonzero(original != np.arange(len(data)))
+    if not len(copies):
+        return []
+    numbers = np.arange(1, len(data) + 1) if data.lines is None else data.lines
+    return [
+        Note(
+            "rows_repeated",
+            rows=len(copies),
+            total=len(data),
+            first_copy=int(numbers[copies[0]]),
+            its_original=int(numbers[original[copies[0]]]),
+            are_lines=data.lines is not None,
+        )
+    ]
+
+
+def _originals(data: Observations, group: Ints) -> Ints:
+    """For each row, the first row of its group with the same κ and component.
+
+    It is the row itself where equal values are no more common than their rounding explains.
+    """
+    if "kappa_s" not in data:
+        return np.arange(len(data))
+    if "component" in data:
+        components, component = factorize(data["component"])
+        group = group * len(components) + component
+    values, rank = np.unique(data.kappa_s, return_inverse=True)
+    keys, first, index, counts = np.unique(
+        group * (len(values) + 1) + rank, return_index=True, return_inverse=True, return_counts=True
+    )
+    equal_pairs = counts @ (counts - 1) / 2
+    pairs_one_step_apart = (counts[1:] * counts[:-1]) @ (np.diff(keys) == 1)
+    are_copies = equal_pairs > BEYOND_CHANCE * pairs_one_step_apart
+    return first[index] if are_copies else np.arange(len(data))
 
 
 def events(data: Observations) -> tuple[list[str], Ints]:

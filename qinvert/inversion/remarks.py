@@ -7,7 +7,7 @@ import numpy as np
 from .._notes import Note
 from ..operators.corrections import CORRECTED_KM
 from .fit import Fit
-from .groups import notes_on_blank_names
+from .groups import notes_on_blank_names, warnings_of_copies
 from .problem import Problem
 from .significance import SIGNIFICANCE_LEVEL, positivity_p_value
 
@@ -59,7 +59,7 @@ def assumptions(fitted: Fit) -> list[Note]:
 def warnings(fitted: Fit, constant_q_inverse: float, structure_p_value: float) -> list[Note]:
     """Reasons not to take the fitted Q(z) at face value."""
     problem, settings = fitted.problem, fitted.problem.survey.settings
-    found = []
+    found = warnings_of_copies(problem.survey.data, problem.record)
     if not fitted.solution.converged:
         found.append(Note("not_converged"))
     if settings.weight == "lcurve" and fitted.choice.tradeoff.rules["lcurve"] is None:

@@ -37,7 +37,8 @@ class Prediction(Displayed):
         acceleration has fallen by 3 dB. The other columns are in log10. ``sigma`` is the standard
         deviation of one record, and ``sigma_between_event`` and ``sigma_within_event`` are its
         parts. ``mean_error`` is the error of the fitted level, and ``prediction_error`` joins it
-        with ``sigma``.
+        with ``sigma``. ``sigma_of_event_means`` is the paper's scatter. A fit that version 1.0
+        stored has no other, so its ``sigma`` is that too, with a warning.
     assumptions : tuple of Note
         What the scaling assumed.
     warnings : tuple of Note
@@ -107,6 +108,7 @@ def predict(
         sigma_within_event=sigmas["sigma_within_event"],
         mean_error=level_error,
         prediction_error=np.hypot(sigmas["sigma"], level_error),
+        sigma_of_event_means=scaling.coefficients["sigma"][of_frequency],
     )
     warnings = _extrapolation_warnings(scaling, mw, distance_km)
     if np.isnan(table["fsa_cm_s"]).any():

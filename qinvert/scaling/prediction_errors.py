@@ -21,7 +21,8 @@ def record_sigmas(scaling: Scaling, station: str | None) -> dict[str, Floats]:
             np.sqrt(np.maximum(sigma**2 - between_stations**2, 0)) for sigma in (total, within)
         )
     return {
-        "sigma": total,
+        # Version 1.0 stored only the scatter of the means of events, and gave that as sigma.
+        "sigma": total if "sigma_total" in table else table["sigma"],
         "sigma_between_event": table.get("sigma_between_event", blank),
         "sigma_within_event": within,
     }

@@ -12,7 +12,14 @@ from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
 from ..inversion.alpha import with_one_alpha
-from ..inversion.groups import events, notes_on_blank_names, records, sites, unnamed
+from ..inversion.groups import (
+    events,
+    notes_on_blank_names,
+    records,
+    sites,
+    unnamed,
+    warnings_of_copies,
+)
 from ..inversion.observations import Observations, factorize, one_phase, row_scale
 from ..io.inputs import ObservationsLike
 from ..spectra.segments import Points
@@ -98,11 +105,12 @@ def trend(
         common=common,
         least_squares=least_squares,
     )
-    found = fit_trend(_named_points(rows, group), records(rows), names, settings, by=column)
+    record = records(rows)
+    found = fit_trend(_named_points(rows, group), record, names, settings, by=column)
     return replace(
         found,
         assumptions=(*rows.notes, *notes, *found.assumptions),
-        warnings=(*rows.warnings, *found.warnings),
+        warnings=(*rows.warnings, *warnings_of_copies(rows, record), *found.warnings),
     )
 
 

@@ -104,13 +104,36 @@ def test_summaries_point_to_the_posterior_only_if_residuals_cluster():
         assert "posterior" in found.summary
 
 
-def test_a_run_of_the_first_release_keeps_its_weights():
-    stored = qinvert.read_run(Path(__file__).parents[1] / "format-1/appraised-run")
-    errors_s = stored.data["kappa_error_s"] / 10
-    data = replace(stored.data, columns=stored.data.columns | {"kappa_error_s": errors_s})
-    found = qinvert.bounds(replace(stored, data=data), [(0, 6)])
-    assert found.keeps_wrong_weights
-    assert "Run the inversion again" in found.summary
+def test_few_records_are_bounded_if_the_cells_of_the_run_are_fewer():
+    table = {
+        "distance_km": [0, 9, 16, 30, 45, 60],
+        "source_depth_km": [3, 9, 5, 12, 7, 10],
+        "kappa_s": [0.012, 0.015, 0.02, 0.024, 0.031, 0.033],
+    }
+    thick, thin = (invert(table, "hadley-kanamori", layer_thickness_km=km) for km in (3, 1))
+    # The first release gave Q over 94.8, with Q taken as uniform in each of the thick cells.
+    assert 0 < qinvert.bounds(thick, [(0, 6)]).q_low[0] <= 94.8
+    with pytest.raises(qinvert.InputError, match="too few"):
+        qinvert.bounds(thin, [(0, 6)])
+
+
+def test_a_run_of_the_first_release_is_tested_like_a_new_run_of_its_rows():
+    examples = Path(__file__).parents[2] / "examples/network"
+    rows = qinvert.read_observations(examples / "kappa.csv").take(slice(300))
+    new = invert(rows, examples / "model.csv", layer_thickness_km=4)
+    # That release kept errors that were too small, checked no clusters and gave notes no codes.
+    columns = {name: new.data[name] for name in new.data.columns if name != "estimated_error_s"}
+    assert len(columns) < len(new.data.columns)
+    old = replace(
+        new,
+        data=replace(new.data, columns=columns),
+        assumptions=("Rows are weighted by 1/kappa_error_s.",),
+        warnings=(),
+    )
+    found, expected = (qinvert.bounds(run, [(0, 5)]) for run in (old, new))
+    assert found.q_low == pytest.approx(expected.q_low)
+    assert found.q_high == pytest.approx(expected.q_high)
+    assert found.clustered_by == expected.clustered_by != ()
 
 
 @pytest.mark.parametrize("seed", range(4))

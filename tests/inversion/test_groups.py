@@ -69,7 +69,8 @@ def test_blank_names_are_apart_but_the_components_of_a_record_are_not(column, gr
 
 @pytest.mark.parametrize(("event", "count"), [("", 5), ("one", 1)])
 def test_many_rows_without_an_event_are_not_one_record(event, count):
-    table = {"station": "A", "event": [event] * 5, "distance_km": [9] * 5, "kappa_s": 0.02}
+    table = {"station": "A", "event": [event] * 5, "distance_km": [9] * 5}
+    table["kappa_s"] = [0.02, 0.023, 0.019, 0.026, 0.021]
     assert len(set(records(qinvert.read_observations(table)))) == count
 
 

@@ -96,9 +96,13 @@ def test_an_undetermined_slope_spoils_only_its_own_errors(tmp_path):
     assert np.isfinite(errors).tolist() == [True, False]
 
 
-def test_a_released_folder_gives_no_sigma():
-    found = predict_scaling(ROOT / "tests/format-1/scaling", 6)
-    assert np.isnan([found.table["sigma"], found.table["mean_error"]]).all()
+@pytest.mark.parametrize("station", [None, "AAA"])
+def test_a_released_folder_gives_its_stored_sigma_and_says_what_that_is(station):
+    folder = ROOT / "tests/format-1/scaling"
+    stored = np.genfromtxt(folder / "coefficients.csv", delimiter=",", names=True)["sigma"]
+    found = predict_scaling(folder, 6, station=station)
+    assert_allclose([found.table["sigma"], found.table["sigma_of_event_means"]], [stored, stored])
+    assert np.isnan([found.table["mean_error"], found.table["prediction_error"]]).all()
     assert np.isfinite(found.table["fsa_cm_s"]).all()
     assert "scaling_record_scatter_not_stored" in codes(found.warnings)
 

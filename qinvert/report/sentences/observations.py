@@ -40,6 +40,19 @@ def blank_names(column: str, rows: int) -> str:
 
 
 @sentence
+def rows_repeated(
+    rows: int, total: int, first_copy: int, its_original: int, are_lines: bool
+) -> str:
+    place = "line" if are_lines else "row"
+    verb, more = ("repeats", "") if rows == 1 else ("repeat", ", and so on")
+    return (
+        f"{rows} of the {total} rows {verb} an earlier row: {place} {first_copy} repeats {place} "
+        f"{its_original}{more}. The tests count each record once, but a repeated row weighs more "
+        "in the fit. Remove the repeats."
+    )
+
+
+@sentence
 def value_assumed(column: str, value: float, rows: int, total: int) -> str:
     what, unit = COLUMN_WORDS[column]
     which = "all rows" if rows == total else f"{counted(rows, 'row')} without one"

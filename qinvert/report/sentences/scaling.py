@@ -139,8 +139,9 @@ def scaling_brune_branch(below_hz: float, stress_drop_mpa: float) -> str:
 @sentence
 def scaling_record_scatter_not_stored() -> str:
     return (
-        "This fit has only the scatter of the means of events, which can be far below that of one "
-        "record. So sigma and the errors are left blank. Fit the table again to get them."
+        "This fit has only the scatter of the means of events, so sigma is the same as "
+        "sigma_of_event_means. One record can scatter far more. Fit the table again to get that "
+        "scatter, and the errors, which are left blank."
     )
 
 
