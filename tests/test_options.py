@@ -10,13 +10,22 @@ from numpydoc.docscrape import NumpyDocString
 
 import qinvert
 from qinvert._appraisals import APPRAISALS, RESAMPLED_BY
-from qinvert._options import DATUM, INVERSION_OPTIONS, MISFIT, PENALTY, WEIGHT
+from qinvert._options import (
+    DATUM,
+    GEOMETRY_OPTIONS,
+    INVERSION_OPTIONS,
+    MISFIT,
+    PENALTY,
+    RAY_OPTIONS,
+    WEIGHT,
+)
 from qinvert.appraisal.bootstrap import ResampledUnit
 from qinvert.inversion.settings import Datum, MisfitName, PenaltyName, WeightRule
 from qinvert.workflows.invert import InversionOptions
 
 OPTIONS = {kind.load_function(): kind.options for kind in APPRAISALS.values()}
 OPTIONS[qinvert.invert] = INVERSION_OPTIONS
+OPTIONS[qinvert.forward] = (*GEOMETRY_OPTIONS, *RAY_OPTIONS)
 
 
 @pytest.mark.parametrize("function", OPTIONS, ids=lambda function: function.__name__)

@@ -19,7 +19,7 @@ from ..inversion.observations import Observations
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges
 from ..inversion.solver import Solution, solve
-from .ensemble import TASKS_PER_ENSEMBLE, member_table
+from .common import TASKS_PER_ENSEMBLE, member_table
 from .finding import Appraisal, summary_values
 
 ResampledUnit = Literal["event", "station", "row"]

@@ -21,8 +21,15 @@ from ..rays.first import trace
 from .confidence_region import ConfidenceRegion, SigmaSource, confidence_region
 from .extremes import Extremes
 from .finding import Appraisal, Ranges, summary_values
-from .premises import cluster_warnings, premises
-from .refinement import SETTLED_SHARE, CellFit, intervals_agree, least_chi2, refine
+from .refinement import (
+    SETTLED_SHARE,
+    CellFit,
+    cluster_warnings,
+    intervals_agree,
+    least_chi2,
+    premises,
+    refine,
+)
 
 RANGE_DECIMALS = 3
 """Default ranges are cut to the rays in whole metres."""

@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtri
 
-from .._base import Columns, Floats, Progress, joined_tables, reciprocal, rms
+from .._base import Bools, Columns, Floats, Progress, joined_tables, reciprocal, rms
 from .._errors import InputError
 from .._notes import Note
+from ..inversion.fine_mesh import SAME_DEPTH_KM
 from ..inversion.fingerprint import fingerprint
-from ..inversion.mesh import ROUNDING_KM
+from ..inversion.mesh import ROUNDING_KM, Mesh
 from ..inversion.problem import Problem
+from ..inversion.reduced import non_negative
 from ..inversion.result import Result, default_ranges
 from ..inversion.significance import SIGNIFICANCE_LEVEL
 from ..inversion.solver import solve
-from .confidence_region import confidence_region
-from .curves import kappa_curve
+from .common import kappa_curve
+from .confidence_region import ConfidenceRegion, NoiseLevel, confidence_region
+from .extremes import LARGEST_Q_INVERSE
 from .finding import Appraisal, summary_values
-from .misfit_profile import cells_within, needs_two_values, refined_profile
-from .premises import premises
-from .refinement import least_chi2
+from .refinement import CellFit, Refined, intervals_agree, least_chi2, premises, refine
+
+Range = tuple[float, float]
 
 USUAL_FACTORS = (1 / 4, 1 / 2, 1 / 1.4, 1, 1.4, 2, 4, 8, np.inf)
 """The default values, as multiples of the range's own Q. They are closest together near it."""
 MOST_TIMES_CONSTANT_Q = 4
 LARGEST_CENTRAL_Q = 1e4
 """A range's own Q may be infinite, so these limit the value that the factors multiply."""
+SIMULATIONS = 160
+SIMULATED_QUANTILE = 0.975
+"""Above 95%, to allow for the few simulations and for their coarse cells."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -112,7 +121,7 @@ class Force(Appraisal):
 def force_range(
     problem: Problem,
     result: Result,
-    range_km: tuple[float, float],
+    range_km: Range,
     *,
     forced_q: Floats | None = None,
     progress: Progress | None = None,
@@ -123,7 +132,7 @@ def force_range(
     problem = _cut_at(problem, range_km, region.deepest_km)
     mesh = problem.mesh
     start = result.q_model.q_inverse_at(mesh.top_km)
-    forced_cells = cells_within(mesh, range_km) & mesh.free
+    forced_cells = _cells_within(mesh, range_km) & mesh.free
     if not problem.operator.ray_time(start)[forced_cells].any():
         raise InputError(f"No ray samples a free cell from {top_km:g} to {bottom_km:g} km")
     below_km = _range_below(result, bottom_km)
@@ -143,7 +152,7 @@ def force_range(
         if progress:
             progress(done, len(forced_q))
 
-    refined = refined_profile(region, range_km, further_cuts_km=below_km or ())
+    refined = _refined_profile(region, range_km, further_cuts_km=below_km or ())
     profile, free_chi2 = refined.answer, least_chi2(refined.fit.matrix, refined.fit.data)
     delta_chi2 = np.array([profile.delta_chi2(value) for value in reciprocal(forced_q)])
     table: Columns = {
@@ -158,7 +167,7 @@ def force_range(
         q_below = float(reciprocal(q_inverse_below))
         is_outside = not q_inverse_low <= q_inverse_below <= q_inverse_high
         # The Q below is itself uncertain, so lying outside the interval is not enough.
-        contrast_is_resolved = is_outside and needs_two_values(
+        contrast_is_resolved = is_outside and _needs_two_values(
             refined.fit, range_km, below_km, limit=profile.limit
         )
     found = Force(
@@ -182,7 +191,7 @@ def force_range(
     return replace(found, summary=Note("force_summary", **summary_values(found)))
 
 
-def _cut_at(problem: Problem, range_km: tuple[float, float], deepest_km: float) -> Problem:
+def _cut_at(problem: Problem, range_km: Range, deepest_km: float) -> Problem:
     """The problem with a cell top at each end of the range that lies within a cell."""
     edges_km = problem.mesh.edges_km
     end_km = max(edges_km[-1], deepest_km + 2 * ROUNDING_KM)  # rays may go below a maximum depth
@@ -196,7 +205,7 @@ def _cut_at(problem: Problem, range_km: tuple[float, float], deepest_km: float) 
     return problem.on(problem.mesh.cut_at(cuts_km))
 
 
-def _range_below(result: Result, depth_km: float) -> tuple[float, float] | None:
+def _range_below(result: Result, depth_km: float) -> Range | None:
     """From a depth to the next bottom of the run's default ranges, if there is one."""
     for _, bottom_km in default_ranges(result):
         if bottom_km > depth_km:
@@ -204,9 +213,7 @@ def _range_below(result: Result, depth_km: float) -> tuple[float, float] | None:
     return None
 
 
-def _usual_values(
-    result: Result, range_km: tuple[float, float], q_inverse_below: float | None
-) -> Floats:
+def _usual_values(result: Result, range_km: Range, q_inverse_below: float | None) -> Floats:
     """Values of Q around the range's own, and that of the range below, to two digits."""
     own_q = float(reciprocal(result.q_model.mean_q_inverse(*range_km)))
     central_q = min(own_q, MOST_TIMES_CONSTANT_Q * result.constant_q, LARGEST_CENTRAL_Q)
@@ -214,3 +221,98 @@ def _usual_values(
     if q_inverse_below:
         values.append(1 / q_inverse_below)
     return np.unique([float(f"{value:.2g}") for value in values])
+
+
+def _cells_within(mesh: Mesh, range_km: Range) -> Bools:
+    """The cells of a range, in a mesh that is cut at its ends."""
+    top_km, bottom_km = range_km
+    return (mesh.top_km >= top_km - SAME_DEPTH_KM) & (mesh.top_km < bottom_km - SAME_DEPTH_KM)
+
+
+def _refined_profile(
+    region: ConfidenceRegion, range_km: Range, *, further_cuts_km: Sequence[float]
+) -> Refined[_MisfitProfile]:
+    """The profile of a range, on cells so fine that its interval has stopped moving."""
+    limits: list[float] = []
+    if not region.problem.operator.is_linear:
+        # The error of linearising can be far above the simulated limit, so the region's is used.
+        limits.append(region.limit(1 - SIGNIFICANCE_LEVEL))
+
+    def profile(fit: CellFit) -> _MisfitProfile:
+        if not limits:
+            # The limit is simulated once, on the coarsest cells.
+            limits.append(_delta_chi2_limit(fit, range_km, region.noise))
+        return _MisfitProfile(fit, range_km, limits[0])
+
+    def agree(before: _MisfitProfile, after: _MisfitProfile) -> bool:
+        return intervals_agree(before.interval, after.interval)
+
+    return refine(region, [*range_km, *further_cuts_km], profile, agree)
+
+
+def _delta_chi2_limit(fit: CellFit, range_km: Range, noise: NoiseLevel) -> float:
+    """The Δχ² that the true value of a range exceeds no more often than the level allows.
+
+    Without q ≥ 0 it would be F(1, ν). With it, a value below the true one leaves loss that the
+    other cells can spend on fitting the noise, so the true value looks worse than it should
+    (Batlle et al. 2023). That gain is large where the other cells are truly free of loss. So
+    noise is drawn for that case, always with the same seed.
+    """
+    is_forced = _cells_within(fit.mesh, range_km)[fit.mesh.free]
+    forced, others = fit.matrix @ is_forced, fit.matrix[:, ~is_forced]
+    forced /= max(float(np.linalg.norm(forced)), 1e-300)
+    # A value that is free in both directions takes up whatever lies along its own column.
+    others_across = others - np.outer(forced, forced @ others)
+    gains = [
+        least_chi2(others, draw) - least_chi2(others_across, draw - forced * (forced @ draw))
+        for draw in np.random.default_rng(0).standard_normal((SIMULATIONS, len(forced)))
+    ]
+    confidence = 1 - SIGNIFICANCE_LEVEL
+    factor = np.quantile(gains, SIMULATED_QUANTILE) / chdtri(1, SIGNIFICANCE_LEVEL)
+    return noise.limit(1, confidence) * max(float(factor), 1.0)
+
+
+def _needs_two_values(fit: CellFit, upper_km: Range, lower_km: Range, *, limit: float) -> bool:
+    """Whether one Q for two ranges raises χ² by more than `limit` above a Q for each."""
+    upper, lower = (_cells_within(fit.mesh, each)[fit.mesh.free] for each in (upper_km, lower_km))
+    others = fit.matrix[:, ~(upper | lower)]
+    one = np.column_stack([fit.matrix @ (upper | lower), others])
+    two = np.column_stack([fit.matrix @ upper, fit.matrix @ lower, others])
+    return least_chi2(one, fit.data) - least_chi2(two, fit.data) > limit
+
+
+class _MisfitProfile:
+    """The least misfit as a function of one uniform 1/Q in a range, with the rest free.
+
+    A value is rejected if Δχ² = χ²(value) − χ²(best) exceeds ``limit``. ``interval`` holds the
+    least and the greatest 1/Q that are not rejected.
+    """
+
+    def __init__(self, fit: CellFit, range_km: Range, limit: float) -> None:
+        is_forced = _cells_within(fit.mesh, range_km)[fit.mesh.free]
+        self.forced, self.others = fit.matrix @ is_forced, fit.matrix[:, ~is_forced]
+        self.data = fit.data
+        together = np.column_stack([self.forced, self.others])
+        self.best_q_inverse = float(non_negative(together, self.data)[0])
+        self.least_chi2 = least_chi2(together, self.data)
+        self.limit = limit
+
+        low, high = 0.0, np.inf
+        if self.delta_chi2(0.0) > self.limit:
+            low = self._crossing_before(0.0)
+        farthest = self.best_q_inverse + LARGEST_Q_INVERSE
+        if self.delta_chi2(farthest) > self.limit:
+            high = self._crossing_before(farthest)
+        self.interval = np.array([low, high])
+
+    def delta_chi2(self, q_inverse: float) -> float:
+        chi2 = least_chi2(self.others, self.data - q_inverse * self.forced)
+        return max(chi2 - self.least_chi2, 0.0)
+
+    def _crossing_before(self, rejected: float) -> float:
+        """The 1/Q at which Δχ² reaches its limit, between the best value and a rejected one."""
+
+        def above_limit(q_inverse: float) -> float:
+            return np.sqrt(self.delta_chi2(q_inverse)) - np.sqrt(self.limit)
+
+        return brentq(above_limit, self.best_q_inverse, rejected, xtol=1e-12)

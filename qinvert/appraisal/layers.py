@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -10,15 +12,22 @@ from .._base import Columns, Floats, Progress, joined_tables, reciprocal, rms
 from .._notes import Note
 from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
+from ..inversion.reduced import Reduced
 from ..inversion.result import Result, sampled
 from .finding import Appraisal, summary_values
-from .layer_search import Boundaries, LayerSearch
+
+Boundaries = tuple[int, ...]
+"""The index of the first cell of each layer but the top one, in order."""
 
 RIVAL_DELTA_BIC = 2
 """A smaller difference in the criterion is no evidence for either model."""
 MOST_LINEARISATIONS = 8
 SETTLED_MISFIT = 1e-4
 """A non-linear search ends once the misfit changes by less than this share. It may also cycle."""
+MOST_COMBINED = 40
+"""So many places are tried in every combination, which is 91,390 fits for five layers."""
+SIMILAR_CHI2 = 3.84
+"""A rise in χ² of two standard deviations. It has no level, since boundaries lie at cell tops."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,7 +85,7 @@ class _LayeredModel:
     layer_q_inverse: Floats
     cell_q_inverse: Floats
     squares: float
-    search: LayerSearch
+    search: _LayerSearch
 
 
 def find_layers(
@@ -85,7 +94,7 @@ def find_layers(
     """The best models of 1 to `most` layers, and the one with the least information criterion."""
     reduced = problem.linearised_free(result.q_model.q_inverse)
     sampled_cells = np.flatnonzero(sampled(result)[problem.mesh.free])
-    search = LayerSearch(reduced, candidates=sampled_cells[1:].tolist())
+    search = _LayerSearch(reduced, candidates=sampled_cells[1:].tolist())
     # Each layer needs a cell with rays, and two data: one for its Q and one for its top.
     largest_count = int(min(most, len(sampled_cells), max(reduced.count // 2, 1)))
 
@@ -124,7 +133,7 @@ def find_layers(
     return replace(found, summary=Note("layers_summary", **summary_values(found)))
 
 
-def _best_model(problem: Problem, search: LayerSearch, fewer: Boundaries | None) -> _LayeredModel:
+def _best_model(problem: Problem, search: _LayerSearch, fewer: Boundaries | None) -> _LayeredModel:
     """The best model with one boundary more than `fewer`, or with one layer if that is None.
 
     A non-linear problem is linearised again at each model found, until the misfit settles.
@@ -144,7 +153,7 @@ def _best_model(problem: Problem, search: LayerSearch, fewer: Boundaries | None)
         models.append(_LayeredModel(boundaries, layer_q_inverse, cell_q_inverse, squares, search))
         if problem.operator.is_linear or has_settled:
             break
-        search = LayerSearch(reduced, search.candidates)
+        search = _LayerSearch(reduced, search.candidates)
     return min(models, key=lambda model: model.squares)
 
 
@@ -178,3 +187,63 @@ def _boundary_ranges_km(problem: Problem, model: _LayeredModel) -> tuple[Floats,
         for which in range(len(model.boundaries))
     ]
     return top_km[[highest - 1 for highest, _ in cells]], bottom_km[[lowest for _, lowest in cells]]
+
+
+class _LayerSearch:
+    """Layered fits to one linear problem. `candidates` are the cells at which a layer may start."""
+
+    def __init__(self, reduced: Reduced, candidates: list[int]) -> None:
+        self.reduced, self.candidates = reduced, candidates
+        # A layer's column is the sum of its cells' columns, and so a difference of two of these.
+        self.running_sums = np.insert(np.cumsum(reduced.matrix, axis=1), 0, 0, axis=1)
+
+    def q_inverse(self, boundaries: Boundaries) -> Floats:
+        """The best 1/Q of each layer."""
+        return self._layered(boundaries).best()
+
+    def squares(self, boundaries: Boundaries) -> float:
+        """The sum of squared residuals of the best model with these boundaries."""
+        layered = self._layered(boundaries)
+        return layered.squares(layered.best())
+
+    def add_boundary(self, fewer: Boundaries) -> Boundaries:
+        """The best boundaries that number one more than `fewer`, which are the best of theirs.
+
+        If the cells are many, a coarse choice of them is tried in every combination. Then single
+        boundaries are moved among all the cells, for as long as that helps.
+        """
+        count = len(fewer) + 1
+        step = math.ceil(len(self.candidates) / MOST_COMBINED)
+        # With the smaller model among the trials, a further layer never fits worse.
+        trials = [*self._with_one_more(fewer), *combinations(self.candidates[::step], count)]
+        best = min(trials, key=self.squares)
+        while step > 1:
+            moves = []
+            for moved in range(count):
+                moves += self._with_one_more(best[:moved] + best[moved + 1 :])
+            best_move = min(moves, key=self.squares)
+            if self.squares(best_move) >= self.squares(best):
+                break
+            best = best_move
+        return best
+
+    def plausible_cells(self, boundaries: Boundaries, which: int) -> tuple[int, int]:
+        """The highest and lowest place of one boundary that fit about as well."""
+        above, below = boundaries[:which], boundaries[which + 1 :]
+        degrees_of_freedom = max(self.reduced.count - 2 * len(boundaries) - 1, 1)
+        limit = self.squares(boundaries) * (1 + SIMILAR_CHI2 / degrees_of_freedom)
+        allowed = [
+            cell
+            for cell in self.candidates
+            if max(above, default=-1) < cell < min(below, default=math.inf)
+            and self.squares((*above, cell, *below)) <= limit
+        ]
+        return allowed[0], allowed[-1]
+
+    def _layered(self, boundaries: Boundaries) -> Reduced:
+        columns = np.diff(self.running_sums[:, [0, *boundaries, -1]], axis=1)
+        return replace(self.reduced, matrix=columns)
+
+    def _with_one_more(self, boundaries: Boundaries) -> list[Boundaries]:
+        unused = [cell for cell in self.candidates if cell not in boundaries]
+        return [tuple(sorted((*boundaries, cell))) for cell in unused]

@@ -15,7 +15,7 @@ from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.result import Result, mesh_of
 from ..inversion.survey import Survey
-from .ensemble import TASKS_PER_ENSEMBLE, member_table
+from .common import TASKS_PER_ENSEMBLE, member_table
 from .finding import Appraisal, Ranges, summary_values
 from .velocity_ensemble import PerturbationSettings, PerturbedFit, make_ensemble
 

@@ -13,11 +13,10 @@ from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.result import Result
 from ..inversion.significance import SIGNIFICANCE_LEVEL
+from .common import kappa_curve
 from .confidence_region import confidence_region
-from .curves import kappa_curve
 from .finding import Appraisal, summary_values
-from .premises import premises
-from .refinement import SETTLED_SHARE, least_chi2, refine
+from .refinement import SETTLED_SHARE, least_chi2, premises, refine
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

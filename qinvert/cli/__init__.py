@@ -21,16 +21,14 @@ from .._version import __version__
 from ..report.fonts import one_font_warning
 from . import (
     appraise,
-    forward,
     invert,
     measure,
-    models,
     options,
     output,
+    rays,
     scaling,
     site,
     spectrum,
-    trace,
     trend,
 )
 from .commands import GroupedCommands
@@ -64,9 +62,9 @@ def qinvert() -> None:
 
 for command in (
     invert.invert,
-    trace.trace,
-    forward.forward,
-    models.models,
+    rays.trace,
+    rays.forward,
+    rays.models,
     measure.measure,
     *appraise.commands(),
     trend.trend,

@@ -12,6 +12,7 @@ import click
 
 from .._appraisals import APPRAISALS, FORCE, GIVEN_MODEL, SCORE, AppraisalKind
 from .._errors import InputError
+from .._notes import Note
 from .._options import Option
 from . import options, output
 from .commands import RunCommand, repeating_words
@@ -67,12 +68,13 @@ def _add_to_run(
 
 
 def _warn_of_unused(kind: AppraisalKind, result: Result, values: Mapping[str, Any]) -> None:
-    names_by_reason = defaultdict(list)
+    flags_by_reason = defaultdict(list)
     for option in kind.options:
-        if option.unused_because and (reason := option.unused_because(result, values)):
-            names_by_reason[reason].append(option.name)
-    for reason, names in names_by_reason.items():
-        output.remark("warning", options.unused_flags(reason, *names))
+        reason = option.unused_because and option.unused_because(result, values)
+        if reason and option.name in options.typed_names():
+            flags_by_reason[reason].append(option.flag)
+    for reason, flags in flags_by_reason.items():
+        output.remark("warning", [Note("options_not_used", options=flags, because=reason)])
 
 
 def _appraise(kind: AppraisalKind, result: Result, values: Mapping[str, Any]) -> Appraisal:

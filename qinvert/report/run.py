@@ -1,12 +1,13 @@
 """Write a run folder with its figures and its report, and add appraisals to it.
 
-The tables are written by `io.folders`, the figures by `run_figures` and `run_appraisals`, and the
-page by `run_page`. The answer that leads the page is in `run_answer`.
+The tables are written by `io.folders`, the appraisals' figures by `run_appraisals`, and the page by
+`run_page`. The answer that leads the page is in `run_answer`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from .._errors import InputError
@@ -20,13 +21,23 @@ from ..io.folders.appraisals import check_storable, write_appraisal
 from ..io.folders.manifest import Manifest, write_manifest
 from ..io.folders.staging import added_files, new_folder
 from ..io.inputs import PathLike
+from .fit_figures import plot_fit, plot_residuals, plot_tradeoff
 from .fonts import one_font_warning
 from .page import PAGE
+from .q_figures import plot_q_model
+from .ray_figures import plot_rays
 from .run_appraisals import figure_files, has_figure, save_appraisal_figure, shown_entry
-from .run_figures import has_run_figures, save_run_figures, save_stations_figure
 from .run_page import UNDRAWN, write_run_page
 from .run_repeat import COMMAND
-from .style import png_figures
+from .style import both_formats, garbage_collector_paused, png_figures, save_figure
+
+ONE_PANEL_FIGURES = {
+    "q_model": (plot_q_model, (4.8, 4.4)),
+    "fit": (plot_fit, (4.8, 4.4)),
+    "residuals": (plot_residuals, (4.8, 3.6)),
+    "tradeoff": (plot_tradeoff, (4.8, 3.6)),
+}
+"""The figures that every run has, with their sizes in inches."""
 
 
 def save_run(
@@ -100,7 +111,7 @@ def write_run(
         if report:
             _draw_run(result, folder, manifest)
             if stations:
-                save_stations_figure(result, stations, folder)
+                _save_stations_figure(result, stations, folder)
             _keep_undrawn(undrawn, manifest)
             write_run_page(result, manifest, folder)
         return write_manifest(folder, "run", manifest)
@@ -177,7 +188,7 @@ def write_addition(
         addition.outdated.update(outdated)
         manifest["files"] = [file for file in manifest.get("files", ()) if file not in outdated]
         if report:
-            if not has_run_figures(run_folder):
+            if not _has_run_figures(run_folder):
                 _draw_run(result, folder, manifest)
             kept_figures = set(png_figures(run_folder)) - {run_folder / file for file in outdated}
             _keep_undrawn(undrawn, manifest)
@@ -233,3 +244,28 @@ def _draw_run(result: Result, folder: Path, manifest: Manifest) -> None:
         with one_thread():
             check = result.window_check or check_later_arrivals(result)
         manifest.update(runs.describe_window_check(check))
+
+
+@garbage_collector_paused()
+def save_run_figures(result: Result, folder: Path) -> None:
+    for name, (plot, size) in ONE_PANEL_FIGURES.items():
+        save_figure(partial(plot, result), both_formats(folder, name), size=size)
+    save_figure(
+        partial(plot_rays, result),
+        both_formats(folder, "rays"),
+        size=(8.4, 3.6),
+        grid=(1, 2),
+        width_ratios=[1, 4],
+        sharey=True,
+    )
+
+
+def _has_run_figures(folder: Path) -> bool:
+    """Whether a run's figures have been drawn. They are drawn together, so one stands for all."""
+    png, _ = both_formats(folder, "q_model")
+    return png.exists()
+
+
+def _save_stations_figure(result: Result, stations: Mapping[str, Result], folder: Path) -> None:
+    draw = partial(plot_q_model, {"all stations": result, **stations})
+    save_figure(draw, both_formats(folder, "stations"), size=(4.6, 4.6))

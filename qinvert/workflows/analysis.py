@@ -10,6 +10,7 @@ from typing import Unpack
 from .._base import Progress
 from .._errors import InputError
 from .._notes import Note
+from .._options import SEED
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from ..io.inputs import ModelLike, ObservationsLike
@@ -55,7 +56,7 @@ def analyse_run(
     each_station: bool = False,
     appraise: bool = False,
     posterior: bool | None = False,
-    seed: int = 0,
+    seed: int = SEED.default,
     stage_progress: StageProgress = _no_progress,
     **options: Unpack[InversionOptions],
 ) -> RunAnalysis:

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 
 from .._base import Bools, Floats
+from .._options import GEOMETRY_OPTIONS, GRID, PHASE, RAY_OPTIONS, RAYS, chosen
 from ..earth.attenuation import QModel
 from ..earth.velocity import Phase
 from ..inversion.observations import Observations
@@ -27,11 +28,11 @@ def forward(
     *,
     phase: Phase | None = None,
     source_depth_km: float | None = None,
-    rays: RayName = "first",
+    rays: RayName = RAYS.default,
     datum: Datum | None = None,
     band_hz: tuple[float, float] | None = None,
     window_s: float | None = None,
-    grid_km: float = 0.1,
+    grid_km: float = GRID.default,
 ) -> Floats:
     """Predict the κ of each row from a Q model.
 
@@ -78,15 +79,7 @@ def forward(
     >>> qinvert.forward(table, model, qinvert.QModel.from_q([0], [100]))
     array([0.02])
     """
-    settings = Settings(
-        phase=phase,
-        source_depth_km=source_depth_km,
-        rays=rays,
-        datum=datum,
-        band_hz=band_hz,
-        window_s=window_s,
-        grid_km=grid_km,
-    )
+    settings = Settings(**chosen((PHASE, *GEOMETRY_OPTIONS, *RAY_OPTIONS), locals()))
     rows, is_usable = _usable_rows(data, phase)
     survey = make_survey(rows, read_velocity_model(model), settings)
     cells, q_notes = read_q_model_with_notes(q_model, phase=survey.phase)

@@ -99,7 +99,7 @@ def test_the_same_seed_gives_the_same_files_with_any_workers(invert, cli):
         assert cli("posterior", run, *options, "--jobs", jobs).status == 0
     assert contents("a") == contents("b")
     page = html.unescape(Path("a/report.html").read_text("utf-8"))
-    assert "posterior repeated-run --depths 0:5,5:12 --kappa0-depth 2 --draws 200 --seed 3<" in page
+    assert 'repeated-run --depths "0:5,5:12" --kappa0-depth 2 --draws 200 --seed 3<' in page
     assert all(words in page for words in ("(seed 3)", "t* down to 2 km", "Vehtari, A."))
     assert [(row["quantity"], row["bottom_km"]) for row in rows("a/posterior.csv")] == [
         *(("q_inverse", "5.0"), ("t_star_s", "5.0"), ("q_inverse", "12.0"), ("t_star_s", "12.0"))

@@ -19,6 +19,8 @@ OTHER_FLAGS = {
 
 
 def _typed_as(name: str) -> str:
+    if name.startswith("-"):  # a command may give the flag itself
+        return name
     flag = OTHER_FLAGS.get(name, UNIT_ENDING.sub("", name).replace("_", "-"))
     return option(name.removeprefix("model_"), f"--{flag}")
 
