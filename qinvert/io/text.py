@@ -47,11 +47,14 @@ _EVERYDAY_CHARACTERS = {
 
 They share their bytes, so any Hangul is also valid Chinese.
 """
+_UNUSED_IN_CP1252 = b"\x81\x8d\x8f\x90\x9d"
+_NON_ASCII_AS_ONE_BYTE = bytes(min(byte, 0x80) for byte in range(256))
 _HANGUL_THAT_SETTLES_IT = 20
 """Six in ten hanzi have the bytes of Hangul, so this many different ones are not chance."""
 # The guesses look at samples only, so that they are quick on a large file.
 _UTF16_SAMPLE_BYTES = 2_000
 _UTF8_SAMPLE_CHARACTERS = 100_000
+_MOST_BYTES_IN_CHARACTER = 4
 _CODE_PAGE_SAMPLE_BYTES = 1_000_000
 _CODE_PAGE_SAMPLE_WORDS = 5_000
 
@@ -90,7 +93,15 @@ def open_input(path: PathLike, most_bytes: int = MAX_BYTES) -> InputFile:
 def decode_lines(
     source: InputFile, encoding: str | None = None, *, has_option: bool = False
 ) -> tuple[list[str], list[str]]:
-    """The file's lines, and a note if its encoding had to be guessed.
+    """The lines of `decode_text`, and its notes."""
+    text, notes = decode_text(source, encoding, has_option=has_option)
+    return split_into_lines(text, source.name), notes
+
+
+def decode_text(
+    source: InputFile, encoding: str | None = None, *, has_option: bool = False
+) -> tuple[str, list[str]]:
+    """The file's text with one kind of line end, and a note if its encoding had to be guessed.
 
     `has_option` says whether the user can give this file's encoding, so that messages may ask
     for it.
@@ -107,24 +118,30 @@ def decode_lines(
         raise InputError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252") from None
     except UnicodeError as error:
         raise InputError(Note("encoding_does_not_fit", reason=str(error), **about_file)) from None
-    lines = _split_into_lines(text, source.name)
+    text = _tidied(text, source.name)
     if not guessed:
-        return lines, []
+        return text, []
     readings = _rival_readings(source.content, encoding)
     if len(readings) > 1:
         note = Note("encoding_unclear", file=source.name, readings=readings, has_option=has_option)
-        return lines, [note]
-    return lines, [Note("encoding_guessed", **about_file)]
+        return text, [note]
+    return text, [Note("encoding_guessed", **about_file)]
 
 
-def _split_into_lines(text: str, name: str) -> list[str]:
-    """Split at any kind of line end, and remove the characters that an editor does not show."""
+def _tidied(text: str, name: str) -> str:
+    """The text with \\n for any line end, and without the characters that an editor hides."""
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     text = text.replace("\ufeff", "").replace("\u200b", "")  # byte-order marks, zero-width spaces
     if "\x00" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV or xlsx")
-    if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+    text = text.replace("\r\r\n", "\r\n")  # the mark of a file that was converted twice
+    if "\r\r\n" in text:
+        text = re.sub(r"\r+\n", "\n", text)  # this is many times slower than replacing
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def split_into_lines(text: str, name: str) -> list[str]:
+    """The lines of what `decode_text` gave."""
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         number = next(i for i, line in enumerate(lines, 1) if len(line) > MAX_LINE_LENGTH)
@@ -152,7 +169,8 @@ def _certain_encoding(content: bytes) -> str | None:
 
 def _guess_encoding(content: bytes) -> str:
     """The most likely encoding of bytes that are not valid UTF-8."""
-    sample = content.decode("utf-8", "replace")[:_UTF8_SAMPLE_CHARACTERS]
+    start = content[: _UTF8_SAMPLE_CHARACTERS * _MOST_BYTES_IN_CHARACTER]
+    sample = start.decode("utf-8", "replace")[:_UTF8_SAMPLE_CHARACTERS]
     stray_bytes = sample.count("\ufffd")
     non_ascii = len(re.findall(r"[^\x00-\x7f]", sample))
     if stray_bytes and non_ascii > _NON_ASCII_PER_STRAY_BYTE * stray_bytes:
@@ -160,7 +178,8 @@ def _guess_encoding(content: bytes) -> str:
 
     # Lone accents among ASCII letters are too little for a detector, and are nearly always Western.
     # Three in a row, or a byte that cp1252 does not use, point to another alphabet.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content):
+    has_run = b"\x80" * 3 in content.translate(_NON_ASCII_AS_ONE_BYTE)
+    if not has_run and not any(byte in content for byte in _UNUSED_IN_CP1252):
         return "cp1252"
 
     from charset_normalizer import from_bytes

@@ -132,7 +132,7 @@ def test_no_command_is_made_up_for_a_held_profile(tmp_path):
 
 
 def test_the_methods_have_the_runs_settings_and_a_reference_for_each_citation(tmp_path):
-    table = kappa_table(0, count=30) | {"station": list("ABC") * 10, "alpha": [0.3] * 30}
+    table = kappa_table(0, count=30) | {"station": list("ABC") * 10, "measured_with_alpha": 0.3}
     result = qinvert.invert(
         table, "northridge", phase="P", misfit="huber", weight=3, layer_thickness_km=4
     )

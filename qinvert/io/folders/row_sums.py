@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._base import TEXT, Array, Columns, Floats
 from ...inversion.alpha import HEADERS as ALPHA_HEADERS
+from ...inversion.alpha import alpha_header
 from ...inversion.observations import ESTIMATED_ERROR, factorize
 from ..tables import roles
 from ..tables.headers import Vocabulary
@@ -73,8 +74,9 @@ def row_sums(rows: Columns, numeric: Container[str]) -> RowSums:
 
 def check_rows(rows: Columns, written: Mapping[str, Mapping[str, Any]]) -> None:
     """Raise `Damage` unless the rows have the sums that they were written with."""
+    alpha = alpha_header(rows)
     for name in rows:
-        if name not in written and (name in OPTIONAL_IN_FIT or _is_alpha(name)):
+        if name not in written and name in (*OPTIONAL_IN_FIT, alpha):
             raise Damage(f"fit.csv has a column {name}, which the run did not have")
     kappa = _as_numbers(rows[WEIGHT])
     for name in dict.fromkeys([WEIGHT, *written]):
@@ -102,14 +104,10 @@ def with_leading_zeros(rows: Columns, written: Mapping[str, Mapping[str, Any]]) 
     return restored
 
 
-def _is_alpha(header: str) -> bool:
-    return header.lower() in ALPHA_HEADERS
-
-
 def _is_read_later(header: str) -> bool:
     """Whether a column that is stored as text, under the user's own header, can change a result."""
     errors = {name: role for name, role in roles.EXTRAS.items() if "error" in name}
-    return _is_alpha(header) or bool(Vocabulary(errors).match(header))
+    return header.lower() in ALPHA_HEADERS or bool(Vocabulary(errors).match(header))
 
 
 def _as_numbers(column: Array) -> Floats:

@@ -14,9 +14,10 @@ import numpy as np
 
 from ..._base import Columns, counted, joined_tables
 from ..._errors import InputError
-from ..._notes import Note, stored_note
+from ..._notes import Note, stored_note, with_code
 from ...earth.attenuation import QModel
 from ...earth.velocity import COLUMNS, VelocityModel
+from ...inversion.alpha import with_alpha
 from ...inversion.fingerprint import fingerprint
 from ...inversion.observations import ESTIMATED_ERROR, Observations
 from ...inversion.result import FITTED, Result, cell_table, fit_table, range_table
@@ -293,7 +294,15 @@ def _stored_rows(folder: Path, manifest: Manifest) -> tuple[Observations, Column
         lines=np.arange(count) + FIRST_ROW_LINE,
         inputs=tuple(manifest["inputs"]),
     )
-    return data, fitted
+    return _with_own_alpha(data, manifest), fitted
+
+
+def _with_own_alpha(data: Observations, manifest: Manifest) -> Observations:
+    """The rows with the α of their run. Releases differ in which column they take for it."""
+    if ROW_SUMS not in manifest:  # the first release knew no α
+        return with_alpha(data, 0.0)
+    notes = with_code(manifest["assumptions"], "q_is_at_reference_frequency")
+    return with_alpha(data, notes[-1].values["alpha"]) if notes else data
 
 
 def _check_no_blanks(columns: Columns) -> None:

@@ -16,6 +16,8 @@ from .layers import tops_from_thickness
 _COARSEST_ROUNDING_KM = 0.1
 """Whole kilometres are taken as exact, since layers are usually chosen so."""
 _RELATIVE_ROUNDING = 0.02
+_TWO_DIGITS = 0.05
+"""Rounding to two digits changes a value by up to this part."""
 TOP, MIDDLE, BOTTOM = 0.0, 0.5, 1.0
 """Where in its layer a depth may be, as a part of the thickness."""
 
@@ -35,6 +37,9 @@ def agreed_tops(table: InputTable, thickness_km: Floats, second: RowDepths) -> F
     if agreed is None:
         if second.role == "z":  # which may well be an elevation
             return from_zero_km
+        if _agree_roughly(thickness_km[:-1], second.depth_km):
+            _note_doubt(table, "thickness_km", second.role)
+            return from_zero_km
         raise _disagreement(table, {"thickness_km": from_zero_km, second.role: _tops(second)})
     top_km, place = agreed
     if top_km == 0:
@@ -44,21 +49,37 @@ def agreed_tops(table: InputTable, thickness_km: Floats, second: RowDepths) -> F
     return tops_from_thickness(table.name, thickness_km, top_km)
 
 
-def refuse_disagreement(
+def note_disagreement(
     table: InputTable, role: str, top_km: Floats, second: RowDepths | None
 ) -> None:
-    """Refuse thicknesses or bottoms that do not lead from each top to the next."""
+    """Warn of thicknesses or bottoms that do not lead from each top to the next."""
     if second is None or len(top_km) == 1:
         return
     thickness_km = second.depth_km if second.role == "thickness_km" else second.depth_km - top_km
     if _first_top_km(top_km, thickness_km, (TOP,)) is None:
-        raise _disagreement(table, {role: top_km, second.role: _tops(second)})
+        _note_doubt(table, role, second.role)
+
+
+def _agree_roughly(thickness_km: Floats, depths: Floats) -> bool:
+    """Whether depths may be the tops or the bottoms of these layers, if rounded or in metres."""
+    for unit_km in (1, 1e-3):
+        rounding_km = max(unit_km * resolution(depths), resolution(thickness_km))
+        for bottoms in (depths[:-1], depths[1:]) if depths[0] == 0 else (depths[:-1],):
+            steps_km = unit_km * np.diff(bottoms, prepend=0)
+            if np.allclose(steps_km, thickness_km, rtol=_TWO_DIGITS, atol=rounding_km):
+                return True
+    return False
+
+
+def _note_doubt(table: InputTable, used_role: str, other_role: str) -> None:
+    used, other = table.title(used_role), table.title(other_role)
+    table.warnings.append(
+        Note("model_depths_in_doubt", used=used, other=other, **table.about(other_role))
+    )
 
 
 def _tops(column: RowDepths) -> Floats:
     """The tops that a column would give on its own."""
-    if column.role == "thickness_km":
-        return np.append(0, np.cumsum(column.depth_km[:-1]))
     if column.role == "bottom_km":
         return np.append(0, column.depth_km[:-1])
     return column.depth_km
@@ -98,7 +119,11 @@ def _first_top_km(
         tested = slice(None) if place == TOP else slice(-1)
         if not (misfit_km <= tolerance_km)[tested].all():
             continue
-        if abs(top_km[0]) <= rounding_km / 2:
+        # A top that is found from a rounded bottom is as uncertain as that bottom.
+        if (
+            abs(top_km[0])
+            <= (rounding_km if place == TOP else max(rounding_km, resolution(depth_km))) / 2
+        ):
             return 0.0, place
         # With few layers, an agreement that also moves the top may be chance.
         if place != MIDDLE and (len(misfit_km[tested]) or len(places) == 1):

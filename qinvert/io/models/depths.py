@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._errors import InputError
 from ..._notes import Note
 from ..tables.headers import LENGTH, Role, compact
 from ..tables.table import InputTable
-from .agreement import RowDepths, agreed_tops, refuse_disagreement
+from .agreement import RowDepths, agreed_tops, note_disagreement
 from .layers import tops_from_thickness
 from .sense import EARTH_RADIUS_KM, HIGHEST_GROUND_KM
 
@@ -38,8 +39,6 @@ _CHECKED_AGAINST = {
 }
 _HALF_SPACE = re.compile(r"\D+|>.*")
 """What people write for the thickness or the bottom of the last layer, such as "half-space"."""
-_FROM_ZERO = re.compile(r"(0([.,]0*)?(?![\d.,]).*)?")
-"""A cell such as 0, "0–4" or "0 km", or a blank one."""
 _THICKEST_FIRST_LAYER_KM = 200
 """A first layer that is thicker than any crust is more likely given in metres."""
 _SUM_THAT_MEANS_METRES = 1000
@@ -49,7 +48,7 @@ _SUM_THAT_MEANS_METRES = 1000
 def row_depths(
     table: InputTable, *, velocities_in_m_s: bool = False, site: bool = False
 ) -> RowDepths:
-    """Place the rows, from the best column that there is. Any second one must agree with it.
+    """Place the rows, from the best column that there is. Any second one is compared with it.
 
     `velocities_in_m_s` and `site`, which marks a shallow profile, are hints for a column that has
     no unit.
@@ -57,6 +56,8 @@ def row_depths(
     in_km = partial(_in_km, table, velocities_in_m_s=velocities_in_m_s, site=site)
     roles = [role for role in DEPTH_ROLES if role in table.chosen_roles]
     roles = roles or [role for role in DEPTH_ROLES if role in table]
+    if len(roles) > 1 and "thickness_km" in roles and table.is_second_choice("thickness_km"):
+        roles = _without_doubtful_thickness(table, roles, in_km)
     role = _best_role(table, roles)
     values = in_km(role, is_complete=role not in _BLANK_IN_HALF_SPACE)
     second = _second_column(table, role, roles, in_km)
@@ -75,7 +76,7 @@ def row_depths(
         depth_km = 0.0 - values  # plain negation would turn sea level into −0
     else:
         depth_km = values
-        refuse_disagreement(table, role, depth_km, second)
+        note_disagreement(table, role, depth_km, second)
 
     too_deep = np.abs(depth_km) > EARTH_RADIUS_KM
     table.refuse(role, too_deep, "is deeper than the Earth's centre. Is it in m?")
@@ -85,6 +86,18 @@ def row_depths(
     too_high = np.append(False, depth_km[1:] < HIGHEST_GROUND_KM)
     table.refuse(role, too_high, "is above the highest mountain. Check its sign and its unit")
     return RowDepths(meaning, depth_km)
+
+
+def _without_doubtful_thickness(
+    table: InputTable, roles: list[str], in_km: Callable[..., Floats]
+) -> list[str]:
+    """The roles, without a column such as "th" unless another shows that it is a thickness."""
+    with suppress(InputError):
+        second = _second_column(table, "thickness_km", roles, in_km)
+        if second is not None:
+            agreed_tops(table, in_km("thickness_km", is_complete=False), second)
+            return roles
+    return [role for role in roles if role != "thickness_km"]
 
 
 def _best_role(table: InputTable, roles: list[str]) -> str:
@@ -135,11 +148,7 @@ def _second_column(
             table.refuse(other, np.append(~np.isfinite(values[:-1]), False), "must be a number")
             return RowDepths(other, values)
         except InputError as error:
-            # Thicknesses alone start at 0. A depth that starts elsewhere cannot be done without.
-            starts_at_zero = _FROM_ZERO.fullmatch(table.column_text(column)[0])
-            if role == "thickness_km" and other != "z" and not starts_at_zero:
-                raise
-            table.notes.append(Note("second_depths_not_read", reason=str(error)))
+            table.warnings.append(Note("second_depths_not_read", reason=str(error)))
     return None
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base import Floats
+from ..._errors import InputError
+from ..._notes import Note, with_code
 from ...earth.attenuation import QModel
 from ...earth.velocity import Phase
 from ..folders.exchange import MANIFEST
@@ -66,6 +69,11 @@ def read_q_model(data: QModelLike, *, phase: Phase = "S") -> QModel:
     InputError
         If a Q is below 1, a 1/Q is negative, the two disagree, or the depths are not in order.
 
+    Warns
+    -----
+    UserWarning
+        If two columns of depth disagree, or the run's folder has been edited.
+
     Examples
     --------
     >>> qinvert.read_q_model({"top_km": [0, 5], "q": [200, 1000]}).q_inverse
@@ -74,7 +82,9 @@ def read_q_model(data: QModelLike, *, phase: Phase = "S") -> QModel:
     >>> qinvert.read_q_model(table, phase="P").q
     array([ 400., 2000.])
     """
-    q_model, _ = read_q_model_with_notes(data, phase=phase)
+    q_model, notes = read_q_model_with_notes(data, phase=phase)
+    for warning in notes.warnings:
+        warnings.warn(warning, stacklevel=2)  # a Q model has no place for them
     return q_model
 
 
@@ -82,13 +92,22 @@ def read_q_model_with_notes(data: QModelLike, *, phase: Phase) -> tuple[QModel, 
     """As `read_q_model`, with what was assumed in reading, and what the user should check."""
     if isinstance(data, QModel):
         return data, ReadingNotes()
-    if isinstance(data, str | os.PathLike) and (Path(data) / MANIFEST).is_file():
-        return read_run(data).q_model, ReadingNotes()  # which checks that it was not edited
-    if isinstance(data, str | os.PathLike) and (Path(data) / _FILE_IN_RUN).is_file():
-        data = Path(data) / _FILE_IN_RUN
+    edits: list[str] = []
+    if isinstance(data, str | os.PathLike):
+        folder = Path(data)
+        if (folder / MANIFEST).is_file():
+            try:
+                return read_run(folder).q_model, ReadingNotes()  # with all its digits
+            except InputError as error:
+                if not with_code(error.args, "run_damaged") or not (folder / _FILE_IN_RUN).exists():
+                    raise
+                fault = error.args[0].values["fault"]
+                edits.append(Note("q_model_of_changed_run", folder=str(data), fault=fault))
+        if (folder / _FILE_IN_RUN).is_file():
+            data = folder / _FILE_IN_RUN
     table = read_table(data, Q_MODEL, option_set="none")
     q_model = _from_table(table, phase)
-    return q_model, ReadingNotes(tuple(table.notes), tuple(table.warnings))
+    return q_model, ReadingNotes(tuple(table.notes), (*edits, *table.warnings))
 
 
 def _from_table(table: InputTable, phase: Phase) -> QModel:

@@ -167,7 +167,7 @@ def _from_table(
             layers_alone = InputFile(source.name, "\n".join(lines).encode())
     table = read_table(layers_alone, MODEL, columns=columns, names=names, option_set="model")
     layers = model_columns(table, format=format, site=site)
-    notes = [*table.notes, *table.warnings]
+    notes = list(dict.fromkeys([*table.notes, *table.warnings]))
     model = model_from_columns(layers, name=table.name, notes=notes, site=site)
     if isinstance(source, InputFile):
         return replace(model, inputs=(source.fingerprint(),))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -37,9 +38,10 @@ class Reading:
 
 
 def chosen_model(file: str, formats: Sequence[Reading], plain: Sequence[Reading]) -> VelocityModel:
-    """The first sensible reading in a format, unless another makes as much sense and differs.
+    """The first sensible reading in a format, with a warning if another makes as much sense.
 
-    Plain columns are never taken, since nothing documents their order. They are only offered.
+    The user is asked if that other is a serious rival. Plain columns are never taken, since nothing
+    documents their order. They are only offered.
     """
     sensible = [reading for reading in (*formats, *plain) if reading.is_sensible]
     first = next((reading for reading in formats if reading.is_sensible), None)
@@ -49,8 +51,18 @@ def chosen_model(file: str, formats: Sequence[Reading], plain: Sequence[Reading]
         rivals = [r for r in sensible if r.verdict.sense <= first.verdict.sense + r.margin]
         offered = [first, *rivals]
     offered = _distinct(offered)
-    if first is not None and first.model is not None and len(offered) == 1:
-        return first.model
+    if first is not None and first.model is not None:
+        model, others = first.model, offered[1:]
+        if not others:
+            return model
+        if not any(_is_serious_rival(other, first) for other in others):
+            doubt = Note(
+                "model_reading_in_doubt",
+                file=Path(file).name,
+                taken=_described(first),
+                other=_described(others[0]),
+            )
+            return replace(model, notes=(*model.notes, doubt))
     raise InputError(
         Note(
             "model_reading_unclear",
@@ -59,6 +71,13 @@ def chosen_model(file: str, formats: Sequence[Reading], plain: Sequence[Reading]
             rejected=[_described(reading) for reading in formats if not reading.is_sensible],
         )
     )
+
+
+def _is_serious_rival(other: Reading, first: Reading) -> bool:
+    """Whether a reading gives other numbers, and is a format, the commonest or more sensible."""
+    if _has_same_numbers(first.model, other.model):
+        return False
+    return bool(other.format) or other.margin > 0 or other.verdict.sense < first.verdict.sense
 
 
 def _distinct(readings: Sequence[Reading]) -> list[Reading]:
@@ -70,13 +89,26 @@ def _distinct(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def _agree(one: VelocityModel | None, other: VelocityModel | None) -> bool:
-    """Whether two models have the same layers, with the same velocities."""
-    if one is None or other is None:
+    """Whether two models have the same layers, with the same velocities and gradients."""
+    if one is None or other is None or one.phases != other.phases:
         return False
-    if one.phases != other.phases or len(one.top_km) != len(other.top_km):
+    return _has_same_numbers(one, other) and all(
+        np.allclose(one.profile(phase)[1], other.profile(phase)[1]) for phase in one.phases
+    )
+
+
+def _has_same_numbers(model: VelocityModel | None, other: VelocityModel | None) -> bool:
+    """Whether `other` differs at most in its gradients, or in the name or the lack of one phase."""
+    if model is None or other is None or len(model.top_km) != len(other.top_km):
         return False
-    return np.allclose(one.top_km, other.top_km) and all(
-        np.allclose(one.profile(phase), other.profile(phase)) for phase in one.phases
+    own_phases = model.phases if len(model.phases) == 1 else other.phases
+    return (
+        len(own_phases) == len(other.phases)
+        and np.allclose(model.top_km, other.top_km)
+        and all(
+            np.allclose(model.profile(own)[0], other.profile(phase)[0])
+            for own, phase in zip(own_phases, other.phases, strict=True)
+        )
     )
 
 

@@ -110,5 +110,10 @@ def _oddities_of_vp_vs(vp: Floats, vs: Floats) -> Iterator[Bools | bool]:
     vp_vs = vp / vs
     yield vp_vs < LOWEST_VP_VS
     yield vp > _WET_ROCK_SLOPE * vs + _WET_ROCK_VP_KM_S
-    in_softest, in_stiffest = vp_vs[vs.argmin()], vp_vs[vs.argmax()]
-    yield in_stiffest >= HIGHEST_VP_VS_OF_ROCK and in_stiffest > _VP_VS_RISE * in_softest
+    yield rises_like_no_vp_vs(vp_vs, vs)
+
+
+def rises_like_no_vp_vs(values: Floats, vs: Floats) -> bool:
+    """Whether values rise with Vs to beyond the Vp/Vs of rock, whereas a real Vp/Vs falls."""
+    in_softest, in_stiffest = values[vs.argmin()], values[vs.argmax()]
+    return bool(in_stiffest >= HIGHEST_VP_VS_OF_ROCK and in_stiffest / _VP_VS_RISE > in_softest)

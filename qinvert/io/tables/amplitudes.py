@@ -18,8 +18,8 @@ from ...inversion.observations import Observations
 from ...scaling.regression import SpectralTable
 from ..inputs import TableLike
 from . import roles
-from .headers import HERTZ, Role, Vocabulary
-from .quantities import heights, lengths, magnitudes, source_depths
+from .headers import HERTZ, LENGTH, Role, Vocabulary
+from .quantities import HEIGHT_ROLES, heights, lengths, magnitudes, source_depths, sure_heights
 from .reader import read_table
 from .table import InputTable
 
@@ -32,7 +32,8 @@ SPECTRA = Vocabulary(
         "distance_km": roles.EPICENTRAL,
         "source_depth_km": roles.SOURCE_DEPTH,
         "receiver_depth_km": roles.RECEIVER_DEPTH,
-        "station_elevation_km": roles.ELEVATION,
+        # An elevation changes a distance little, so one that cannot be read does not stop a fit.
+        "station_elevation_km": Role("", LENGTH, second_choices=roles.ELEVATION.spellings),
     }
 )
 CURVE = Vocabulary(
@@ -98,10 +99,12 @@ def read_spectral_table(
 def _hypocentral_km(table: InputTable) -> Floats:
     """The table's own column, or else the distance from the source to the sensor."""
     if "hypocentral_km" not in table and "distance_km" in table and "source_depth_km" in table:
-        roles_given = [
-            role for role in ("station_elevation_km", "receiver_depth_km") if role in table
-        ]
-        height_km = sensor_height_km({role: heights(table, role) for role in roles_given})
+        columns = {}
+        for role in HEIGHT_ROLES:
+            if role in table:
+                with table.unless_unreadable(role):
+                    columns[role] = heights(table, role, may_ask=False)
+        height_km = sensor_height_km(sure_heights(table, columns))
         distance_km = np.hypot(lengths(table, "distance_km"), source_depths(table) + height_km)
         table.notes.append(Note("amplitudes_hypocentral_computed"))
         return distance_km
@@ -119,7 +122,8 @@ def _sensor_names(table: InputTable, event: Array, distance_km: Floats) -> Array
     """
     columns = {"station": table.text("station"), "event": event, "distance_km": distance_km}
     if "receiver_depth_km" in table:
-        columns["receiver_depth_km"] = np.nan_to_num(heights(table, "receiver_depth_km"))
+        depth_km = heights(table, "receiver_depth_km", may_ask=False)
+        columns["receiver_depth_km"] = np.nan_to_num(depth_km)
     rows = Observations(columns)
     table.notes += notes_on_blank_names(rows, "station")
     names, index = sites(rows)

@@ -10,7 +10,7 @@ from ..._base import Columns, Floats
 from ..._errors import InputError
 from ..._notes import Note
 from ...inversion.hypocentres import other_side_km, sensor_height_km
-from .quantities import coordinates, lengths
+from .quantities import coordinates, lengths, sure_heights
 from .table import InputTable
 
 Positions = tuple[Floats, Floats]
@@ -97,7 +97,7 @@ def _from_hypocentral(table: InputTable, values: Columns) -> Floats:
             "make them epicentral. Add a source_depth_km column"
         )
     hypocentral_km, depth_km = lengths(table, "hypocentral_km"), values["source_depth_km"]
-    height_km = sensor_height_km(values)
+    height_km = sensor_height_km(sure_heights(table, values))
     too_short = hypocentral_km < np.abs(depth_km + height_km) - _ROUNDING_KM
     if too_short.any():
         # Many tables take every station to be at sea level. Such a row shows that this one does.

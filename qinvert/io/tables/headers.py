@@ -88,9 +88,11 @@ class Vocabulary:
     @cached_property
     def _second_meanings(self) -> dict[str, HeaderMeaning]:
         return {
-            word + unit: HeaderMeaning(name, unit or None)
+            word + unit: HeaderMeaning(name, unit or implied_unit or None)
             for name, role in self.roles.items()
-            for word in role.second_choices.split()
+            for word, _, implied_unit in (
+                each.partition(":") for each in role.second_choices.split()
+            )
             for unit in ("", *role.units)
         }
 

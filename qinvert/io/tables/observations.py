@@ -10,13 +10,13 @@ import numpy as np
 
 from ..._base import Bools, Columns, Floats
 from ..._errors import InputError
-from ..._notes import Note
+from ..._notes import Note, with_code
 from ...inversion.observations import Observations
 from ..folders.manifest import FORMAT_VERSION
 from ..inputs import TableLike
 from ..text import InputFile, open_input
 from .distances import epicentral_distances, hypocentral_for_survey
-from .quantities import heights, phases, source_depths, with_gaps
+from .quantities import HEIGHT_ROLES, heights, phases, source_depths, with_gaps
 from .reader import read_table, unused_options
 from .roles import OBSERVATIONS
 from .sourcespec.results import is_result, read_results, results_in_folder, with_exported_roles
@@ -140,7 +140,9 @@ def read_all_rows(
     listed_stations: Columns = {}
     if stations is not None:
         station_list = read_stations(stations, stations_names)
-        table.notes += station_list.notes
+        doubts = with_code(station_list.notes, "height_unit_in_doubt")
+        table.notes += [note for note in station_list.notes if note not in doubts]
+        table.warnings += doubts
         table.inputs += station_list.inputs
         listed_stations = station_list.columns_for(table.text("station"))
         values = _as_station_columns(listed_stations, table) | values
@@ -216,11 +218,12 @@ def _recognised_columns(table: InputTable, *, require_kappa: bool) -> Columns:
     if require_kappa:
         values["kappa_s"] = _kappa(table)
     if "source_depth_km" in table:
-        values["source_depth_km"] = source_depths(table)
-    for role in ("station_elevation_km", "receiver_depth_km"):
+        with table.unless_unreadable("source_depth_km"):
+            values["source_depth_km"] = source_depths(table)
+    for role in HEIGHT_ROLES:
         if role in table:
-            values[role] = heights(table, role)
-    for role in ("station_correction_s", "a0", "f1_hz", "f2_hz", "window_s"):
+            values[role] = heights(table, role, may_ask=False)
+    for role in ("station_correction_s", "a0", "f1_hz", "f2_hz", "window_s", "measured_with_alpha"):
         if role in table:
             values[role] = with_gaps(table, role)
     for role in ("receiver_depth_km", "f1_hz", "f2_hz", "window_s"):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._base import TEXT, Array, Floats
+from ..._base import TEXT, Array, Columns, Floats
 from ..._errors import InputError
-from ..._notes import Note
+from ..._notes import Note, with_code
 from ...inversion.observations import factorize, resolution
 from .table import InputTable
 
@@ -20,6 +20,7 @@ HIGHEST_KM = 11.0
 """No station stands further from sea level, nor lies deeper in a borehole."""
 HIGHEST_STATION_KM = 6.0
 """Hardly any station stands higher, so a larger number is not surely in km."""
+HEIGHT_ROLES = ("station_elevation_km", "receiver_depth_km")
 _COMMON_IN_KM = {"station_elevation_km": 3.0, "receiver_depth_km": 1.0}
 """Beyond these, a height to one decimal is as likely that of a lowland or a vault, in metres."""
 LEAST_MAGNITUDE, LARGEST_MAGNITUDE = -5, 10
@@ -66,33 +67,54 @@ def source_depths(table: InputTable) -> Floats:
     return depth_km
 
 
-def heights(table: InputTable, role: str) -> Floats:
+def heights(table: InputTable, role: str, *, may_ask: bool = True) -> Floats:
     """Station elevations or sensor depths in km.
 
-    They are often given in metres, so a column without a unit is judged by its size. The user
-    is asked where the size fits both units.
+    They are often given in metres, so a column without a unit is judged by its size. Where the size
+    fits both units, the user is asked. Without `may_ask`, which is for tables whose results may not
+    depend on the heights, the column is taken as km with a warning.
     """
     values = with_gaps(table, role)
     if table.unit(role) is None:
         unit = "km"
         if (np.abs(values) > HIGHEST_KM).any():
             values, unit = values / 1000, "m"
-        elif _may_be_metres(values, role):
-            raise InputError(
-                Note(
-                    "height_unit_unclear",
-                    header=table.title(role),
-                    values=values[np.nan_to_num(values) != 0][:_HEIGHTS_QUOTED].tolist(),
-                    **table.about(role),
-                )
-            )
         note = Note("height_unit_from_size", header=table.title(role), unit=unit)
         if note not in table.notes:
             table.notes.append(note)
+        in_doubt = unit == "km" and _may_be_metres(values, role)
+    else:
+        in_doubt = role == "station_elevation_km" and bool((values > -HIGHEST_SOURCE_KM).any())
     table.refuse_unit(role, np.abs(values) > HIGHEST_KM, "m")
-    if role == "station_elevation_km":
-        table.refuse_unit(role, values > -HIGHEST_SOURCE_KM, "m")
+    if in_doubt and not _doubts(table, role):
+        quoted = values[np.nan_to_num(values) != 0][:_HEIGHTS_QUOTED].tolist()
+        about = {"header": table.title(role), "values": quoted, **table.about(role)}
+        is_likely = _is_likely_in_km(values, role)
+        if may_ask and not is_likely:
+            raise InputError(Note("height_unit_unclear", **about))
+        table.warnings.append(Note("height_unit_in_doubt", is_likely=is_likely, **about))
     return values
+
+
+def sure_heights(table: InputTable, columns: Columns) -> Columns:
+    """The elevations and sensor depths among some columns, without those that may well be in m."""
+    return {
+        role: columns[role]
+        for role in HEIGHT_ROLES
+        if role in columns and all(note.values["is_likely"] for note in _doubts(table, role))
+    }
+
+
+def _doubts(table: InputTable, role: str) -> list[Note]:
+    doubts = with_code(table.warnings, "height_unit_in_doubt")
+    return [note for note in doubts if note.values["role"] == role]
+
+
+def _is_likely_in_km(values: Floats, role: str) -> bool:
+    """Whether heights that may be metres are also just those of a plateau, or of a sea floor."""
+    known = values[~np.isnan(values)]
+    fit_one_region = max(known.max(), np.ptp(known)) <= HIGHEST_STATION_KM
+    return bool(role == "station_elevation_km" and resolution(known) < 1 and fit_one_region)
 
 
 def _may_be_metres(values: Floats, role: str) -> bool:

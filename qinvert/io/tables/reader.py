@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,11 +15,11 @@ from ..._base import MAX_ROWS, TEXT, Array, listing
 from ..._errors import InputError
 from ..._notes import Note
 from ..inputs import DataFrameLike, TableLike
-from ..text import InputFile, decode_lines, open_input
+from ..text import InputFile, decode_text, open_input, split_into_lines
 from .delimited import commented_rows, split_lines, text_layout
 from .headers import Vocabulary, compact
 from .layout import MAX_COLUMNS, KnownHeaders, Layout
-from .rows import gather_columns
+from .rows import gather_columns, refuse_long_text
 from .seisan_stations import seisan_stations
 from .table import InputTable, OptionSet, rows_for_note
 from .widths import fitted_to_names, fitted_to_rows, with_blank_cells
@@ -87,7 +88,7 @@ def _from_file(
     if is_workbook(source):
         layout, rows = read_workbook(source, known, sheet, has_option=is_main_table)
     else:
-        lines, notes = decode_lines(source, encoding, has_option=is_main_table)
+        lines, notes = _text_lines(source, known, encoding, has_option=is_main_table)
         stations = seisan_stations(lines) if option_set == "stations" else None
         if stations is not None:
             table = _from_memory(stations, known.vocabulary, option_set)
@@ -136,6 +137,14 @@ def _from_file(
     )
 
 
+def _text_lines(
+    source: InputFile, known: KnownHeaders, encoding: str | None, *, has_option: bool
+) -> tuple[list[str], list[str]]:
+    text, notes = decode_text(source, encoding, has_option=has_option)
+    refuse_long_text(text, known, source.name)
+    return split_into_lines(text, source.name), notes
+
+
 def _header(
     file: str, layout: Layout, names: Sequence[str] | None, option_set: OptionSet
 ) -> list[str]:
@@ -160,6 +169,9 @@ def _from_memory(
     """A table from a DataFrame or a dict. A single value stands for every row of its column."""
     header, cells = [], []
     for key, values in data.items():
+        with suppress(TypeError):  # a single value has no length
+            if not isinstance(values, str) and len(values) > MAX_ROWS:  # type: ignore[arg-type]
+                raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows")
         header.append(str(key))
         cells.append(_numbers_or_text(key, values))
     row_count = _row_count(header, cells)
@@ -201,6 +213,4 @@ def _row_count(header: list[str], cells: list[Array]) -> int:
         raise InputError(
             f"The table's columns must have the same number of rows, above 0 ({listing(sizes)})"
         )
-    if shape[0] > MAX_ROWS:
-        raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows")
     return shape[0]

@@ -68,6 +68,7 @@ OBSERVATIONS = Vocabulary(
         "f1_hz": Role("f1 flow fmin", HERTZ),
         "f2_hz": Role("f2 fhigh", HERTZ),
         "window_s": Role("window windowlength", TIME),
+        "measured_with_alpha": Role("measuredwithalpha"),
         "event_latitude": EVENT_LATITUDE,
         "event_longitude": EVENT_LONGITUDE,
         "station_latitude": STATION_LATITUDE,

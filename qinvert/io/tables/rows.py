@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,7 +11,9 @@ import numpy as np
 from ..._base import MAX_ROWS, TEXT, Array, Ints, counted, listing
 from ..._errors import InputError
 from ..._notes import Note
-from .layout import Rows
+from ..text import split_into_lines
+from .delimited import text_layout
+from .layout import HEAD_LINES, MAX_COLUMNS, KnownHeaders, Rows
 from .table import rows_for_note
 from .writing import unescape
 
@@ -22,6 +25,10 @@ _CHUNK_ROWS = 20_000
 _SUMMARY_LABELS = ("total", "totals", "grand total", "average")
 """How a spreadsheet's row of sums or means starts."""
 _SUMMARY_INITIALS = "".join(label[0] + label[0].upper() for label in _SUMMARY_LABELS)
+_LINE = re.compile(r".*\n")
+_NO_ROW = re.compile(rf'\n[ \t,;|"]*+(?=[\s#]|\Z|(?i:{"|".join(_SUMMARY_LABELS)})\b)')
+"""The start of an empty line, a comment or a summary."""
+_ODD_QUOTES = re.compile(r'\n(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"')
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +80,7 @@ def gather_columns(
             elif cells != header_in_file:
                 kept.append(cells)
                 lines.append(number)
-        if len(lines) > MAX_ROWS or len(lines) * width > MAX_TABLE_ENTRIES:
-            raise InputError(
-                f"{name} exceeds the limit of {MAX_ROWS:,} rows or {MAX_TABLE_ENTRIES:,} cells"
-            )
+        _refuse_too_many(len(lines), width, name)
         for chunks, column in zip(chunks_by_column, zip(*kept, strict=True), strict=False):
             chunks.append(unescape(np.strings.strip(np.array(column, dtype=TEXT))))
     if not lines:
@@ -89,6 +93,41 @@ def gather_columns(
         lines=np.array(lines),
         warnings=warnings,
     )
+
+
+def refuse_long_text(text: str, known: KnownHeaders, name: str) -> None:
+    """Refuse a table over the limits before it is split, which takes far more time and memory.
+
+    Only lines that are surely rows are counted here, so `gather_columns` has the last word.
+    """
+    line_ends = text.count("\n")
+    if _is_within_limits(line_ends + 1, MAX_COLUMNS):
+        return
+    head = split_into_lines("".join(m[0] for m in islice(_LINE.finditer(text), HEAD_LINES)), name)
+    layout = text_layout(head, known, name)
+    rows = line_ends + 1 - (layout.first_line - 1)
+    if _is_within_limits(rows, layout.width):
+        return
+    start = sum(len(line) + 1 for line in head[: layout.first_line - 1])
+    rows -= sum(1 for _ in _NO_ROW.finditer(text, max(start - 1, 0)))
+    if layout.header is not None:
+        rows -= text.count("\n" + head[layout.score.header_line - 1], start - 1)
+    if '"' in text:
+        # A quoted cell may run over several lines.
+        odd_lines = (match.end() for match in _ODD_QUOTES.finditer(text, max(start - 1, 0)))
+        rows -= sum(text.count("\n", opens, next(odd_lines, len(text))) for opens in odd_lines)
+    _refuse_too_many(rows, layout.width, name)
+
+
+def _is_within_limits(rows: int, width: int) -> bool:
+    return rows <= MAX_ROWS and rows * width <= MAX_TABLE_ENTRIES
+
+
+def _refuse_too_many(rows: int, width: int, name: str) -> None:
+    if not _is_within_limits(rows, width):
+        raise InputError(
+            f"{name} exceeds the limit of {MAX_ROWS:,} rows or {MAX_TABLE_ENTRIES:,} cells"
+        )
 
 
 def _label(cells: list[str]) -> str:

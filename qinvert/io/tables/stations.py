@@ -17,7 +17,7 @@ from ..inputs import TableLike
 from ..records.metadata_files import has_position, metadata_format, read_inventory
 from ..text import InputFile, open_input
 from ..xml_files import is_xml
-from .quantities import HIGHEST_KM, coordinates, heights
+from .quantities import HEIGHT_ROLES, HIGHEST_KM, coordinates, heights
 from .reader import read_table
 from .roles import STATIONS
 from .table import InputTable
@@ -37,6 +37,7 @@ class Stations:
     """Each station's distinct entries. More than one means that its name is ambiguous.
 
     ``name`` is that of the file. ``inventory`` is None if the stations come from a table.
+    ``notes`` include the warnings on that table.
     """
 
     name: str
@@ -111,10 +112,10 @@ def _from_table(table: InputTable) -> Stations:
     # Only a table of corrections may do without positions.
     if "latitude" in table or "station_correction_s" not in table:
         columns["latitude"], columns["longitude"] = coordinates(table, "latitude", "longitude")
-    for role in ("station_elevation_km", "receiver_depth_km"):
+    for role in HEIGHT_ROLES:
         if role in table:
-            columns[role] = heights(table, role)
-    stations = Stations(table.name, notes=table.notes, inputs=table.inputs)
+            columns[role] = heights(table, role, may_ask=False)
+    stations = Stations(table.name, notes=[*table.notes, *table.warnings], inputs=table.inputs)
     for row, name in enumerate(table.text("station").tolist()):
         stations.add(name, {role: float(values[row]) for role, values in columns.items()})
     return stations

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -132,6 +133,22 @@ class InputTable:
         """The unit that was stated for a role's column."""
         return self.place(role).unit
 
+    def is_second_choice(self, role: str) -> bool:
+        """Whether a role has its column only by a spelling that may well mean something else."""
+        headers = (self.header[place.column] for place in self.places[role])
+        return role not in self.chosen_roles and all(map(self.vocabulary.is_second_choice, headers))
+
+    @contextmanager
+    def unless_unreadable(self, role: str) -> Iterator[None]:
+        """Leave a second choice unused, with a warning, if reading it in this block fails."""
+        try:
+            yield
+        except InputError as error:
+            if not self.is_second_choice(role):
+                raise
+            del self.places[role]
+            self.warnings.append(Note("column_not_read", role=role, reason=str(error)))
+
     # Reading columns
 
     def text(self, role: str) -> Array:
@@ -242,7 +259,7 @@ class InputTable:
         assigned = self._assigned_columns()
         for column, header in enumerate(self.header):
             name = without_brackets(header)
-            if column in assigned or name == header:
+            if column in assigned or name == header or self.vocabulary.is_second_choice(name):
                 continue
             meaning = self.vocabulary.match(name)
             if meaning and meaning.role == role and self.vocabulary.roles[role].units:

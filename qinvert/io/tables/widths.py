@@ -31,7 +31,7 @@ Sample = list[tuple[int, list[str]]]
 def fitted_to_rows(
     layout: Layout, lines: Sequence[str], known: KnownHeaders, *, name: str, option_set: str
 ) -> tuple[Layout, list[Note]]:
-    """The layout with one header for each field of its rows, and a note if that took a change."""
+    """The layout with one header for each field of its rows, and a note if they did not match."""
     sample = _sample(layout, lines, name)
     if layout.header is None or not sample:
         return layout, []
@@ -46,6 +46,9 @@ def fitted_to_rows(
         rows = split_lines(lines, layout.delimiter, layout.first_line, name)
         if any(len(cells) >= len(without_trailing_blanks(header)) for _, cells in rows):
             return layout, []
+        if not _may_be_shifted(header, sample, known, layout.delimiter):
+            cells = next(cells for _, cells in sample if len(cells) == width)
+            return layout, [Note("last_columns_empty", file=name, headers=header, cells=cells)]
     elif all(len(cells) == len(header) + 1 for _, cells in sample) and _fill_last_field(sample):
         if _start_with_row_names(header, sample, lines, known):
             wider = replace(
@@ -113,6 +116,26 @@ def _usual_width(sample: Sample) -> int:
 
 def _are_remarks(headers: Sequence[str]) -> bool:
     return all(_REMARK_HEADER.fullmatch(compact(header)) for header in headers)
+
+
+def _may_be_shifted(header: list[str], sample: Sample, known: KnownHeaders, delimiter: str) -> bool:
+    """Whether short rows may lack another field than the last, so that a known column moves."""
+    width = _usual_width(sample)
+    rows = [cells for _, cells in sample if len(cells) == width]
+    last_known = max((i for i, name in enumerate(header) if name in known), default=len(header))
+    if last_known >= width:
+        return True
+    for column, (first, second) in enumerate(pairwise(header[: last_known + 1])):
+        both = f"{first} {second}"
+        if delimiter != WHITESPACE:  # one field, such as a date and time, may serve two names
+            may_be_one = first not in known and any(" " in row[column].strip() for row in rows)
+        else:
+            may_be_one = both in known or first not in known or second not in known
+        name = next((each for each in (both, second, first) if each in known), both)
+        joined = [*header[:column], name, *header[column + 2 :]][:width]
+        if may_be_one and _has_numbers(joined, rows, known):
+            return True
+    return False
 
 
 # A header with spaces in its names

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..._base import listing
 from . import option, sentence
+from .input_tables import how_to_name_column
 
 
 @sentence
@@ -22,6 +23,15 @@ def alphas_mixed(table: str, values: list[float]) -> str:
         f"{listing(f'{value:g}' for value in values)}. Their κ cannot be fitted together. Measure "
         f"all records with one {option('alpha=...', '--alpha')}, or rename the column if it is not "
         "the exponent of Q. A blank counts as 0"
+    )
+
+
+@sentence
+def alpha_column_not_used(table: str, header: str) -> str:
+    return (
+        f"The column {header!r} of {table} is not used, so Q is taken as the same at all "
+        "frequencies. If κ was measured as t*(f) = κ (f / 10 Hz)^−α with this α, "
+        f"{how_to_name_column('table', 'measured_with_alpha', header)}."
     )
 
 

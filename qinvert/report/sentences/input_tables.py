@@ -174,6 +174,11 @@ def value_suggests_another_unit(
 
 
 @sentence
+def column_not_read(role: str, reason: str) -> str:
+    return f"No column is used as {role}. {reason.rstrip('.')}."
+
+
+@sentence
 def column_read_as(header: str, role: str) -> str:
     return f"{header!r} is read as {role}."
 
@@ -201,8 +206,30 @@ def height_unit_unclear(
 
 
 @sentence
+def height_unit_in_doubt(
+    file: str, role: str, header: str, values: Sequence[float], option_set: str, is_likely: bool
+) -> str:
+    """``is_likely`` says whether km is much more likely than metres."""
+    role_in_metres = role.removesuffix("_km") + "_m"
+    return (
+        f"Check {file}: {header!r} has {listing(f'{v:g}' for v in values)}, and is taken as km"
+        f"{'' if is_likely else ', but may well be in metres'}. If it is in metres, "
+        f"{how_to_name_column(option_set, role_in_metres, header)}."
+    )
+
+
+@sentence
 def header_words_joined(headers: Sequence[str]) -> str:
     return f"To fit the rows, the header is read with the names {listing(map(repr, headers))}."
+
+
+@sentence
+def last_columns_empty(file: str, headers: Sequence[str], cells: Sequence[str]) -> str:
+    pairs = (f"{header} = {cell}" for header, cell in zip(headers, cells, strict=False))
+    return (
+        f"Check {file}: no row has a field for {listing(map(repr, headers[len(cells) :]))}. "
+        f"A row is read as {listing(pairs, _HEADERS_LISTED)}."
+    )
 
 
 @sentence

@@ -46,7 +46,10 @@ def model_column_not_read(column: str, reason: str) -> str:
 
 @sentence
 def second_depths_not_read(reason: str) -> str:
-    return f"The layers are not checked against a second column of depths. {reason.rstrip('.')}."
+    return (
+        "Check the model's top: its layers could not be compared with a second column of depths. "
+        f"{reason.rstrip('.')}."
+    )
 
 
 @sentence
@@ -105,6 +108,11 @@ def model_depth_unit_unclear(file: str, role: str, header: str, option_set: str)
         f"{how_to_name_column(option_set, role_in_metres, header)}. If it is in km, use {role} in "
         "the same way."
     )
+
+
+@sentence
+def q_model_of_changed_run(folder: str, fault: str) -> str:
+    return f"The run in {folder} has been changed: {fault}. Its q_model.csv is read as it is now."
 
 
 # The formats of other programs

@@ -25,6 +25,12 @@ def _choice(reading: Mapping[str, Any]) -> str:
     return option(in_python, f"--model-names {','.join(reading['names'])}")
 
 
+def _use_only(option_set: str, role: str, header: str) -> str:
+    if option_set == "model":
+        return how_to_name_column(option_set, role, header)
+    return f"keep only {header!r}"
+
+
 def _as_lines(columns: Mapping[str, Sequence[float]]) -> list[str]:
     cells = [[name, *(f"{value:.4g}" for value in values)] for name, values in columns.items()]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
@@ -55,6 +61,55 @@ def model_reading_unclear(
 
 
 @sentence
+def model_reading_in_doubt(file: str, taken: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    """The readings are as in `model_reading_unclear`."""
+    advice = f"If the other is right, give {_choice(other)}"
+    if any("gradient" in column for column in taken["first_rows"]):
+        advice += ", which makes velocity constant between depths that do not repeat"
+    return (
+        f"Check {file}: it is read as with {_choice(taken)}, but has a second sensible reading. "
+        f"{advice}."
+    )
+
+
+@sentence
+def model_nodes_in_doubt(file: str, first_km: float) -> str:
+    return (
+        f"Check {file}: its first column is read as depth, though it starts at {first_km:g} km. If "
+        f"it is thickness, name the columns with {names_option('model')}."
+    )
+
+
+@sentence
+def model_phase_in_doubt(file: str, phase: str, format: str) -> str:
+    other = "S" if phase == "P" else "P"
+    return (
+        f"Check {file}: its title does not clearly name one phase, and it is read as {phase}. "
+        f"If it is {other}, give {format_option(f'{format}-{other.lower()}')}."
+    )
+
+
+@sentence
+def model_numbers_in_doubt(
+    file: str, line: int, taken: Sequence[float], in_columns: Sequence[float]
+) -> str:
+    """Each pair is a velocity in km/s and a depth in km."""
+    return (
+        f"Check {file}: line {line} is read as {taken[0]:g} km/s at {taken[1]:g} km. In Fortran's "
+        f"fixed columns it would be {in_columns[0]:g} km/s at {in_columns[1]:g} km. If that is "
+        "meant, write each number with its decimal point."
+    )
+
+
+@sentence
+def model_depths_in_doubt(file: str, used: str, other: str, role: str, option_set: str) -> str:
+    return (
+        f"Check {file}: {used!r} and {other!r} do not give the same layers, and {used!r} is used. "
+        f"If {other!r} is right, {_use_only(option_set, role, other)}."
+    )
+
+
+@sentence
 def model_phase_unclear(
     file: str, label: str, format: str, top_km: Sequence[float], velocity_km_s: Sequence[float]
 ) -> str:
@@ -77,9 +132,7 @@ def model_depths_disagree(
     first_difference = next((i for i, top in enumerate(one) if abs(top - other[i]) > 1e-6), 0)
     rows = slice(max(first_difference - _TOPS_SHOWN // 2, 0), first_difference + _TOPS_SHOWN // 2)
     for role, header in headers.items():
-        choice = f"keep only {header!r}"
-        if option_set == "model":
-            choice = how_to_name_column(option_set, role, header)
+        choice = _use_only(option_set, role, header)
         lines.append(f"  For tops at {_numbers(top_km[role][rows])} km, {choice}.")
     return "\n".join(lines)
 

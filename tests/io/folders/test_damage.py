@@ -200,6 +200,7 @@ def test_an_older_run_opens_with_a_column_that_meant_nothing_then(tmp_path):
     folder = copied("window-run", tmp_path)
     edit_rows(folder / "fit.csv", lambda rows: [row | {"alpha": "0.6"} for row in rows])
     assert qinvert.read_run(folder).rms_s == manifest_of(folder)["rms_s"]
+    assert qinvert.read_run(folder).alpha == 0
 
 
 def test_rounding_that_would_change_the_answer_is_refused(run):

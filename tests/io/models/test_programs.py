@@ -166,7 +166,6 @@ def test_a_file_means_what_its_own_program_reads(read, name):
         (MODEL96 + MODEL96_LAYERS.replace("\n0 8.0", "\nO 8.0"), "line 14: 'O'"),
         (MODEL96 + MODEL96_LAYERS.replace("\n0", "\nthe mantle\n0"), "line 14: 'the'"),
         (MODEL96 + MODEL96_LAYERS + "5.0\n", "line 15: it needs 3"),
-        ("P model\n 3.80    0\n 4.10    1\n", "0.01 km.*1 km.*decimal point"),
     ],
     ids=lambda value: value[-24:],
 )

@@ -25,3 +25,11 @@ def test_what_was_assumed_of_a_q_model_is_passed_on(cli, tmp_path):
         said = " ".join(cli(*command, "--model", "anza", "--q", "q.csv").err.split())
         assert "'top_m' is read as top_km, converted from m" in said
         assert "warning: q.csv: the last fields are missing on line 3" in said
+
+
+def test_a_runs_q_model_may_be_edited_for_a_prediction(tmp_path):
+    table = {"distance_km": [0, 9, 16], "kappa_s": [0.012, 0.015, 0.020]}
+    qinvert.save_run(qinvert.invert(table, "cus", checks=False), tmp_path, report=False)
+    (tmp_path / "q_model.csv").write_text("top_km,q\n0,200\n5,1000\n")
+    with pytest.warns(UserWarning, match="has been changed"):
+        assert qinvert.read_q_model(tmp_path).q_inverse.tolist() == [0.005, 0.001]

@@ -13,6 +13,16 @@ SOFT_RATIO = "0.03 0.25 5.0 1.8\n0.2 0.7 2.9 2.0\n0 1.4 1.9 2.3\n"
 TWO_TITLES = "Basin model, second version\nColumns: layer thickness, P speed, S speed, density\n"
 P_LAYERS = "\n 4.70 0.00\n 6.05 7.00\n 7.8528.00\n"
 S_LAYERS = "\n 2.70 0.00\n 3.50 7.00\n 4.4528.00\n"
+BASIN = "\n 1.80 0.00\n 2.40 0.30\n 3.10 0.90\n"
+CHANCE_TITLES = [
+    "Our lab's model",
+    "Our lab’s velocities",
+    "Western U.S model",
+    "N-S model",
+    "North vs south",
+    "P and S model",
+]
+NODES = "0 3.8 2.1 2.3\n4 5.4 3.1 2.6\n"
 VELEST_S = (
     "Valley model, shear waves\n  2  vel,depth\n 2.75  -2.00  1.000 {}\n 3.50   6.00  1.000\n"
 )
@@ -29,7 +39,6 @@ VELEST_S = (
             1.5,
             5.4,
         ),
-        ("a\nb\n0 3.8 2.1 2.3\n4 5.4 3.1 2.6\n", "--model-names depth_km,vp_km_s,vs_km_s", 4, 5.4),
         (
             "a\n3\n3 4.8 2.8\n5 6 3.5\n8 6.7 3.8\n",
             "--model-names thickness_km,vp_km_s,vs_km_s",
@@ -61,7 +70,6 @@ VELEST_S = (
             7,
             6,
         ),
-        ("top,bottom,vp\n0,4,4.5\n7,9,6\n", "--model-column bottom_km=bottom", 4, 6),
         ("thickness,vp\n0,4.5\n4,6\n12,6.7\n", "--model-column top_km=thickness", 4, 6),
     ],
     ids=lambda value: str(value)[:16],
@@ -92,12 +100,7 @@ def test_a_question_shows_the_first_rows_of_each_reading(read):
         ("Anza Vs 1984" + S_LAYERS, "S"),
         ("shear velocities" + S_LAYERS, "S"),
         (VELEST_S.format("S-VELOCITY MODEL"), "S"),
-        ("Our lab's model" + S_LAYERS, None),
-        ("Our lab’s velocities" + S_LAYERS, None),
-        ("Western U.S model" + S_LAYERS, None),
-        ("N-S model" + S_LAYERS, None),
-        ("North vs south" + S_LAYERS, None),
-        ("P and S model" + S_LAYERS, None),
+        *((title + layers, None) for title in CHANCE_TITLES for layers in (P_LAYERS, BASIN)),
         ("Vp/Vs 1.73" + P_LAYERS, None),
         ("S model" + P_LAYERS, None),
         ("P model" + S_LAYERS, None),
@@ -146,9 +149,55 @@ def test_depths_and_thicknesses(columns, top_km):
     assert_allclose(read_q_model(columns | {"q": 300}).top_km, top_km)
 
 
-def test_a_depth_that_would_move_the_layers_must_be_readable():
-    with pytest.raises(InputError, match=r"'\(2\)' is not a number"):
-        read_velocity_model({"depth": ["(2)", "2"], "thickness": [4, 0], "vs": [2.6, 3.5]})
+def doubts(model):
+    return [note for note in model.notes if note.startswith("Check")]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "phase", "top_km", "velocity"),
+    [
+        ("socal P\nsocal S\n" + NODES, 'names=["depth_km", "vp_km_s", "vs_km_s"]', "S", 4, 3.1),
+        ("0 3 1.7 2.2\n1 3 1.8 2.2\n1 4 2.2 2.4\n3 4.4 2.4 2.4\n", '"vp_vs"', "S", 1, 2.2),
+        ("0.09 1.75 1.73\n0.1 2.1 1.73\n0 2.38 1.73\n", '"vp_km_s", "vp_vs"', "S", 0.09, 2.1),
+        ("2\n1 3 1.7 2.2 45 22\n999 4 2 2.3 120 60\n", "names=", "S", 1, 2),
+        ("Vp for P and S picks" + P_LAYERS, "crh-s", "P", 7, 6.05),
+        ("Vp for P and S picks" + BASIN, "crh-s", "P", 0.3, 2.4),
+        *((title + S_LAYERS, "crh-p", "S", 7, 3.5) for title in CHANCE_TITLES),
+        (VELEST_S.format("P-VELOCITY MODEL").replace("6.00", "1.00"), "velest-s", "P", 1, 3.5),
+        ("P model\n 3.80    0\n 4.10    1\n", "4.1 km/s at 0.01 km", "P", 1, 4.1),
+        ("top,bottom,vp\n0,4,4.5\n7,9,6\n", '{"bottom_km": "bottom"}', "P", 7, 6),
+        ("top,thickness,vp\n0,11,5\n10.5,0,6\n", '{"thickness_km": "thickness"}', "P", 10.5, 6),
+        ("depth,thickness,vp\n0,5.5,5\n6,10.2,6\n16,0,7\n", '{"depth_km": "depth"}', "P", 5.5, 6),
+        ("depth,thickness_km,vp\n50,0.05,2\n150,0.1,3\n,,4\n", '"depth"', "P", 0.05, 3),
+        ("depth,thickness,vs\n(2),4,2.6\n2,0,3.5\n", "'(2)' is not a number", "S", 4, 3.5),
+    ],
+    ids=lambda value: str(value)[:16],
+)
+def test_a_slight_doubt_is_a_warning_and_no_question(read, text, advice, phase, top_km, velocity):
+    model = read(text)
+    assert (model.top_km[1], model.profile(phase)[0][1]) == (top_km, velocity)
+    (doubt,) = doubts(model)
+    assert advice in doubt
+
+
+@pytest.mark.parametrize(
+    ("text", "top_km"),
+    [
+        ("0.5 1.12 2.24\n1 1.24 2.48\n0 2 4\n", [0, 0.5, 1.5]),  # Vp/Vs would rise with Vs
+        ("bottom,thickness,vp\n5,4.77,2\n26,21.02,4\n45,19.21,6\n,,8\n", [0, 4.77, 25.79, 45]),
+        ("depth,th,vp\n0,7.1,5\n4,2.2,6\n9,3.5,7\n", [0, 4, 9]),  # thorium
+        ("1 5 3 2.6\n30 6 3.5 2.7\nmantle\n30 8 4.5 3.3\n", [1, 30]),
+    ],
+)
+def test_files_that_leave_no_doubt(read, text, top_km):
+    model = read(text)
+    assert (model.top_km.tolist(), doubts(model)) == (top_km, [])
+
+
+def test_a_suffix_is_believed_of_depths_that_start_below_the_surface(tmp_path):
+    (tmp_path / "crust.nd").write_text("1 5 3 2.6\n5 6 3.5 2.7\n")
+    model = read_velocity_model(tmp_path / "crust.nd")
+    assert (model.top_km.tolist(), len(doubts(model))) == ([1, 5], 1)
 
 
 def test_no_interface_is_higher_than_the_mountains():

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from qinvert import InputError, read_velocity_model
+from qinvert._notes import with_code
 from qinvert.io.models.formats import formats_by_name
 from tests.io.models.writers import WRITERS, plain_columns, random_earth
 
@@ -65,12 +66,16 @@ def test_every_format_gives_the_same_model_or_a_question(tmp_path_factory, name,
 
 @settings(max_examples=150)
 @given(seed=SEEDS)
-def test_plain_columns_are_never_taken_for_a_format(tmp_path_factory, seed):
-    path, _ = written(tmp_path_factory.getbasetemp(), plain_columns, seed)
-    with pytest.raises(InputError, match="names=") as refusal:
-        read_velocity_model(path)
-    if refusal.value.args[0].code != "table_has_no_header":
-        assert_is_honest_question(path, refusal.value.args[0])
+def test_plain_columns_are_never_silently_taken_for_a_format(tmp_path_factory, seed):
+    path, earth = written(tmp_path_factory.getbasetemp(), plain_columns, seed)
+    try:
+        (doubt,) = with_code(read_velocity_model(path).notes, "model_reading_in_doubt")
+    except InputError as error:
+        assert "names=" in str(error)
+        if error.args[0].code != "table_has_no_header":
+            assert_is_honest_question(path, error.args[0])
+    else:
+        assert_same_earth(read_velocity_model(path, names=doubt.values["other"]["names"]), earth)
 
 
 @settings(max_examples=300)

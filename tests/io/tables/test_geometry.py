@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import qinvert
-from qinvert import InputError, QModel, VelocityModel, read_observations
+from qinvert import QModel, VelocityModel, read_observations
 from qinvert._notes import with_code
+from qinvert.io.tables.amplitudes import read_spectral_table
 
 
 @pytest.fixture
@@ -60,8 +61,6 @@ def test_hypocentral_distances_that_leave_out_the_heights_are_known_by_a_near_ro
 
 
 def test_a_spectral_table_counts_the_heights_too():
-    from qinvert.io.tables.amplitudes import read_spectral_table
-
     table = {"event": "E", "station": "A", "mw": 5, "repi": 3, "depth": 2.5, "fsa_1": [1.0]}
     heights = {"elevation_m": 2000, "sensor depth (m)": 500}
     assert read_spectral_table(table | heights).hypocentral_km.tolist() == [5]
@@ -115,10 +114,10 @@ def test_an_event_lends_its_best_depth_to_its_other_rows(trace):
 
 
 @pytest.mark.parametrize("heights", ["3 9 5", "1 2 0", "2.5 7.25 4", "-2.5 4.1 1.5"])
-def test_small_elevations_without_a_unit_are_a_question(trace, heights):
+def test_small_elevations_without_a_unit_are_in_doubt(trace, heights):
     table = "Repi,depth,elevation\n" + "".join(f"15,8,{height}\n" for height in heights.split())
     found = trace(table)
-    assert (found.status, "--column station_elevation_m=elevation" in found.err) == (2, True)
+    assert "--column station_elevation_m=elevation" in found.err
     in_metres = trace(table, "--column", "station_elevation_m=elevation")
     assert_allclose(1000 * in_metres.column("station_elevation_km"), np.double(heights.split()))
 
@@ -134,8 +133,44 @@ def test_other_elevations_show_their_unit(heights, in_km):
 
 @pytest.mark.parametrize("column", [{"sensor depth": [0, 1.5]}, {"elevation_km": [9.5, 2]}])
 def test_other_heights_that_may_be_metres(column):
-    with pytest.raises(InputError, match="metres"):
-        read_observations({"r": 15, "kappa": 0.02} | column)
+    (warning,) = read_observations({"r": 15, "kappa": 0.02} | column).warnings
+    assert "may well be in metres" in warning
+
+
+@pytest.mark.parametrize("heights", [[4.2, 4.5], [-2.2, -3.1], [1, 3], [3, 9]])
+@pytest.mark.parametrize("in_station_file", [False, True])
+def test_elevations_that_are_not_used_stop_nothing(trace, tmp_path, heights, in_station_file):
+    first, second = heights
+    (tmp_path / "s.csv").write_text(f"station,lat,lon,elev\nA,1,1,{first}\nB,2,2,{second}\n")
+    table = f"station,rhyp,depth,elev\nA,15,9,{first}\nB,30,9,{second}\n"
+    if in_station_file:
+        table = table.replace("elev", "other")
+    found = trace(table, *["--stations", "s.csv"] * in_station_file, top_km=0)
+    assert_allclose(found.column("time_s"), [5, 10])
+
+
+def test_the_elevations_of_a_plateau_are_used_with_a_warning(trace):
+    found = trace("repi,depth,elevation\n0,1.8,4.2\n0,4.5,4.5\n")
+    assert_allclose(found.column("time_s"), [2, 3])
+    assert "warning: Check table.csv: 'elevation' has 4.2, 4.5, and is taken as km" in found.err
+
+
+@pytest.mark.parametrize(
+    "columns", [{"elevation": 3}, {"elevation": "high"}, {"elev": 800, "altitude": 900}]
+)
+def test_a_spectral_table_does_without_elevations_that_are_unclear(columns):
+    table = {"event": "E", "station": "A", "mw": 5, "repi": 3, "depth": 4, "fsa_1": [1.0]}
+    found = read_spectral_table(table | columns)
+    assert (found.hypocentral_km.tolist(), len(found.warnings)) == ([5], 1)
+
+
+@pytest.mark.parametrize(
+    "columns", [{"depth_source": "ISC"}, {"origin depth": 9000}, {"zhypo": 3, "focus depth": 4}]
+)
+def test_a_longer_name_for_depth_that_cannot_be_read_is_carried_along(columns):
+    data = read_observations({"r": [4], "kappa": [0.02]} | columns)
+    assert set(data.columns) == {"distance_km", "kappa_s", *columns}
+    assert [warning.code for warning in data.warnings] == ["column_not_read"]
 
 
 @pytest.mark.parametrize(

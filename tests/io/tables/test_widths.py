@@ -81,6 +81,22 @@ def test_a_last_column_that_is_seldom_filled_is_no_question(read):
     assert (len(data), data.kappa_s[-1]) == (401, 0.03)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dist,kappa,quality\n12,0.021\n35,0.03\n",
+        "id,year,dist,kappa,rms,snr\n1,2020,12,0.021\n2,2021,35,0.03\n",
+        "sta dist kappa snr\nAAA 12 0.021\nBBB 35 0.03\n",
+        "label dist kappa snr\nfirst 12 0.021\nsecond 35 0.03\n",
+    ],
+)
+def test_last_columns_that_are_never_filled_are_no_question_if_nothing_can_shift(read, text):
+    data = read(text)
+    assert (data.distance_km.tolist(), data.kappa_s.tolist()) == ([12, 35], [0.021, 0.03])
+    assert any("dist = 12, kappa = 0.021" in note for note in data.notes)
+    assert [warning.code for warning in data.warnings] == ["last_fields_missing"]
+
+
 HEADERS = {
     "distance_km": ["Repi", "Epicentral Distance", "Dist (km)", "dist km"],
     "source_depth_km": ["Depth", "Focal Depth", "Event Depth"],

@@ -12,7 +12,9 @@ import numpy as np
 
 from ...._base import Columns, Floats
 from ...._notes import Note
+from ...tables.numbers import to_number
 from ..layers import tops_from_thickness
+from ..sense import LOWEST_VP_VS, rises_like_no_vp_vs
 from .base import ModelFormat, ModelText, first_numbers
 
 _FEWEST_COLUMNS = 3
@@ -35,6 +37,14 @@ def _has_shape(text: ModelText) -> bool:
     # fk takes a first thickness of 0 for a half-space above the model.
     is_between_half_spaces = thickness_km[0] == thickness_km[-1] == 0 and thickness_km.any()
     return bool(thickness_km[0] > 0 or is_between_half_spaces)
+
+
+def _has_ratio_shape(text: ModelText) -> bool:
+    """As `_has_shape`, unless the third column is like Vp and unlike Vp/Vs."""
+    if not _has_shape(text):
+        return False
+    vs, third = np.array([list(map(to_number, row.words[1:3])) for row in text.rows], float).T
+    return not (rises_like_no_vp_vs(third, vs) and (third / LOWEST_VP_VS > vs).all())
 
 
 def _read(text: ModelText, *, third_is_ratio: bool) -> Columns:
@@ -84,6 +94,6 @@ FK_RATIO = ModelFormat(
     name="fk-ratio",
     label="fk",
     read=partial(_read, third_is_ratio=True),
-    has_shape=_has_shape,
+    has_shape=_has_ratio_shape,
     columns=("thickness_km", "vs_km_s", "vp_vs"),
 )

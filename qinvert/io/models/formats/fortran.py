@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from ...._base import Floats
 from ...._errors import InputError
+from ...._notes import Note
 from ....earth.velocity import VelocityModel
 from ...tables.numbers import is_number
 from ..sense import Sense, judge
@@ -38,7 +40,8 @@ def layer_rows(
     """Rows that start with a velocity and a depth, each split in the way that it was meant.
 
     Two separate numbers with decimal points need no columns. Without the points they may be read
-    in two ways, and the one that makes more sense is taken.
+    in two ways, and the one that makes more sense is taken. If both make as much, they are taken as
+    separate numbers, with a warning.
     """
     by_column, by_word = [], []
     for row in rows:
@@ -56,12 +59,15 @@ def layer_rows(
     if fixed_sense != free_sense or fixed_sense == Sense.IMPOSSIBLE:
         return by_column if fixed_sense < free_sense else by_word
     first = int((fixed != free).any(axis=0).argmax())
-    (fixed_km_s, fixed_km), (free_km_s, free_km) = fixed[:, first], free[:, first]
-    raise InputError(
-        f"{text.name}, line {rows[first].line}: in fixed columns, this is {fixed_km_s:g} km/s at "
-        f"{fixed_km:g} km. As separate numbers, it is {free_km_s:g} km/s at "
-        f"{free_km:g} km. Write each number with its decimal point"
+    doubt = Note(
+        "model_numbers_in_doubt",
+        file=Path(text.name).name,
+        line=rows[first].line,
+        taken=free[:, first].tolist(),
+        in_columns=fixed[:, first].tolist(),
     )
+    text.notes.append(doubt)
+    return by_word
 
 
 def _sense(velocity_and_top: Floats) -> Sense:

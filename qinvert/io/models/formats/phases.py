@@ -21,6 +21,8 @@ _NAMED_PHASE = re.compile(
     r"[ _-](?:WAVES?|VEL\w*|SPEEDS?)\b)"
 )
 """As in VP, S-WAVE, P VELOCITY, S MODEL or SHEAR WAVES."""
+_HINTED_PHASE = re.compile(r"\b(?:V([PS])|([PS])[ -](?:WAVE|VEL\w*|MODEL))\b")
+_OTHER = {"P": "S", "S": "P"}
 _BOTH_PHASES = re.compile(rf"{_ALONE}(P\W*(AND|OR|TO)?\W+S|S\W*(AND|OR|TO)?\W+P)\b")
 _VERSUS = re.compile(
     r"(?<=[^\W\d] )(?<!MODEL )(?<!VELOCITY )VS\.? (?=[^\W\d])(?!MODEL|VEL|FROM|PROF)"
@@ -39,6 +41,27 @@ def phase_named(title: str) -> str | None:
     return phases.pop() if len(phases) == 1 else None
 
 
+def phase_hinted(title: str, top_km: Floats, velocity: Floats) -> str | None:
+    """The likely phase for a title that does not clearly name one, if there is any.
+
+    "Vp for P and S picks" has a velocity's name, which counts unless the layers speak against it.
+    The S of "P and S model" or "North vs south" may be chance, so the layers must speak for it.
+    """
+    title = title.upper()
+    hints = {by_name or by_letter for by_name, by_letter in _HINTED_PHASE.findall(title)}
+    if len(hints) != 1:
+        return None
+    phase = hints.pop()
+    if f"V{phase}" in re.split(r"\W", _VERSUS.sub(" ", title)) or _starts_with(phase, title):
+        return None if fits_better_as_other(phase, top_km, velocity) else phase
+    own_sense, other_sense = (sense_as(each, top_km, velocity) for each in (phase, _OTHER[phase]))
+    return phase if own_sense < other_sense else None
+
+
+def _starts_with(phase: str, title: str) -> bool:
+    return re.match(rf"\W*{phase}[ -](WAVE|VEL|MODEL)", title) is not None
+
+
 def _phases_in(title: str) -> set[str]:
     found = ("".join(groups) for groups in _NAMED_PHASE.findall(title))
     return {"P" if word[0] in "PC" else "S" for word in found}
@@ -55,8 +78,7 @@ def sense_as(phase: str, top_km: Floats, velocity: Floats) -> Sense:
 
 def fits_better_as_other(phase: str, top_km: Floats, velocity: Floats) -> bool:
     """Whether the velocities speak against a phase, as when a title was copied."""
-    other = "S" if phase == "P" else "P"
-    own_sense, other_sense = (sense_as(each, top_km, velocity) for each in (phase, other))
+    own_sense, other_sense = (sense_as(each, top_km, velocity) for each in (phase, _OTHER[phase]))
     # Slow P is common in basins, so it counts against P only where the model is of the whole crust.
     if phase == "P" and top_km[-1] < _BELOW_BASINS_KM:
         return False

@@ -8,6 +8,7 @@ at the surface, and both allow the comments #, // and /* */.
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
 from ...._base import Columns, Floats
 from ...._errors import InputError
@@ -43,17 +44,27 @@ def _repeat(depth_km: Floats) -> bool:
     return bool((depth_km[1:] == depth_km[:-1]).any())
 
 
-def _may_be_thicknesses(nodes: list[ModelRow]) -> bool:
-    """Whether the rows belie the file's suffix: they have neither a surface nor an interface."""
-    depth_km = first_numbers(nodes)
-    return bool(depth_km[0] > 0) and not _repeat(depth_km)
+def _may_be_thicknesses(values: Floats) -> bool:
+    """Whether a first column has neither a surface nor an interface."""
+    return bool(values[0] > 0) and not _repeat(values)
+
+
+def _belies_suffix(text: ModelText, nodes: list[ModelRow]) -> bool:
+    """Whether a first column may be thickness, and also falls or is called so."""
+    values = first_numbers(nodes)
+    is_called_so = any("thick" in line.lower() for line in text.lines)
+    return _may_be_thicknesses(values) and (is_called_so or bool((values[1:] < values[:-1]).any()))
 
 
 def _has_nd_signature(text: ModelText) -> bool:
-    """Whether a discontinuity is named, among rows that start at the surface."""
+    """Whether a discontinuity is named, among rows that start at the surface or repeat a depth."""
     is_named = any(len(words) == 1 and _DISCONTINUITY.fullmatch(words[0]) for _, words in text.rows)
-    first = _nd_nodes(text)[:1]
-    return is_named and are_depths(first_numbers(first)) and len(first[0].words) >= _FEWEST_COLUMNS
+    nodes = _nd_nodes(text)
+    if not is_named or not nodes or len(nodes[0].words) < _FEWEST_COLUMNS:
+        return False
+    depth_km = first_numbers(nodes)
+    has_interface = _repeat(depth_km) and bool((depth_km[1:] >= depth_km[:-1]).all())
+    return are_depths(depth_km[:1]) or has_interface
 
 
 def _has_nd_shape(text: ModelText) -> bool:
@@ -61,7 +72,7 @@ def _has_nd_shape(text: ModelText) -> bool:
     if not nodes or nodes[0].numbers < _FEWEST_COLUMNS:
         return False
     if text.suffix == ".nd":
-        return not _may_be_thicknesses(nodes)
+        return not _belies_suffix(text, nodes)
     # Depths never decrease, and repeat at an interface. Thicknesses seldom do both.
     depth_km = first_numbers(nodes)
     has_title = not text.rows[0].numbers
@@ -73,7 +84,7 @@ def _has_tvel_shape(text: ModelText) -> bool:
     nodes = text.rows_after(_TVEL_TITLES)
     if text.suffix == ".tvel":
         layers = [row for row in text.rows if row.numbers > 1]
-        return bool(layers) and not _may_be_thicknesses(layers)
+        return bool(layers) and not _belies_suffix(text, layers)
     titles = [line.split() for line in text.lines[:_TVEL_TITLES]]
     if not nodes or any(all_numbers(words) or words[0].startswith("#") for words in titles):
         return False
@@ -107,6 +118,9 @@ def _read_tvel(text: ModelText) -> Columns:
 def _layers(text: ModelText, nodes: list[ModelRow], *, most_columns: int) -> Columns:
     depth_km, *properties = text.columns(nodes, least=_FEWEST_COLUMNS, most=most_columns)
     text.notes.append(Note("taup_model_taken_as_flat"))
+    if _may_be_thicknesses(depth_km):
+        file = Path(text.name).name
+        text.notes.append(Note("model_nodes_in_doubt", file=file, first_km=float(depth_km[0])))
     return layers_from_nodes(text.name, depth_km, in_usual_order(properties))
 
 

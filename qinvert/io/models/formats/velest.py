@@ -60,14 +60,18 @@ def _first_phase(text: ModelText, blocks: list[_Block]) -> str:
     if len(blocks) == _MOST_BLOCKS:
         is_slower = velocity.max() < blocks[1].velocity.max()
         return "S" if in_remark == "S" and is_slower else "P"
-    in_title = phase_named(text.lines[0])
-    phase = in_remark or "P"
-    if fits_better_as_other(phase, top_km, velocity) or (
-        phase == "P" and in_title == "S" and not fits_better_as_other("S", top_km, velocity)
-    ):
+    phase, file = in_remark or "P", Path(text.name).name
+    says_s_too = (
+        phase == "P"
+        and phase_named(text.lines[0]) == "S"
+        and not fits_better_as_other("S", top_km, velocity)
+    )
+    if fits_better_as_other(phase, top_km, velocity) or (says_s_too and in_remark is None):
         raise phase_question(text, label=_LABEL, format="velest", top_km=top_km, velocity=velocity)
+    if says_s_too:
+        text.notes.append(Note("model_phase_in_doubt", file=file, phase=phase, format="velest"))
     if phase == "S":
-        text.notes.append(Note("phase_from_title", file=Path(text.name).name, phase=phase))
+        text.notes.append(Note("phase_from_title", file=file, phase=phase))
     return phase
 
 
