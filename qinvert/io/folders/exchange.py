@@ -17,7 +17,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..._errors import InputError
-from ..._notes import Note
 from .locks import holding
 from .scratch import (
     MOVES_FILE,
@@ -63,7 +62,7 @@ def settle(folder: Path) -> None:
         with suppress(OSError), locked(folder.resolve()):
             return
         if _with_moves(folder):
-            raise InputError(Note("folder_half_changed", folder=str(folder)))
+            raise _half_changed(folder)
 
 
 def is_bookkeeping(path: Path) -> bool:
@@ -92,7 +91,10 @@ def exchange(folder: Path, stage: Path, outdated: Iterable[Path]) -> None:
     outgoing = sorted(present, key=_manifests_last, reverse=True)
     for file in outgoing:
         if (folder / file).is_dir() and not (folder / file).is_symlink():
-            raise InputError(Note("folder_in_place_of_file", path=str(folder / file)))
+            raise InputError(
+                f"{folder / file} is a folder, but the output has a file of that name. Move it, "
+                "and try again"
+            )
         # A file that was private stays so. A new file may be absent, and some disks have no modes.
         with suppress(OSError):
             shutil.copymode(folder / file, stage / file)
@@ -168,4 +170,11 @@ def _finish_or_undo(folder: Path, scratch: Path) -> None:
         remove_empty_folders(folder, [*outgoing, *incoming])
         (scratch / MOVES_FILE).unlink()
     except (OSError, ValueError, LookupError, TypeError):
-        raise InputError(Note("folder_half_changed", folder=str(folder))) from None
+        raise _half_changed(folder) from None
+
+
+def _half_changed(folder: Path) -> InputError:
+    return InputError(
+        f"A change to {folder} is unfinished, and cannot be undone now. Its earlier files are kept "
+        "in a hidden folder there. The next command that may write in it will put them back"
+    )

@@ -101,7 +101,10 @@ def _reporting_faults(path: Path) -> Iterator[None]:
     try:
         yield
     except FolderBusy:
-        raise InputError(Note("journal_in_use", journal=str(path))) from None
+        raise InputError(
+            f"Another command is measuring for the same output, and is using its log {path}. Wait "
+            "until it has ended, or give another folder"
+        ) from None
     except OSError as error:
         raise InputError(f"Cannot write in {path.parent}: {error.strerror}") from None
 

@@ -12,7 +12,6 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from ..._errors import InputError
-from ..._notes import Note
 
 LOCK_ENDING = ".lock"
 ANYONE_MAY_LOCK = 0o666
@@ -38,7 +37,10 @@ def holding(lock_file: Path, *, folder: Path, wait_s: float) -> Iterator[None]:
     try:
         lock = _acquired(lock_file, wait_s)
     except Timeout:
-        raise FolderBusy(Note("folder_busy", folder=str(folder), waited_s=wait_s)) from None
+        raise FolderBusy(
+            f"Another command is writing in {folder}, and had not finished after {wait_s:g} s. "
+            "Nothing was changed. Try again when it has ended"
+        ) from None
     try:
         _HELD.add(holder)
         yield

@@ -61,7 +61,9 @@ def read_folder(path: PathLike, kind: str, read: Callable[[Manifest], Content]) 
         else:
             if before is not None and before == _identity_of_manifest(path):
                 return content
-    raise InputError(Note("folder_keeps_changing", folder=str(path)))
+    raise InputError(
+        f"Other commands kept changing {path} while it was read. Try again when they have ended"
+    )
 
 
 def listed_files(manifest: Manifest) -> list[Path]:

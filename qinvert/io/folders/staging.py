@@ -5,7 +5,8 @@ from __future__ import annotations
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+import stat
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,8 +25,9 @@ from .exchange import (
     settle,
 )
 from .manifest import Manifest, listed_files, read_manifest
-from .protection import check_replaceable, check_writable
 from .scratch import clear_abandoned, scratch_folder
+
+ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +129,7 @@ def _reporting_faults(folder: PathLike) -> Iterator[None]:
         if error.errno == errno.ENOMEM:
             raise MemoryError from None
         reason = error.strerror or str(error)
-        raise InputError(Note("output_not_written", folder=str(folder), reason=reason)) from None
+        raise InputError(f"Cannot write in {folder}: {reason}. Nothing was changed") from None
 
 
 def _check_can_be_made(target: Path) -> None:
@@ -190,3 +192,49 @@ def _listed_and_present(folder: Path, kind: str) -> list[Path]:
         file for file in listed_files(read_manifest(folder, kind)) if lies_within(folder, file)
     )
     return [file for file in listed if (folder / file).is_file() or (folder / file).is_symlink()]
+
+
+# What is read-only is refused before any work is done
+
+
+def check_writable(folder: Path, files: Iterable[Path] = ()) -> None:
+    """Refuse if this user may not write in a folder, or to one of these files within it."""
+    for path in _paths(folder, files):
+        if _is_forbidden(path):
+            raise _read_only(path)
+
+
+def check_replaceable(folder: Path, files: Iterable[Path] = ()) -> None:
+    """The same for output that would be lost. Even root, who may write anywhere, is refused."""
+    for path in _paths(folder, files):
+        if _is_forbidden(path) or _is_marked_read_only(path):
+            raise _read_only(path)
+
+
+def _read_only(path: Path) -> InputError:
+    return InputError(
+        f"{path} is read-only, so nothing was changed. Make it writable, or use another folder"
+    )
+
+
+def _paths(folder: Path, files: Iterable[Path]) -> list[Path]:
+    """The folder, the files, and the subfolders on the way to them."""
+    within = {path for file in files for path in (file, *file.parents)} | {Path()}
+    return [folder / path for path in sorted(within)]
+
+
+def _is_forbidden(path: Path) -> bool:
+    # Access is also denied to a file that another command is just replacing, so it is asked twice.
+    return (
+        not os.access(path, os.W_OK) and os.access(path, os.F_OK) and not os.access(path, os.W_OK)
+    )
+
+
+def _is_marked_read_only(path: Path) -> bool:
+    try:
+        mode = path.stat().st_mode
+    except OSError:  # it is absent
+        return False
+    if os.name == "nt" and stat.S_ISDIR(mode):
+        return False  # there the mark means only that the folder has its own icon or view
+    return not mode & ANY_WRITE_PERMISSION

@@ -19,8 +19,8 @@ from ..text import InputFile, decode_lines, open_input
 from .detection import read_any_format, read_in_format
 from .formats import FormatName, formats_by_name
 from .formats.base import ModelText
+from .layers import model_from_columns
 from .plain_columns import without_titles
-from .properties import model_from_columns
 from .sense import Sense, judge
 from .tables import MODEL, TABLE_FORMATS, model_columns
 

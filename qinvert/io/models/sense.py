@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import Bools, Floats
-from ..._notes import Note
 from ...earth.velocity import VelocityModel
 
 LOWEST_VP_VS = 1.3
@@ -64,7 +63,7 @@ def judge(model: VelocityModel) -> Verdict:
     return Verdict(Sense.ORDINARY)
 
 
-def _impossibilities(model: VelocityModel) -> Iterator[Note]:
+def _impossibilities(model: VelocityModel) -> Iterator[str]:
     top_km = model.top_km
     for phase in model.phases:
         speed, _ = model.profile(phase)
@@ -82,11 +81,12 @@ def _impossibilities(model: VelocityModel) -> Iterator[Note]:
     # The first top may be anywhere above the stations. An interface may not.
     for depth_km in top_km[1:]:
         if not HIGHEST_GROUND_KM <= depth_km <= EARTH_RADIUS_KM:
-            yield Note("interface_outside_earth", depth_km=float(depth_km))
+            yield f"it has an interface at a depth of {depth_km:g} km"
 
 
-def _layer_has(quantity: str, value: float, top_km: float) -> Note:
-    return Note("layer_has_value", quantity=quantity, value=float(value), top_km=float(top_km))
+def _layer_has(quantity: str, value: float, top_km: float) -> str:
+    unit = "" if quantity == "Vp/Vs" else " km/s"
+    return f"{quantity} is {value:.3g}{unit} at {top_km:g} km"
 
 
 def _oddities(model: VelocityModel) -> Iterator[Bools | bool]:

@@ -19,7 +19,7 @@ from .distances import epicentral_distances, hypocentral_for_survey
 from .quantities import HEIGHT_ROLES, heights, phases, source_depths, with_gaps
 from .reader import read_table, unused_options
 from .roles import OBSERVATIONS
-from .sourcespec.results import is_result, read_results, results_in_folder, with_exported_roles
+from .sourcespec import is_result, read_results, results_in_folder, with_exported_roles
 from .stations import read_stations
 from .table import InputTable
 
