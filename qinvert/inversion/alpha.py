@@ -41,8 +41,9 @@ def alpha_header(headers: Collection[str]) -> str | None:
         return None
     # In a table that has lost some columns, α still stands where `measure` put it.
     names = [_plain(name) for name in headers]
-    later = names[names.index(_plain(header)) :]
-    is_in_place = "format_version" in later and "components" not in later
+    place = names.index(_plain(header))
+    follows_components = "components" not in names or names[place - 1] == "components"
+    is_in_place = follows_components and "format_version" in names[place:]
     return header if is_in_place or set(names) >= _WRITTEN_WITH_ALPHA else None
 
 
