@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import qinvert
-from qinvert.scaling.model import scaling_findings
+from qinvert.scaling.model import frequencies_with_trend
 
 from .claims import Claim
 
@@ -81,8 +81,7 @@ def one_trial(network: Network, seed: int) -> dict[Claim, bool]:
     trends = fit.tables["distance"]
     for name in ("slope_1_km", "log_slope", "log_curvature"):
         interval("fit", f"`{name}`", trends[name][0], trends[f"{name}_error"][0])
-    codes = [note.code for note in scaling_findings(fit)]
-    claim("fit", "no trend with distance", 0.95, "scaling_distance_trend" not in codes)
+    claim("fit", "no trend with distance", 0.95, not frequencies_with_trend(fit))
     refined = other_fit.tables["refined_q0"]
     for method, low, high in zip(
         refined["method"], refined["q0_low"], refined["q0_high"], strict=True

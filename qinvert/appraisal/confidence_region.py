@@ -22,9 +22,8 @@ from ..inversion.fine_mesh import coarsened, on_fine_mesh
 from ..inversion.fit import fit, with_huber_threshold
 from ..inversion.missing_variance import cautious_errors, missing_scatter, weighted_by
 from ..inversion.observations import without_estimated_errors
-from ..inversion.outliers import rows_for_tests
 from ..inversion.problem import Problem
-from ..inversion.record_rows import RecordRows, record_rows
+from ..inversion.record_rows import RecordRows, record_rows, rows_for_tests
 from ..inversion.reduced import group_means
 from ..inversion.remarks import FEW_RECORDS
 from ..inversion.result import Result

@@ -105,14 +105,9 @@ def spectrum(figure: str | None, as_json: bool, **options: Any) -> None:
     result = requested_spectrum(o.load_frequencies(options, logarithmic=True), request)
     output.write_figure(figure, partial(plot_spectrum, result), size=(5.6, 4))
 
-    summary = Note(
-        "spectrum_source_summary",
-        fitted=request.fit_moment_hz is not None,
-        moment_n_m=result.moment_n_m,
-        mw=result.mw,
-        corner_names=list(result.corners_hz),
-        corners_hz=list(result.corners_hz.values()),
-    )
+    moment = "moment" if request.fit_moment_hz is None else "fitted moment"
+    corners = ", ".join(f"{name} {hertz:.3g}" for name, hertz in result.corners_hz.items())
+    summary = f"{moment} {result.moment_n_m:.3g} N m (Mw {result.mw:.2f}), {corners}"
     output.remark("source", [summary])
     output.print_table(
         result.table,

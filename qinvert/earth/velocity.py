@@ -13,7 +13,6 @@ from .._base import MAX_LAYERS, Floats, finite, floats, one_of, within
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
 from .._notes import Note
-from . import brocher
 from .layers import has_thickness, layer_of, layer_tops
 from .plausibility import check_plausible
 
@@ -27,6 +26,15 @@ VP_VS_RANGE = (1.16, 20)
 """Below √(4/3) the bulk modulus is negative. The upper end allows for soft, wet sediment."""
 USUAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
 """Of the middle crust, in which regional rays travel most of their way."""
+
+DENSITY_FROM_VP = (0.000106, -0.0043, 0.0671, -0.4721, 1.6612, 0)
+"""Brocher's (2005) equation 1, the Nafe-Drake curve, from the highest power down."""
+VP_FROM_VS = (-0.0251, 0.2683, -0.8206, 2.0947, 0.9409)
+"""His equation 9, from the highest power down."""
+
+# A polynomial cannot be trusted outside the range that it was fitted to.
+FITTED_VP_KM_S = (1.5, 8.5)
+HIGHEST_FITTED_VS_KM_S = 4.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -216,9 +224,9 @@ def density(model: VelocityModel) -> Floats:
     if model.density_g_cm3 is not None:
         return model.density_g_cm3
     if model.vp_km_s is not None:
-        return brocher.density_from_vp(model.vp_km_s)
+        return _density_from_vp(model.vp_km_s)
     vs_km_s, _ = model.profile("S")
-    return brocher.density_from_vp(brocher.vp_from_vs(vs_km_s))
+    return _density_from_vp(np.polyval(VP_FROM_VS, np.minimum(vs_km_s, HIGHEST_FITTED_VS_KM_S)))
 
 
 def spliced(model: VelocityModel, shallow: VelocityModel) -> VelocityModel:
@@ -243,3 +251,8 @@ def spliced(model: VelocityModel, shallow: VelocityModel) -> VelocityModel:
         columns["density_g_cm3"] = joined(density(shallow), density(deep))
     inputs = (*model.inputs, *shallow.inputs)
     return VelocityModel(**columns, name=model.name, notes=model.notes, inputs=inputs)
+
+
+def _density_from_vp(vp_km_s: Floats) -> Floats:
+    """Density in g/cm³."""
+    return np.polyval(DENSITY_FROM_VP, np.clip(vp_km_s, *FITTED_VP_KM_S))

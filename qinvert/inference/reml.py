@@ -17,7 +17,6 @@ from scipy.special import ndtri, stdtrit
 
 from .._base import Floats, Ints
 from .._errors import InputError
-from .._notes import Note
 
 ERRORS_TO_95 = float(ndtri(0.975))
 """1.96. Every error is scaled so that this many of it, on either side, make a 95% interval."""
@@ -151,7 +150,11 @@ def _scoring_step(
     try:
         above_least, shortfall = nnls(whitening, wanted, maxiter=MOST_BOUNDED_STEPS)
     except RuntimeError:  # its only way to say that it has reached the limit
-        raise InputError(Note("variances_not_settled", steps=MOST_BOUNDED_STEPS)) from None
+        raise InputError(
+            "The scatter cannot be divided among events, stations and records, because the solver "
+            f"reached its limit of {MOST_BOUNDED_STEPS:,} iterations. Look for a value or an error "
+            "in the table that is far out of range"
+        ) from None
     change = np.zeros(len(search.variances))
     change[search.free] = (above_least - room) * scale
     return change, float(unbounded @ unbounded - shortfall**2)

@@ -9,9 +9,8 @@ import numpy as np
 from .._base import Floats, rms
 from .problem import HUBER_THRESHOLD, Problem
 from .reduced import Reduced, reduce
-from .smoothing import for_smoothed_rows
 from .solver import Solution, solve
-from .weight import WeightChoice, choose_weight
+from .weight import WeightChoice, choose_weight, for_smoothed_rows
 
 MOST_ALTERNATIONS = 6
 SETTLED_WEIGHT = 0.1

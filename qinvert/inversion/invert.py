@@ -13,22 +13,24 @@ from ..earth.attenuation import QModel
 from ..earth.velocity import VelocityModel
 from . import remarks
 from .fit import Fit, best_constant, fit
-from .interference import interference_errors
 from .mesh import default_mesh
-from .missing_variance import cautious_errors, missing_scatter_of_run, weighted_by
+from .missing_variance import (
+    cautious_errors,
+    interference_errors,
+    missing_scatter_of_run,
+    weighted_by,
+)
 from .observations import (
     Observations,
     with_notes,
     without_estimated_errors,
 )
-from .outliers import rows_for_tests
 from .problem import Problem, make_problem
-from .record_rows import record_rows
+from .record_rows import record_rows, rows_for_tests
 from .result import Result
 from .settings import Settings
-from .shallow import with_profile
 from .significance import structure_p_value
-from .survey import Survey, make_survey
+from .survey import Survey, make_survey, with_profile
 
 LEAST_ROWS = 3
 MOST_HUBER_ROWS = 200_000

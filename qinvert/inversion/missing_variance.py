@@ -1,4 +1,4 @@
-"""The variance that a table's errors leave out.
+"""The variance that a table's errors leave out, and errors for a table that has none.
 
 The error of a κ is usually that of its spectral fit. Paths and sites scatter too, and they do so
 as much for a precise row as for any other. So a row's variance is σ² + τ², with one τ for all.
@@ -17,11 +17,9 @@ from .._errors import InputError
 from ..earth.attenuation import QModel
 from .fine_mesh import on_fine_mesh
 from .fit import with_huber_threshold
-from .interference import SIGNIFICANT_GAIN
 from .observations import ESTIMATED_ERROR, row_scale, with_columns
-from .outliers import GROSS_OUTLIER
 from .problem import HUBER_THRESHOLD, Problem, make_problem
-from .record_rows import RecordRows, record_rows
+from .record_rows import GROSS_OUTLIER, RecordRows, record_rows
 from .reduced import reduce
 
 MOST_RECORDS = 10_000
@@ -34,6 +32,13 @@ FAR_BELOW = 3
 TRIALS_PER_DECADE = 2
 LOG_TOLERANCE = 0.01
 """τ is sought to 1%."""
+
+OTHER_NOISE = np.geomspace(0.1, 10, 21)
+"""Trial sizes, relative to the interference. The least keeps any row from weighing too much."""
+SIGNIFICANT_GAIN = 5.41
+"""Twice the log-likelihood ratio at the 1% level, for a variance that cannot be negative."""
+LEAST_VARIANCE_S2 = 1e-12
+"""Keeps the logarithm finite for noise-free data."""
 
 
 def missing_scatter(problem: Problem, q_inverse: Floats, errors_s: Floats) -> float:
@@ -132,3 +137,24 @@ class _RestrictedLikelihood:
         if rows.site is not None:
             log_determinant += np.log(np.bincount(rows.site, weight)).sum()
         return float(reduced.squares(reduced.best()) - np.log(weight).sum() + log_determinant)
+
+
+def interference_errors(problem: Problem, q_inverse: Floats) -> Floats | None:
+    """The likeliest σ of each row in s, or None if the residuals do not show interference.
+
+    The window model adds the arrivals' energies. Their phases make the true κ scatter about that,
+    and it scatters more where the arrivals share the energy more evenly.
+    """
+    if problem.huber_s is not None:
+        return None
+    interference = problem.operator.interference(q_inverse)
+    if interference is None:
+        return None
+    squares = problem.residual(q_inverse) ** 2 + LEAST_VARIANCE_S2
+    # One row of variances for each trial, each scaled to its own greatest likelihood.
+    shapes = OTHER_NOISE[:, None] ** 2 + interference
+    variance = shapes * np.mean(squares / shapes, axis=1, keepdims=True)
+    gain = problem.record_count * (np.log(squares.mean()) - np.log(variance).mean(axis=1))
+    if gain.max() <= SIGNIFICANT_GAIN:
+        return None
+    return np.sqrt(variance[gain.argmax()])

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
-from .diagonalised import diagonalise
-from .penalties import Penalty
+from .penalties import Penalty, diagonalise
 from .reduced import Reduced, non_negative
 
 SIGNIFICANCE_LEVEL = 0.05

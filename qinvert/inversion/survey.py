@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from .._base import Floats
 from .._errors import InputError
 from .._notes import Note
-from ..earth.velocity import Phase, VelocityModel, on_tops
+from ..earth.attenuation import QModel
+from ..earth.velocity import Phase, VelocityModel, on_tops, spliced
 from ..operators import ray_kind
 from ..operators.acquisition import Acquisition
 from ..operators.protocol import Operator, RayKind
@@ -17,7 +19,6 @@ from ..rays.geometry import Geometry
 from ..rays.results import Rays
 from .alpha import alpha_of, with_one_alpha
 from .hypocentres import with_distances_on_datum, with_implied_depths
-from .look_alikes import look_alikes
 from .observations import Observations, one_phase, with_columns, with_notes
 from .settings import DEFAULT_SOURCE_DEPTH_KM, Datum, Settings
 
@@ -28,6 +29,25 @@ FARTHEST_KM = 3000.0
 """A larger distance is far more likely to be in metres than to be meant."""
 LIKE_DEGREES_KM = 3.0
 """Regional distances in degrees stay below this, and below a third of the sources' depth."""
+
+_HINTS = {
+    "source_depth_km": re.compile(
+        r"dep(?!art|loy|end)|dpth|prof[ou]n|\bprof\b|tiefe|derinlik|глуб|深|깊이|βάθος"
+        r"|^(hypo?|ev|evt|event|eq|src|source|foc|focal)? ?[zh]( ?(hypo?|ev|eq|src|foc|s))?( k?m)?$"
+        r"|(hypo|event|source).*(elev|altit)"
+    ),
+    "station_elevation_km": re.compile(
+        r"elev|\belv\b|altit|\balt\b|height|h(ö|oe)he|quota|\bcota\b|высот|高|고도"
+        r"|^(sta|st|station) ?z( k?m)?$"
+    ),
+    "phase": re.compile(r"phase|\bfase\b|\bwave\b|\bonda\b|фаза|震相"),
+    "f1_hz": re.compile(r"\bf ?(1|e|lo|low|start|from)\b|freq.*(min|low|start)|(min|low).*freq"),
+    "f2_hz": re.compile(r"\bf ?(2|x|max|hi|up|end|to)\b|freq.*(max|high|end)|(max|high).*freq"),
+    "window_s": re.compile(r"\bwin|duration"),
+}
+"""Words for the header of each column, in the languages in which tables are most often met."""
+_UNCERTAINTY = re.compile(r"err|sigma|unc|std|\bsd\b")
+_OWN_COLUMNS = (*_HINTS, "receiver_depth_km")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +123,7 @@ def make_survey(data: Observations, model: VelocityModel, settings: Settings) ->
     """Settle the phase, the datum, and every value that the rows lack."""
     data, phase = one_phase(data, settings.phase)
     if settings.phase is None and "phase" not in data:
-        data = with_notes(data, warnings=look_alikes(data, "phase"))
+        data = with_notes(data, warnings=_look_alikes(data, "phase"))
     data = with_one_alpha(data)
     model.profile(phase)  # refuses a model that lacks this phase
     datum = settings.datum or ("sea-level" if model.top_km[0] < 0 else "surface")
@@ -146,7 +166,7 @@ def _filled(
         raise InputError(Note("window_unknown", table=data.name, column=column, rows=rows))
     note = Note("value_assumed", column=column, value=value, rows=rows, total=len(data))
     filled = with_columns(data, **{column: np.where(gaps, value, values)})
-    return with_notes(filled, notes=[note], warnings=look_alikes(data, column))
+    return with_notes(filled, notes=[note], warnings=_look_alikes(data, column))
 
 
 def _on_datum(
@@ -202,3 +222,43 @@ def _geometry_warnings(data: Observations, model: VelocityModel, phase: Phase) -
     if len(fluid_km) and fluid_km[0] < deepest_km + farthest_km:
         warnings.append(Note("rays_kept_above_fluid", depth_km=fluid_km[0]))
     return warnings
+
+
+def _look_alikes(data: Observations, column: str) -> list[Note]:
+    """A warning, if a column that is not used may be the one that `column` stands for."""
+    headers = [
+        header
+        for header in data.columns
+        if header not in _OWN_COLUMNS
+        and _HINTS[column].search(_as_words(header))
+        and not _UNCERTAINTY.search(_as_words(header))
+    ]
+    if not headers:
+        return []
+    return [Note("unused_column_looks_like", table=data.name, column=column, headers=headers)]
+
+
+def _as_words(header: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", header.lower()))
+
+
+def with_profile(survey: Survey, profile: VelocityModel) -> tuple[Survey, QModel]:
+    """The survey with the profile's velocities above its half-space, and the profile's Q."""
+    letter = survey.phase.lower()
+    q = getattr(profile, f"q{letter}")
+    if q is None or len(q) < 2 or survey.phase not in profile.phases or profile.top_km[0] != 0:
+        raise InputError(
+            f"The shallow profile {profile.name} needs layers from depth 0 over a half-space, "
+            f"with v{letter}_km_s and q{letter}"
+        )
+    if profile.q_exponent is not None and profile.q_exponent[:-1].any():
+        raise InputError(
+            f"{profile.name} has a Q that depends on frequency, but κ describes only a Q that "
+            "does not"
+        )
+    if survey.settings.datum != "surface":
+        raise InputError(Note("profile_needs_surface_datum"))
+    model = spliced(survey.model, profile)
+    note = Note("profile_held", profile=profile.name, depth_km=profile.top_km[-1])
+    model = replace(model, notes=(*model.notes, *profile.notes, note))
+    return replace(survey, model=model), QModel.from_q(profile.top_km, q)

@@ -9,8 +9,7 @@ import numpy as np
 from .._base import Floats
 from .._display import Displayed, Overview
 from .convex import SCALE
-from .diagonalised import WEIGHTS_PER_DECADE, Diagonalised
-from .penalties import Penalty
+from .penalties import WEIGHTS_PER_DECADE, Diagonalised, Penalty
 from .reduced import Reduced
 
 BLOCKY_WEIGHTS = np.logspace(-0.25, 4, 35)

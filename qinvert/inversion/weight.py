@@ -1,14 +1,20 @@
-"""The rules that pick a weight on the trade-off curve."""
+"""The rules that pick a weight on the trade-off curve.
+
+A rule says how well the rows as measured should be fitted. A run may fit their running mean
+instead. That weakens the data against the penalty, so it takes a larger weight to fit as well. A
+mean over distance also mixes sources of different depths. If that hides too much, no weight is
+large enough.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base import Floats
 from .._notes import Note
-from .diagonalised import diagonalise
+from .penalties import diagonalise
 from .problem import Problem
 from .reduced import Reduced
 from .settings import WeightRule
@@ -16,9 +22,14 @@ from .significance import SIGNIFICANCE_LEVEL, structure_p_value
 from .tradeoff import Sweep, Tradeoff, corner, sweep
 
 CAUTION = 0.8
-"""A factor on the likeliest weight. The likelihood is flat there, and too rough is worse."""
+"""A factor on the likeliest weight. It is tuned: too rough a Q(z) is worse than too smooth."""
 LEAST_STEP = 1e-4
 """A smaller step in a blocky model, relative to its largest 1/Q, is the solver's rounding."""
+
+UNSMOOTHED_SHARES = (0.0, 0.05, 0.1, 0.2, 0.4, 1.0)
+"""How much of each row's departure from the mean may be kept. The least that serves is used."""
+SIMILAR_CHI2 = 4.0
+"""A fit whose χ² is this little above another's is as good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +70,12 @@ def choose_weight(
     cross_validation = curve.squares / np.maximum(count - parameters, 1e-6) ** 2
 
     noise_s = reduced.noise()
-    at_noise = weight_reaching(curve, count * noise_s**2)
+    at_noise = _weight_reaching(curve, count * noise_s**2)
     discrepancy, errors_fit = at_noise, None
     if given_error_s is not None:
         errors_fit = bool(count * given_error_s**2 >= curve.squares[-1])
         if errors_fit:
-            discrepancy = weight_reaching(curve, count * given_error_s**2)
+            discrepancy = _weight_reaching(curve, count * given_error_s**2)
 
     auto = float(max(likeliest, at_noise))
     rules = {
@@ -112,8 +123,51 @@ def _weight_of_least(weight: Floats, score: Floats) -> float:
     return float(weight[best] * (weight[best + 1] / weight[best]) ** shift)
 
 
-def weight_reaching(curve: Sweep, target_squares: float) -> float:
+def _weight_reaching(curve: Sweep, target_squares: float) -> float:
     """The least weight whose misfit is down to the target."""
     falling = np.minimum.accumulate(curve.squares)
     # np.interp needs rising abscissae, hence the minus signs.
     return float(np.exp(np.interp(-target_squares, -falling, np.log(curve.weight))))
+
+
+def for_smoothed_rows(
+    problem: Problem, q_inverse: Floats, reduced: Reduced, choice: WeightChoice
+) -> tuple[Problem, WeightChoice]:
+    """The problem and the weight that fit the rows as well as `choice` does without smoothing.
+
+    `reduced` is the unsmoothed problem near `q_inverse`. A weight that is given stays as it is.
+    """
+    row_count, unsmoothed = len(problem.kappa), choice.tradeoff
+    is_given = not isinstance(problem.survey.settings.weight, str)
+    slack = SIMILAR_CHI2 * reduced.by_rows().noise() ** 2
+
+    def asked_squares(weight: float) -> float:
+        rms_s = np.interp(np.log(weight), np.log(unsmoothed.weight), unsmoothed.rms_s)
+        return float(row_count * rms_s**2)
+
+    for share in UNSMOOTHED_SHARES:
+        problem = replace(problem, unsmoothed_share=share)
+        curve = _smoothed_curve(problem, q_inverse, reduced.by_rows())
+        if is_given or curve.squares.min() <= asked_squares(choice.weight) + slack:
+            break
+
+    def moved(weight: float) -> float:
+        # The least misfit itself lies on a flat stretch, where the weight would be left to chance.
+        attainable = curve.squares.min() + slack / SIMILAR_CHI2
+        return _weight_reaching(curve, max(asked_squares(weight), attainable))
+
+    tradeoff = Tradeoff(
+        weight=curve.weight,
+        rms_s=np.sqrt(curve.squares / row_count),
+        model_size=curve.size,
+        rules={name: weight and moved(weight) for name, weight in unsmoothed.rules.items()},
+    )
+    weight = choice.weight if is_given else moved(choice.weight)
+    return problem, replace(choice, weight=weight, tradeoff=tradeoff)
+
+
+def _smoothed_curve(problem: Problem, q_inverse: Floats, reduced: Reduced) -> Sweep:
+    """The fits to the smoothed rows, each with its misfit to the rows as measured."""
+    smoothed = problem.linearised_smooth(q_inverse)
+    curve = sweep(smoothed, problem.penalty, diagonalise(smoothed, problem.penalty))
+    return replace(curve, squares=np.array([reduced.squares(model) for model in curve.models]))

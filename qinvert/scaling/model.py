@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from .._base import Floats, listing
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
-from .._notes import Note
+from .._wording import show
 from .decay import Decay
 
 BRANCH_TERMS = ("beta1", "beta2", "c0")
@@ -116,57 +116,68 @@ def station_term(scaling: Scaling, station: str) -> Floats:
     return scaling.coefficients[STATION_PREFIX + station]
 
 
-def scaling_findings(scaling: Scaling) -> list[Note]:
+def scaling_findings(scaling: Scaling) -> list[str]:
     """The main results of a fit, for the terminal, the report and a notebook."""
-    table = scaling.coefficients
-    findings = [
-        Note(
-            "scaling_fitted",
-            frequency_count=len(table["frequency_hz"]),
-            mw_range=list(scaling.mw_range),
-            distance_range_km=list(scaling.distance_range_km),
-            sigma_range=_range_of(table, "sigma"),
-        )
-    ]
-    if _range_of(table, "sigma_total"):
+    findings = _scatter_findings(scaling)
+    trending_hz = frequencies_with_trend(scaling)
+    if trending_hz:
         findings.append(
-            Note(
-                "scaling_record_scatter",
-                total_range=_range_of(table, "sigma_total"),
-                between_range=_range_of(table, "sigma_between_event"),
-                within_range=_range_of(table, "sigma_within_event"),
-            )
+            f"The residuals have a trend with distance at {', '.join(map(show, trending_hz))} Hz. "
+            f"The level of the test is {FALSE_TREND_RATE:.0%} for all frequencies together."
         )
-
-    # The rate is shared among the frequencies (Bonferroni), and between the two signs.
-    trends = scaling.tables["distance"]
-    least_errors = -ndtri(FALSE_TREND_RATE / 2 / len(trends["frequency_hz"]))
-    trending = np.abs(trends["slope_1_km"]) > least_errors * trends["slope_1_km_error"]
-    if trending.any():
-        frequencies_hz = trends["frequency_hz"][trending].tolist()
-        findings.append(Note("scaling_distance_trend", frequencies_hz=frequencies_hz))
     else:
-        findings.append(Note("scaling_no_distance_trend"))
+        findings.append("The residuals show no significant trend with distance.")
 
     refined = scaling.tables["refined_q0"]
     if not np.isnan(refined["q0"]).all():
-        residuals_q0, joint_q0 = refined["q0"].tolist()
-        residuals_range, joint_range = np.transpose([refined["q0_low"], refined["q0_high"]])
-        findings.append(
-            Note(
-                "scaling_refined_q0",
-                assumed_q0=scaling.decay.q0,
-                residuals_q0=residuals_q0,
-                residuals_range=residuals_range.tolist(),
-                joint_q0=joint_q0,
-                joint_range=joint_range.tolist(),
+        from_residuals, joint = (
+            f"{show(q0)} ({show(low)} to {show(high)})"
+            for q0, low, high in zip(
+                refined["q0"], refined["q0_low"], refined["q0_high"], strict=True
             )
+        )
+        findings.append(
+            f"Q0 = {scaling.decay.q0:g} was assumed. Refined from the slopes of the residuals, as "
+            f"in the paper, it is {from_residuals}. Fitted together with the other terms, it is "
+            f"{joint}. The ranges are one standard error."
         )
     return findings
 
 
-def _range_of(table: Table, column: str) -> list[float]:
-    """The least and the largest value of a column, or nothing if it has none."""
+def frequencies_with_trend(scaling: Scaling) -> list[float]:
+    """The frequencies in Hz at which the residuals of a fit change significantly with distance."""
+    # The rate is shared among the frequencies (Bonferroni), and between the two signs.
+    trends = scaling.tables["distance"]
+    least_errors = -ndtri(FALSE_TREND_RATE / 2 / len(trends["frequency_hz"]))
+    has_trend = np.abs(trends["slope_1_km"]) > least_errors * trends["slope_1_km_error"]
+    return trends["frequency_hz"][has_trend].tolist()
+
+
+def _scatter_findings(scaling: Scaling) -> list[str]:
+    """What the fit covers and how the means of events scatter, and then how one record does."""
+    count = len(scaling.coefficients["frequency_hz"])
+    (least_mw, most_mw), (nearest_km, farthest_km) = scaling.mw_range, scaling.distance_range_km
+    of_means, total, between, within = (
+        _span(scaling.coefficients, column)
+        for column in ("sigma", "sigma_total", "sigma_between_event", "sigma_within_event")
+    )
+    covers = (
+        f"The fit covers {count} {'frequency' if count == 1 else 'frequencies'}, Mw {least_mw:g} "
+        f"to {most_mw:g}, and {nearest_km:.0f} to {farthest_km:.0f} km."
+    )
+    if of_means:
+        covers += f" The means of events scatter by {of_means} in log10 (sigma)."
+    if not total:
+        return [covers]
+    parts = ". The records do not show how much of that is between events."
+    if between:
+        parts = f": {between} between events, and {within} within one."
+    return [covers, f"One record scatters by {total}{parts}"]
+
+
+def _span(table: Table, column: str) -> str:
+    """From the least to the largest value of a column, or nothing if it has none."""
     values = table.get(column, np.zeros(0))
     known = values[np.isfinite(values)]
-    return [float(known.min()), float(known.max())] if len(known) else []
+    ends = [known.min(), known.max()] if len(known) else []
+    return " to ".join(dict.fromkeys(f"{end:.2g}" for end in ends))

@@ -12,12 +12,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import orth
 
 from .._base import Bools, Floats, Ints
 from ..inference.crossed import Elimination, Grouping, Terms, TermSums
 from ..inference.reml import DIFFERENCE_SHARE, VarianceSearch, most_likely, widening
-from .least_squares import SMALLEST_SINGULAR_SHARE
 
 FEWEST_REPEATS = 3
 """Events or stations need this many records beyond their first, in all, to show their variance."""
@@ -92,12 +90,14 @@ class RecordScatter:
 
 
 def fit_scatter(
-    design: Floats, data: Floats, *, event: Ints, station: Ints, has_term: Bools
+    basis: Floats, data: Floats, *, event: Ints, station: Ints, has_term: Bools
 ) -> RecordScatter:
-    """Fit the variances. A station that `has_term` in the design gets no random term as well."""
+    """Fit the variances. `basis` has orthonormal columns that span the regression's design.
+
+    A station that `has_term` in that design gets no random term as well.
+    """
     count = len(data)
     each_record = Grouping(np.arange(count), np.ones((count, 1)))
-    basis = orth(design, rcond=SMALLEST_SINGULAR_SHARE) if count else design
     degrees = count - basis.shape[1]
     if degrees <= 0:
         return RecordScatter(VariancePart(each_record, np.nan, FEWEST_DEGREES_OF_FREEDOM))

@@ -15,6 +15,8 @@ from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
 from ..earth.velocity import Phase, VelocityModel
+from ..inversion.settings import DEFAULT_SOURCE_DEPTH_KM
+from ..inversion.survey import FLAT_DEPTH_KM, FLAT_DISTANCE_KM
 from ..io.folders.runs import read_run
 from ..io.inputs import ModelLike, QModelLike
 from ..io.models.q_models import ReadingNotes, read_q_model_with_notes
@@ -23,15 +25,14 @@ from ..operators import ray_kind
 from ..rays.first import ArrivalChoice
 from ..scaling.curves import CurveLike, FrequencyCurve, as_curve
 from ..scaling.observed import as_observed_curve
-from ..scaling.propagation import PathAndSite
+from ..scaling.propagation import PathAndSite, source_medium
 from ..scaling.sources import Source
 from ..scaling.spectrum import Spectrum, predict_spectrum
 from ..spectra.record import Quantity
-from .spectrum_checks import limits_of_theory, unused_source_options
 from .unused import unused
 
-DEFAULT_SOURCE_DEPTH_KM = 12.0
-"""As for a row of κ without a depth."""
+BRUNE_RADIUS = 2.34 / (2 * np.pi)
+"""The radius of Brune's source, in wavelengths of S at its corner frequency."""
 
 
 def fourier_spectrum(
@@ -162,12 +163,12 @@ def fourier_spectrum(
         observed=None if observed is None else as_observed_curve(observed),
         fit_moment_hz=fit_moment_hz,
     )
-    warnings = unused_source_options(source)
+    warnings = _unused_source_options(source)
     if path.q == np.inf:
         warnings += unused("no_loss", fourier_spectrum, q_exponent=q_exponent)
     if path.model is None:
         warnings += unused("straight_ray", fourier_spectrum, rays=rays)
-    warnings += limits_of_theory(spectrum, path)
+    warnings += _limits_of_theory(spectrum, path)
     return replace(
         spectrum,
         assumptions=(*spectrum.assumptions, *q_notes.assumptions),
@@ -235,3 +236,52 @@ def _site_term(site: ModelLike | CurveLike | None) -> VelocityModel | FrequencyC
     if isinstance(site, tuple | list | np.ndarray):
         return as_curve("The site's transfer function", site)
     return read_velocity_model(site, site=True)
+
+
+def _unused_source_options(source: Source) -> list[Note]:
+    """The options that belong to other shapes of source."""
+    if source.shape == "savage":
+        warnings = unused(
+            "savage", Source, stress_drop_mpa=source.stress_drop_mpa, corner_hz=source.corner_hz
+        )
+    else:
+        warnings = unused(
+            "not_savage",
+            Source,
+            length_km=source.length_km,
+            forward_share=source.forward_share,
+            rupture_km_s=source.rupture_km_s,
+            rise_s=source.rise_s,
+        )
+        if source.corner_hz is not None:
+            warnings += unused("corner_given", Source, stress_drop_mpa=source.stress_drop_mpa)
+    if source.shape != "f-max":
+        warnings += unused("not_f_max", Source, f_max_hz=source.f_max_hz)
+    return warnings
+
+
+def _limits_of_theory(spectrum: Spectrum, path: PathAndSite) -> list[Note]:
+    """Where a point source, its far field or flat layers do not describe the motion."""
+    medium, distance_km = source_medium(path), path.hypocentral_km
+    size_km = 2 * BRUNE_RADIUS * medium.vs_km_s / spectrum.corners_hz["corner_hz"]
+    if spectrum.source.shape == "savage":
+        size_km = spectrum.source.length_km or 0.0
+
+    warnings = []
+    if distance_km < size_km:
+        warnings.append(Note("spectrum_near_source", hypocentral_km=distance_km, size_km=size_km))
+    # The default band starts below this at any local distance, which the assumptions say.
+    far_field_hz = medium.velocity_km_s / distance_km
+    if spectrum.frequency_hz.max(initial=0) < far_field_hz:
+        warnings.append(Note("spectrum_within_wavelength", far_field_hz=far_field_hz))
+    if path.distance_km > FLAT_DISTANCE_KM or path.source_depth_km > FLAT_DEPTH_KM:
+        warnings.append(
+            Note(
+                "spectrum_beyond_flat_layers",
+                distance_km=float(path.distance_km),
+                depth_km=float(path.source_depth_km),
+                flat_distance_km=FLAT_DISTANCE_KM,
+                flat_depth_km=FLAT_DEPTH_KM,
+            )
+        )
+    return warnings

@@ -8,19 +8,21 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base import Floats
+from .._base import Floats, listing
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import Phase
+from ..inversion.settings import DEFAULT_SOURCE_DEPTH_KM
 from ..io.inputs import ModelLike, QModelLike, TableLike
 from ..io.tables.amplitudes import read_curve
 from ..scaling.curves import CurveLike
+from ..scaling.observed import record_spectrum
 from ..scaling.sources import Source
 from ..scaling.spectrum import Spectrum
-from ..spectra.record import Quantity, RecordFacts
-from .observed import ObservedSpectrum, read_record_spectrum, read_table_spectrum
-from .records.metadata import RecordsLike, read_record_metadata
-from .spectrum import DEFAULT_SOURCE_DEPTH_KM, fourier_spectrum, ray_inputs
+from ..spectra.record import Quantity, RecordFacts, Rejected
+from .one_station import load_records
+from .records.metadata import RecordMetadata, RecordsLike, read_record_metadata
+from .spectrum import fourier_spectrum, ray_inputs
 from .unused import unused
 
 N_M_PER_UNIT = {"n-m": 1.0, "dyne-cm": 1e-7}
@@ -117,10 +119,11 @@ def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectr
 
 def _read_observed(request: SpectrumRequest) -> ObservedSpectrum | None:
     if request.observed_table is not None:
-        return read_table_spectrum(request.observed_table)
+        read = read_curve(request.observed_table, "amplitude")
+        return ObservedSpectrum(curve=read.curve, notes=read.notes, warnings=read.warnings)
     if request.observed_records is not None:
         metadata = read_record_metadata(**request.record_options)
-        return read_record_spectrum(request.observed_records, metadata)
+        return _read_record_spectrum(request.observed_records, metadata)
     return None
 
 
@@ -165,3 +168,38 @@ def _unused_options(request: SpectrumRequest) -> list[Note]:
         return warnings + unused("whole_record", None, picks=record_options.get("picks"))
     record_options.pop("quantity", None)  # see `_motion`
     return warnings + unused("no_record", None, **record_options)
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedSpectrum:
+    """Frequencies and Fourier acceleration in cm/s. Only a record has ``facts``."""
+
+    curve: CurveLike
+    facts: RecordFacts | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def _read_record_spectrum(records: RecordsLike, metadata: RecordMetadata) -> ObservedSpectrum:
+    """From the files of one record, whose unit must be known."""
+    loaded = [item.record for item in load_records(records, metadata)]
+    if len(loaded) > 1:
+        names = listing(record.facts.record for record in loaded)
+        raise InputError(f"Give the files of one record, not of {names}")
+    facts = loaded[0].facts
+    try:
+        horizontals = loaded[0].components("S")
+        if not all(channel.calibrated for channel in horizontals):
+            raise InputError(Note("spectrum_record_unit_unknown", record=facts.record))
+        curve = record_spectrum(horizontals, facts)
+    except Rejected as reason:
+        raise InputError(f"{facts.record} cannot be used. {reason}") from None
+    return ObservedSpectrum(
+        curve=curve,
+        facts=facts,
+        notes=(
+            *metadata.notes,
+            Note("spectrum_of_whole_record", record=facts.record),
+        ),
+        warnings=tuple(metadata.warnings),
+    )

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._base import counted, listing
+from ..._wording import show_q, show_range
 from . import option, sentence
-from .quantities import show_q, show_range
 
 
 def _layer_thickness() -> str:
@@ -229,4 +229,53 @@ def rows_cluster(by: str, sd_s: float, error_factor: float) -> str:
         f"Records of one {by} share a residual, with a standard deviation of {sd_s:.2g} s. The "
         f"paper's method takes them as independent, so its errors may be {error_factor:.1f} times "
         f"too small. {_use_the_posterior()}"
+    )
+
+
+@sentence
+def least_squares_not_settled(steps: int) -> str:
+    return (
+        f"The least-squares solver reached its limit of {steps:,} iterations without an answer. "
+        "This happens when the rays cannot tell many cells apart. Invert with a larger "
+        f"{_layer_thickness()} or a smaller {option('weight', '--weight')}"
+    )
+
+
+@sentence
+def variance_added(added_s: float, median_error_s: float) -> str:
+    return (
+        f"κ scatters more than kappa_error_s allows (median {median_error_s:.2g} s), so "
+        f"{added_s:.2g} s is added to every row's error in quadrature. Rows are weighted by the "
+        "result, which is the column estimated_error_s."
+    )
+
+
+@sentence
+def few_rows_dominate(rows: int, total: int, share: float, lines: list[int]) -> str:
+    where = ""
+    if lines:
+        where = f" The most precise {'is on line' if len(lines) == 1 else 'are on lines'} "
+        where += f"{', '.join(map(str, lines))}."
+    ignore = option("read_observations(..., use_errors=False)", "--ignore-errors")
+    return (
+        f"Very small values of kappa_error_s give {share:.0%} of the weight to "
+        f"{counted(rows, 'row')} of {total}.{where} Check those errors, or weight all rows alike "
+        f"with {ignore}."
+    )
+
+
+@sentence
+def structure_rests_on_station_mean() -> str:
+    return (
+        "The structure in this Q(z) rests on the station terms having zero mean. A constant Q "
+        "also fits, if all stations share a κ0."
+    )
+
+
+@sentence
+def smoothing_relaxed(share: float) -> str:
+    return (
+        "The running mean hides so much of what these rows say that no weight would fit them. So "
+        f"{share:.0%} of each row's departure from that mean is kept. A number for "
+        f"{option('weight', '--weight')} fits the mean alone."
     )

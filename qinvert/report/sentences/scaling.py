@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from ..._base import counted, listing
 from . import option, sentence
-from .quantities import show
 
 
 def _numbers(values: Sequence[float]) -> str:
@@ -51,66 +50,6 @@ def scaling_coefficient_undetermined(coefficient: str, frequencies_hz: Sequence[
     return (
         f"The data do not determine {coefficient} at {_numbers(frequencies_hz)} Hz, so it is left "
         "blank."
-    )
-
-
-@sentence
-def scaling_fitted(
-    frequency_count: int,
-    mw_range: Sequence[float],
-    distance_range_km: Sequence[float],
-    sigma_range: Sequence[float],
-) -> str:
-    frequencies = "1 frequency" if frequency_count == 1 else f"{frequency_count} frequencies"
-    text = (
-        f"The fit covers {frequencies}, Mw {mw_range[0]:g} to {mw_range[1]:g}, and "
-        f"{distance_range_km[0]:.0f} to {distance_range_km[1]:.0f} km."
-    )
-    if sigma_range:
-        text += f" The means of events scatter by {_span(sigma_range)} in log10 (sigma)."
-    return text
-
-
-def _span(ends: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{end:.2g}" for end in ends))
-
-
-@sentence
-def scaling_record_scatter(
-    total_range: Sequence[float], between_range: Sequence[float], within_range: Sequence[float]
-) -> str:
-    text = f"One record scatters by {_span(total_range)}"
-    if not between_range:
-        return f"{text}. The records do not show how much of that is between events."
-    return f"{text}: {_span(between_range)} between events, and {_span(within_range)} within one."
-
-
-@sentence
-def scaling_distance_trend(frequencies_hz: Sequence[float]) -> str:
-    return (
-        f"The residuals have a trend with distance at {', '.join(map(show, frequencies_hz))} Hz. "
-        "The level of the test is 5% for all frequencies together."
-    )
-
-
-@sentence
-def scaling_no_distance_trend() -> str:
-    return "The residuals show no significant trend with distance."
-
-
-@sentence
-def scaling_refined_q0(
-    assumed_q0: float,
-    residuals_q0: float,
-    residuals_range: Sequence[float],
-    joint_q0: float,
-    joint_range: Sequence[float],
-) -> str:
-    return (
-        f"Q0 = {assumed_q0:g} was assumed. Refined from the slopes of the residuals, as in the "
-        f"paper, it is {show(residuals_q0)} ({show(residuals_range)}). Fitted together with the "
-        f"other terms, it is {show(joint_q0)} ({show(joint_range)}). The ranges are one standard "
-        "error."
     )
 
 

@@ -31,20 +31,6 @@ def spectrum_brune_corner(stress_drop_mpa: float) -> str:
     return f"The corner is Brune's for a stress drop of {stress_drop_mpa:g} MPa."
 
 
-@sentence
-def spectrum_source_summary(
-    fitted: bool,
-    moment_n_m: float,
-    mw: float,
-    corner_names: Sequence[str],
-    corners_hz: Sequence[float],
-) -> str:
-    moment = "fitted moment" if fitted else "moment"
-    corners = zip(corner_names, corners_hz, strict=True)
-    listed = ", ".join(f"{name} {hertz:.3g}" for name, hertz in corners)
-    return f"{moment} {moment_n_m:.3g} N m (Mw {mw:.2f}), {listed}"
-
-
 # The path and the site
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..._wording import rounded
 from . import option, sentence
-from .quantities import rounded
 
 
 @sentence
