@@ -57,3 +57,17 @@ def test_five_balanced_stations_give_the_t_interval_of_their_means():
     interval = stats.ttest_1samp(values.reshape(5, 8).mean(axis=1), 0).confidence_interval()
     assert_allclose(fit.degrees_of_freedom, [4, 34], rtol=0.02)
     assert 1.96 * fit.errors[0] == pytest.approx(np.ptp(interval) / 2, rel=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(8))
+def test_values_without_scatter_within_a_station_give_the_exact_slope(seed):
+    random = np.random.default_rng(seed)
+    station, event = np.divmod(np.arange(60), 10)
+    distance, stated = random.normal(size=60), random.lognormal(-4, 4, 60)
+    values = 2 * distance + random.normal(size=6)[station]
+    names = {"station": station, "event": event}
+    data = MixedData(values, np.zeros(60, dtype=int), names, stated, is_absolute=True)
+    fit = fit_mixed(data, distance[:, None], np.eye(1))
+    assert fit.estimates[1] == pytest.approx(2, abs=1e-4)
+    assert np.isfinite(fit.errors).all()
