@@ -14,6 +14,8 @@ import obspy
 
 import qinvert
 
+from .inputs import FORMAT_1
+
 DISTANCES_KM = [0, 12, 45, 130]
 FREQUENCIES_HZ = np.array([0.5, 2.0, 8.0])
 CELL_TOPS_KM = [0, 2, 7, 20]
@@ -29,6 +31,12 @@ def run(table="kappa.csv", **options):
 
 def q_model():
     return qinvert.QModel.from_q([0, 3, 9], [120, np.inf, 400])
+
+
+def blocky_run():
+    """Its sizes at small weights are what the solver leaves of zero, and differ by machine."""
+    found = qinvert.invert("kappa.csv", "crust.csv", layer_thickness_km=3, penalty="blocky")
+    return {"q_model": found.q_model, "weight": found.weight, "rms_s": found.tradeoff.rms_s}
 
 
 def ray_matrices(trace):
@@ -81,7 +89,7 @@ def decay_methods():
     }
 
 
-def kappa_fit(method):
+def kappa_fit(method, **options):
     frequency_hz = np.arange(1, 161) / 4
     shapes = {
         "acceleration": 1,
@@ -90,7 +98,7 @@ def kappa_fit(method):
     }
     ripple = np.exp(0.1 * np.sin(7 * frequency_hz))
     amplitude = 3 * shapes[method] * np.exp(-np.pi * 0.03 * frequency_hz) * ripple
-    fit = qinvert.fit_kappa(frequency_hz, amplitude, (2, 30), method=method)
+    fit = qinvert.fit_kappa(frequency_hz, amplitude, (2, 30), method=method, **options)
     return {"fit": fit, "curve": fit.log_amplitude(FREQUENCIES_HZ)}
 
 
@@ -125,6 +133,24 @@ def run_saved_and_read():
 def scaling_saved_and_read():
     qinvert.save_scaling(qinvert.fit_scaling("spectra.csv"), "saved-scaling", report=False)
     return {"files": file_names("saved-scaling"), "fit": qinvert.read_scaling("saved-scaling")}
+
+
+def table6_saved_and_read():
+    qinvert.save_scaling(qinvert.published_scaling("table6"), "saved-table6", report=False)
+    return qinvert.read_scaling("saved-table6")
+
+
+def posterior():
+    """The only case that runs the sampler."""
+    stored = qinvert.read_run(FORMAT_1 / "posterior-run")
+    return qinvert.posterior(stored, [(0, 3), (3, 12)], level=0.8, kappa0_depth_km=6, draws=400)
+
+
+SAMPLED = [
+    *("level", "top_km", "bottom_km", "kappa0_depth_km", "settings"),
+    *("t_star_s", "t_star_high_s", "kappa0_s", "kappa0_low_s", "kappa0_high_s", "row_sd_s"),
+]
+"""What is recorded of the posterior: its settings, and what so few draws are enough to find."""
 
 
 def measurement_saved():
@@ -196,39 +222,51 @@ CALLS = {
     "scaling-saved-and-read": scaling_saved_and_read,
     "measurement-saved": measurement_saved,
     "borehole-saved": borehole_saved,
+    "table6-saved-and-read": table6_saved_and_read,
+    "posterior": posterior,
+    "invert-blocky": blocky_run,
+    "invert-without-checks": lambda: run(checks=False),
+    "fit-kappa-alpha": partial(kappa_fit, "brune", alpha=0.3),
+    "measure-joint-spectra": lambda: qinvert.measure(
+        "amplitudes.csv", spectra=True, method="joint", alpha=0.2, amplification="site-curves.csv"
+    ),
+    "trend-least-squares": lambda: qinvert.trend("kappa.csv", by="station", least_squares=True),
+    "site-response-q-exponent": lambda: qinvert.site_response(
+        "mcgee-creek", FREQUENCIES_HZ, q_exponent=0.5
+    ),
+    "predict-scaling-stress-drop": lambda: qinvert.predict_scaling(
+        qinvert.published_scaling(), 6, 80, stress_drop_mpa=8
+    ),
 }
 
-# Three functions took `**options`, so their signatures do not say which keywords they accepted.
-# Each keyword is passed with a value other than its default, so that it cannot just be ignored.
+# Three functions of the first release took `**options`, so their signatures do not say which
+# keywords they accepted. Each is passed with a value other than its default, so that it cannot just
+# be ignored.
 
 EACH_STATION_KEYWORDS = {
-    "phase": {"phase": "P"},
-    "source_depth_km": {"data": "three-stations.csv", "source_depth_km": 7},
-    "datum": {"model": "mountain.csv", "datum": "surface"},
-    "rays": {"rays": "direct"},
-    "band_hz-window_s": {"rays": "window", "band_hz": (5, 20), "window_s": 2, "weight": 2},
-    "grid_km-eikonal": {"data": "near.csv", "rays": "eikonal", "grid_km": 1},
-    "grid_km-unused": {"grid_km": 1},
-    "layer_thickness_km": {"layer_thickness_km": 4},
-    "max_depth_km": {"max_depth_km": 36},
-    "weight": {"weight": 5},
-    "penalty": {"penalty": "difference", "weight": 5},
-    "misfit": {"data": "outliers.csv", "misfit": "huber", "weight": 5},
-    "station_terms": {"station_terms": True},
+    "geometry": {"phase": "P", "model": "mountain.csv", "datum": "surface"},
+    "direct": {"data": "three-stations.csv", "source_depth_km": 7, "rays": "direct"},
+    "window": {"rays": "window", "band_hz": (5, 20), "window_s": 2, "weight": 2},
+    "eikonal": {"data": "near.csv", "rays": "eikonal", "grid_km": 1},
+    "cells": {"layer_thickness_km": 4, "max_depth_km": 36, "grid_km": 1, "station_terms": True},
+    "huber": {"data": "outliers.csv", "misfit": "huber", "penalty": "difference", "weight": 5},
     "smooth_km": {"smooth_km": 10},
 }
 BOREHOLE_KEYWORDS = {
-    "depth_km": 0.05,
-    "orientation_deg": 30,
-    "back_azimuth_deg": 70,
-    "incidence_deg": 30,
-    "window_s": 4,
-    "band_hz": (1, 12),
-    "smoothing": "boxcar",
-    "smooth_decades": 0.04,
-    "low_pass_hz": 6,
-    "fit_q": [[1, 2]],
-    "fit_vs": [[1, 2]],
+    "geometry": {
+        "depth_km": 0.05,
+        "orientation_deg": 30,
+        "back_azimuth_deg": 70,
+        "incidence_deg": 30,
+    },
+    "spectra": {
+        "window_s": 4,
+        "band_hz": (1, 12),
+        "smoothing": "boxcar",
+        "smooth_decades": 0.04,
+        "low_pass_hz": 6,
+    },
+    "fit": {"fit_q": [[1, 2]], "fit_vs": [[1, 2]]},
 }
 SCALING_NAMES = ["event", "station", "mw", "hypocentral_km", "fsa_1", "fsa_3", "fsa_10"]
 SCALING_KEYWORDS = {
@@ -269,7 +307,7 @@ def scaling_with(keywords):
 
 for name, keywords in EACH_STATION_KEYWORDS.items():
     CALLS[f"keyword-invert-each-station-{name}"] = partial(each_station_with, keywords)
-for name, value in BOREHOLE_KEYWORDS.items():
-    CALLS[f"keyword-analyse-borehole-{name}"] = partial(borehole_with, {name: value})
+for name, keywords in BOREHOLE_KEYWORDS.items():
+    CALLS[f"keyword-analyse-borehole-{name}"] = partial(borehole_with, keywords)
 for name, keywords in SCALING_KEYWORDS.items():
     CALLS[f"keyword-fit-scaling-{name}"] = partial(scaling_with, keywords)

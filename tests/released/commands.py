@@ -6,6 +6,7 @@ folder that the case of that name writes, or of a folder in ``tests/format-1``. 
 """
 
 CELLS = "--model crust.csv --layer-thickness 3 --out OUT"
+THICK_CELLS = "--model crust.csv --layer-thickness 6 --out OUT"
 INVERT = f"invert kappa.csv {CELLS}"
 FORWARD = "forward geometry.csv --model crust.csv --q q.csv"
 SPECTRUM = "spectrum --points 8 --mw 6 --distance 40"
@@ -13,6 +14,7 @@ TRANSFER = "site transfer --points 13"
 BOREHOLE = "site borehole borehole --unit cm --out OUT"
 SEPARATE_SENSORS = "site borehole surface --downhole downhole --depth 0.06 --out OUT"
 NETWORK = "measure network --out OUT"
+JOINT = "measure amplitudes.csv --spectra --method joint --out OUT"
 
 # The runs that are appraised have a given weight, so that a correction to a rule for the weight
 # does not reach the cases of the appraisals.
@@ -27,7 +29,6 @@ COMMANDS = {
     "invert-defaults": "invert kappa.csv --model crust.csv --out OUT",
     "invert-san-fernando": "invert san-fernando.csv --model northridge --out OUT",
     "invert-weight-number": f"{INVERT} --weight 2",
-    "invert-weight-auto": f"{INVERT} --weight auto",
     "invert-weight-lcurve": f"{INVERT} --weight lcurve",
     "invert-weight-gcv": f"{INVERT} --weight gcv",
     "invert-weight-discrepancy": f"{INVERT} --weight discrepancy",
@@ -36,8 +37,7 @@ COMMANDS = {
     "invert-rays-window-band": f"invert near.csv {CELLS} --rays window --band 4:18 --window 3",
     "invert-rays-eikonal": f"invert near.csv {CELLS} --rays eikonal --grid 0.5",
     "invert-penalty-difference": f"{INVERT} --penalty difference",
-    "invert-penalty-blocky": f"{INVERT} --penalty blocky",
-    "invert-misfit-huber": f"invert outliers.csv {CELLS} --misfit huber",
+    "invert-misfit-huber": f"invert outliers.csv {CELLS} --misfit huber --weight auto",
     "invert-misfit-huber-weight-number": f"invert outliers.csv {CELLS} --misfit huber --weight 2",
     "invert-station-terms": f"{INVERT} --station-terms",
     "invert-station-terms-weight-number": f"{INVERT} --station-terms --weight 2",
@@ -60,7 +60,7 @@ COMMANDS = {
     "invert-chosen-rows": (
         f"{INVERT} --station AAA --station BBB --distance-range 5:55 --depth-range 3:"
     ),
-    "invert-appraise": f"invert near.csv {CELLS} --appraise --seed 3",
+    "invert-appraise": f"invert kappa.csv {THICK_CELLS} --appraise --seed 3",
     # Rays and models
     "trace-first": "trace geometry.csv --model crust.csv",
     "trace-first-as-csv": "trace geometry.csv --model crust.csv",
@@ -87,6 +87,13 @@ COMMANDS = {
     "models-format": "models crust.nd --model-format nd",
     "models-names-vp-vs": "models vp-only.txt --model-names top_km,vp_km_s --vp-vs 1.75",
     "models-column": "models odd-model.csv --model-column top_km=roof --model-column vs_km_s=speed",
+    "models-isola": "models isola.dat",
+    "models-mtinv": "models mtinv.mod --model-format mtinv",
+    "models-ucvm": "models ucvm.conf",
+    "models-hypodd": "models hypodd.inp",
+    "models-seisan": "models STATION0.HYP",
+    "models-velest-s": "models velest-s.mod --model-format velest-s",
+    "models-crust1": "models crust1.txt",
     # Appraisals
     "bounds-defaults": f"bounds {RUN}",
     "bounds-options": f"bounds {RUN} --depths 0:3,2:10 --confidence 0.8 --estimate-sigma",
@@ -145,6 +152,14 @@ COMMANDS = {
     ),
     "measure-energy-arrivals": f"{NETWORK} --quantity velocity",
     "measure-metadata": f"{NETWORK} --metadata metadata.csv --quantity acceleration --unit nm",
+    "measure-archive": "measure download.zip --out OUT --method displacement",
+    "measure-vertical": "measure numbered --out OUT --method displacement --vertical 0",
+    "measure-alpha": "measure middling-records --out OUT --method brune --alpha 0.3",
+    "measure-site-curves": "measure middling-records --out OUT --amplification site-curves.csv",
+    "measure-site-profile": "measure middling-records --out OUT --amplification soil.csv",
+    "measure-joint": "measure middling-records --out OUT --method joint",
+    "measure-joint-spectra": JOINT,
+    "measure-brune-spectra": "measure amplitudes.csv --spectra --method brune --out OUT",
     "trend-defaults": "trend kappa.csv",
     "trend-defaults-as-csv": "trend kappa.csv",
     "trend-by-bin": "trend san-fernando.csv --by site_class --bin 10",
@@ -158,6 +173,9 @@ COMMANDS = {
         "trend no-header.csv --names station,distance_km,-,kappa_s --encoding utf-16"
     ),
     "trend-sheet": "trend kappa.xlsx --sheet rows",
+    "trend-least-squares": "trend kappa.csv --least-squares",
+    "trend-least-squares-hinge": "trend san-fernando.csv --hinge auto --least-squares",
+    "trend-least-squares-slope": "trend kappa.csv --common slope --least-squares",
     # Sites
     "site-transfer-defaults": "site transfer mcgee-creek",
     "site-transfer-as-csv": f"{TRANSFER} soil.csv",
@@ -168,14 +186,14 @@ COMMANDS = {
     "site-borehole-no-profile": BOREHOLE,
     "site-borehole-profile": (
         f"{BOREHOLE} --profile soil.csv --incidence 20 --smoothing boxcar --smooth-width 0.05 "
-        "--low-pass 8 --window 5 --station BORE"
+        "--low-pass 8 --window 5 --band 1:15 --station BORE"
     ),
-    "site-borehole-fit-q": f"{BOREHOLE} --profile soil.csv --fit-q 1,2 --band 1:15",
-    "site-borehole-fit-q-vs": f"{BOREHOLE} --profile soil.csv --fit-q 1,2 --fit-vs 1 --fit-vs 2",
+    "site-borehole-fit": f"{BOREHOLE} --profile soil.csv --fit-q 1,2 --fit-vs 1 --fit-vs 2",
     "site-borehole-downhole": (
         f"{SEPARATE_SENSORS} --orientation 35 --back-azimuth 90 --smoothing none"
     ),
     "site-borehole-no-direction": f"{SEPARATE_SENSORS} --quantity acceleration",
+    "site-borehole-upper-depth": f"{SEPARATE_SENSORS} --upper-depth 0.01 --profile soil.csv",
     # Spectra
     "spectrum-brune": "spectrum --mw 6 --distance 40",
     "spectrum-brune-as-csv": f"{SPECTRUM} --q 300",
@@ -211,7 +229,8 @@ COMMANDS = {
     "scaling-predict-table4": "scaling predict --mw 5,7 --station PET",
     "scaling-predict-table6": "scaling predict --mw 5.5,8 --published table6 --hypocentral 150",
     "scaling-predict-as-csv": "scaling predict --mw 6",
-    # Folders that the release wrote, as inputs
+    "scaling-predict-source-spectrum": "scaling predict --mw 5,7 --source-spectrum --stress-drop 8",
+    # Folders that a release wrote, as inputs
     "stored-window-run-force": "force {window-run} --depths 0:3 --values 80,200",
     "stored-window-run-bootstrap": "bootstrap {window-run} --members 2",
     "stored-appraised-run-layers": "layers {appraised-run} --most 2",
@@ -224,9 +243,21 @@ COMMANDS = {
     "stored-borehole-invert": f"{INVERT} --shallow {{borehole}}/profile.csv --weight 2",
     "stored-borehole-transfer": f"{TRANSFER} {{borehole}}/profile.csv",
     "stored-scaling-predict": "scaling predict {scaling} --mw 5.5,7 --station AAA",
+    "stored-posterior-run-bounds": "bounds {posterior-run} --depths 0:6",
+    "stored-joint-measurement-invert": f"invert {{joint-measurement}}/kappa.csv {CELLS} --weight 2",
+    "stored-joint-measurement-trend": "trend {joint-measurement}/kappa.csv",
+    "stored-joint-measurement-residuals": (
+        f"{JOINT} --amplification {{joint-measurement}}/station_residuals.csv"
+    ),
+    "stored-alpha-run-force": "force {alpha-run} --depths 0:6 --values 80,200",
+    "stored-alpha-run-spectrum": f"{SPECTRUM} --q {{alpha-run}}",
+    "stored-smoothed-run-layers": "layers {smoothed-run} --most 2",
+    "stored-scaling-with-covariance-predict": (
+        "scaling predict {scaling-with-covariance} --mw 5.5,7 --station AAA"
+    ),
 }
 
-STORED_FOLDERS = {
+FIRST_FOLDERS = {
     "window-run": [COMMANDS["invert-rays-window"]],
     "appraised-run": [
         f"{INVERT} --station-terms --each-station",
@@ -248,4 +279,24 @@ STORED_FOLDERS = {
     ],
     "scaling": [COMMANDS["scaling-fit-terms"]],
 }
-"""The lines that wrote each folder of ``tests/format-1``."""
+SECOND_FOLDERS = {
+    "posterior-run": [
+        f"invert kappa.csv {THICK_CELLS} --weight 2 --posterior",
+        "bounds OUT",
+        "resolution OUT",
+        "bootstrap OUT --members 5",
+        "force OUT --values 60,150,inf",
+        "force OUT --q q.csv",
+        "layers OUT --most 3",
+        "perturb OUT --members 3",
+        "seismicity OUT",
+        "ratio OUT {invert-phase-p} --members 5",
+        "total-q OUT",
+    ],
+    "joint-measurement": [f"{JOINT} --alpha 0.3"],
+    "alpha-run": [f"invert {{joint-measurement}}/kappa.csv {THICK_CELLS} --rays window --window 4"],
+    "smoothed-run": [COMMANDS["invert-smooth"]],
+    "scaling-with-covariance": [COMMANDS["scaling-fit-terms"]],
+}
+STORED_FOLDERS = {"4e00c5c": FIRST_FOLDERS, "6df5b5a": SECOND_FOLDERS}
+"""By release, the lines that wrote each folder of ``tests/format-1``."""

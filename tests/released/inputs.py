@@ -14,6 +14,7 @@ from obspy.core import event as quakeml
 from obspy.core import inventory as stationxml
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+FORMAT_1 = Path(__file__).parents[1] / "format-1"
 START = obspy.UTCDateTime(2020, 1, 1)
 ORIGIN_S = 2.0
 """The origin time, after the start of each record."""
@@ -51,6 +52,59 @@ mantle
     "catalogue.csv": "depth_km\n1.5\n3.2\n4.4\n4.9\n6.1\n7.3\n7.7\n8.2\n10.6\n13.9\n",
     "station-corrections.csv": "station,station_correction_s\nAAA,0.004\nBBB,-0.001\nCCC,-0.003\n",
     "station-heights.txt": "AAA 34.2 -117 1.2\nBBB 34.4 -117 0.3\nCCC 34.3 -117.2 0.8\n",
+    "site-curves.csv": (
+        "station,frequency_hz,amplification\n"
+        "AAA,0.5,1\nAAA,6,1.8\nAAA,50,1.2\nBBB,0.5,1\nBBB,50,1.4\n"
+    ),
+    "isola.dat": """Crustal model
+number of layers
+   3
+Parameters
+depth of layer top(km)   Vp(km/s)    Vs(km/s)    Rho(g/cm**3)    Qp     Qs
+ 0 4.5 2.6 2.3 300 150
+ 3 5.8 3.35 2.6 600 300
+18 7.6 4.4 3.2 1000 500
+""",
+    "mtinv.mod": "3 4.5 300 2.6 150 2.3\n15 5.8 600 3.35 300 2.6\n700 7.6 1000 4.4 500 3.2\n",
+    "ucvm.conf": """version=A profile
+num_z=3
+interpolation=linear
+--MODEL--
+3 4.5 2.6 2.3 300 150
+15 5.8 3.35 2.6 600 300
+999 7.6 4.4 3.2 1000 500
+""",
+    "hypodd.inp": "* NLAY RATIO\n3 1.73\n* TOP\n0 3 18\n* VEL\n4.5 5.8 7.6\n",
+    "STATION0.HYP": """RESET TEST(02)=500.0
+
+  AAA 3412.00N11700.00W 250
+
+  4.500  0.000
+  5.800  3.000
+  7.600 18.000       N
+
+15.0 1100.2200. 1.74
+BER
+""",
+    "velest-s.mod": """Our model
+  3        vel,depth,vdamp,phase
+ 2.60        0.00    1.000            S-VELOCITY MODEL
+ 3.35        3.00    1.000
+ 4.40       18.00    1.000
+""",
+    "crust1.txt": """ilat,ilon,crustal type:   41 281
+ topography: 0.25
+  layers: vp,vs,rho,bottom
+   1.50   0.00   1.02   0.25
+   3.81   1.94   0.92   0.25
+   2.50   1.07   2.11  -0.50
+   0.00   0.00   0.00  -0.50
+   0.00   0.00   0.00  -0.50
+   6.10   3.55   2.74 -12.00
+   6.30   3.65   2.78 -24.00
+   7.00   3.99   2.95 -35.00
+ pn,sn,rho-mantle:    8.10   4.50   3.34
+""",
 }
 
 
@@ -66,6 +120,8 @@ def write_inputs(folder):
     write_sac_records(folder)
     write_network_records(folder)
     write_borehole_records(folder)
+    write_amplitude_table(folder)
+    shutil.make_archive(folder / "download", "zip", folder / "small-records")
 
 
 def write_table(path, rows, *, header=True, encoding="utf-8"):
@@ -240,6 +296,9 @@ def write_sac_records(folder):
                 for code, samples in components.items():
                     place = {"channel": f"HN{code}", "hour": hour, "sac": header}
                     write_trace(folder / name, samples, station=station, **place)
+                    if name == "small-records":
+                        numbered = place | {"channel": f"HN{'ZNE'.index(code)}"}
+                        write_trace(folder / "numbered", samples, station=station, **numbered)
                     # One clipped record, so that something is rejected.
                     if (name, hour, station) == ("records", 0, "AAA"):
                         limit = 0.2 * np.abs(samples).max()
@@ -292,6 +351,27 @@ def write_network_records(folder):
     write_table(folder / "stations.csv", stations)
     write_table(folder / "stations-no-header.csv", stations, header=False)
     write_stationxml(folder / "stations.xml", latitudes)
+
+
+def write_amplitude_table(folder):
+    """Spectra of four small events at three stations, from Brune's source and exp(−π κ f)."""
+    random = np.random.RandomState(9)
+    frequencies_hz = np.arange(1, 31)
+    rows = []
+    for event, (magnitude, corner_hz) in enumerate([(2.6, 12), (2.9, 7), (3.2, 6), (3.5, 3)]):
+        depth_km = round(random.uniform(3, 14), 1)
+        for station, site_kappa_s in {"AAA": 0.03, "BBB": 0.015, "CCC": 0.02}.items():
+            distance_km = round(random.uniform(8, 60), 1)
+            kappa_s = site_kappa_s + distance_km / (SHEAR_KM_S * 700)
+            source = 10 ** (1.5 * magnitude - 6) / (frequencies_hz**-2.0 + corner_hz**-2.0)
+            loss = np.pi * kappa_s * frequencies_hz + random.normal(0, 0.1, len(frequencies_hz))
+            amplitudes = source / np.hypot(distance_km, depth_km) * np.exp(-loss)
+            row = {"event": f"E{event}", "station": station, "magnitude": magnitude}
+            row |= {"distance_km": distance_km, "source_depth_km": depth_km}
+            for frequency_hz, amplitude in zip(frequencies_hz, amplitudes, strict=True):
+                row[f"fsa_{frequency_hz}"] = f"{amplitude:.4g}"
+            rows.append(row)
+    write_table(folder / "amplitudes.csv", rows)
 
 
 def write_stationxml(path, latitudes):

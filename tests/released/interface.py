@@ -79,10 +79,15 @@ def describe_members(instance):
     """The signature of each public method, and the kind of each public attribute."""
     members = {name: "protocol" for name in PROTOCOLS if hasattr(type(instance), name)}
     for name in dir(instance):
-        if not name.startswith("_"):
+        if not name.startswith("_") and not is_built_in(instance, name):
             member = getattr(instance, name)
             members[name] = describe_signature(member) if callable(member) else kind_of(member)
     return members
+
+
+def is_built_in(instance, name):
+    """Whether a member comes from str or dict, as most of a note's and a table's do."""
+    return any(isinstance(instance, base) and hasattr(base, name) for base in (str, dict))
 
 
 def member_breaks(recorded, instance):

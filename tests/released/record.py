@@ -1,6 +1,6 @@
-"""Record the fixtures from the release. `README.md` has the command.
+"""Record the last release. `README.md` has the command.
 
-Records are written afresh. A folder that is already in ``tests/format-1`` is never touched.
+Only what is not yet recorded is added. No entry and no stored folder is ever written twice.
 """
 
 import inspect
@@ -14,13 +14,13 @@ from pathlib import Path
 import qinvert
 import qinvert.cli
 
-from .calls import CALLS
-from .commands import COMMANDS, STORED_FOLDERS
+from .calls import CALLS, SAMPLED
+from .commands import STORED_FOLDERS
+from .inputs import FORMAT_1
 from .interface import all_commands, describe_command, describe_members, describe_signature
+from .releases import LAST, RECORDED, as_lines, digest_of
 from .results import branch_keys, follow, is_ours, reduce
-from .workspace import FORMAT_1, RECORDED, Workspace, read_folder
-
-RELEASED_COMMIT = "4e00c5cd1bf4ff57841b899859cff0a474bfe147"
+from .workspace import AS_PRINTED, CASES, PYTHON, Workspace, read_folder
 
 
 def require_the_release():
@@ -33,10 +33,10 @@ def require_the_release():
 
     is_checkout = (checkout / ".git").exists()
     changes = git("status", "--porcelain", "--", "qinvert", "velocity_models")
-    if not is_checkout or git("rev-parse", "HEAD") != RELEASED_COMMIT or changes:
+    if not is_checkout or not git("rev-parse", "HEAD").startswith(LAST) or changes:
         sys.exit(
-            f"qinvert is imported from {checkout}, which is not a clean checkout of "
-            f"{RELEASED_COMMIT[:7]}. Nothing was recorded. See tests/released/README.md."
+            f"qinvert is imported from {checkout}, which is not a clean checkout of {LAST}. "
+            "Nothing was recorded. See tests/released/README.md."
         )
 
 
@@ -46,7 +46,7 @@ def refuse_local_paths(text, workspace):
 
 
 def store_folders(workspace):
-    for name, lines in STORED_FOLDERS.items():
+    for name, lines in STORED_FOLDERS[LAST].items():
         if (FORMAT_1 / name).exists():
             continue
         out = workspace.new_path()
@@ -60,10 +60,17 @@ def public_names():
     described = {}
     for name in qinvert.__all__:
         value = getattr(qinvert, name)
-        # An exception has no signature, and the constructor of Rays takes private objects.
-        parameters = None if name in ("InputError", "Rays") else describe_signature(value)
-        described[name] = {"is_class": inspect.isclass(value), "parameters": parameters}
+        described[name] = {"is_class": inspect.isclass(value), "parameters": parameters_of(value)}
     return described
+
+
+def parameters_of(function):
+    """None for a class that is made like a built-in one, or from private objects."""
+    try:
+        parameters = describe_signature(function)
+    except ValueError:
+        return None
+    return None if any(each["name"].startswith("_") for each in parameters) else parameters
 
 
 def objects_within(value, keys=()):
@@ -89,16 +96,23 @@ def returned_objects(workspace):
     return described
 
 
-def command_record(workspace, name):
-    """Leave out the files that the command found in its folder, and name those that repeat."""
-    found = reduce(workspace.results(name))
-    untouched = reduce(workspace.results_before(name))
+def results_record(workspace, case):
+    found = reduce(workspace.results(case))
+    if case == f"{PYTHON}posterior":
+        return {"returned": {f".{name}": found["returned"][f".{name}"] for name in SAMPLED}}
+    return without_repeats(found, untouched=reduce(workspace.results_before(case)))
+
+
+def without_repeats(found, *, untouched):
+    """Leave out what a command found in its folder, and name what it also printed."""
     record = {}
     for file, tree in found.items():
         if file == "result.json" and same(tree, found["printed"]):
-            record[file] = "as printed"
+            record[file] = AS_PRINTED
         elif file == "result.json" and file in untouched:
-            record[file] = {"appraisal": tree["appraisal"], "files": tree["files"]}
+            earlier, entries = untouched[file]["appraisal"], tree["appraisal"].items()
+            added = {name: entry for name, entry in entries if not same(entry, earlier.get(name))}
+            record[file] = {"appraisal": added, "files": tree["files"]}
         elif not same(tree, untouched.get(file)):
             record[file] = tree
     return record
@@ -108,37 +122,30 @@ def same(first, second):
     return json.dumps(first) == json.dumps(second)  # as text, so that NaN equals NaN
 
 
-def write(name, records, workspace):
-    """One line for each part of each record, so that a difference between versions is legible."""
-
-    def compact(value):
-        return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
-
-    blocks = []
-    for case, record in records.items():
-        lines = ",\n".join(f"  {compact(key)}:{compact(part)}" for key, part in record.items())
-        blocks.append(f"{compact(case)}:{{\n{lines}\n}}")
-    text = "{\n" + ",\n".join(blocks) + "\n}\n"
+def add(name, entries, workspace):
+    file = RECORDED / LAST / f"{name}.json"
+    earlier = json.loads(file.read_bytes()) if file.exists() else {}
+    text = as_lines(entries | earlier, levels=2) + "\n"
     refuse_local_paths(text, workspace)
-    (RECORDED / f"{name}.json").write_text(text, encoding="utf-8")
+    file.write_text(text, encoding="utf-8")
 
 
 def main():
     require_the_release()
-    RECORDED.mkdir(exist_ok=True)
+    (RECORDED / LAST).mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder) / "inputs")
         store_folders(workspace)
         commands = all_commands(qinvert.cli.qinvert)
-        fixtures = {
+        records = {
             "names": public_names(),
             "objects": returned_objects(workspace),
             "options": {path: describe_command(command) for path, command in commands.items()},
-            "commands": {name: command_record(workspace, name) for name in COMMANDS},
-            "calls": {name: reduce({"returned": workspace.returned(name)}) for name in CALLS},
+            "results": {case: results_record(workspace, case) for case in CASES},
         }
-        for name, records in fixtures.items():
-            write(name, records, workspace)
+        for name, entries in records.items():
+            add(name, entries, workspace)
+    print(f"The digest of {LAST}, for releases.py, is {digest_of(LAST)}.")
 
 
 if __name__ == "__main__":

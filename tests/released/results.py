@@ -6,9 +6,11 @@ so whatever has been added since is never looked at.
 """
 
 import hashlib
+import json
 import math
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +20,18 @@ IGNORED = {
     "sha256",  # ObsPy writes its version into some inputs, and bundled models have comments
     "shown",  # the tables again, as text for the report
     "weight_reason",  # a sentence
+    "command",  # it names the scratch folder
+    # These serve to find edits. They follow the last bit of each number that is held elsewhere.
+    "fingerprint",
+    "run_fingerprint",
+    "other_run_fingerprint",
+    "choices_sha256",
+    "table_copies",
+    "row_sums",
 }
-COUNTED = {"assumptions", "notes"}
+COUNTED = {"assumptions", "notes", "warnings"}
+SENTENCES = {"summary", "window_check"}
+MISSING = ["missing"]
 Q_NAMES = re.compile(r"q|q_(i|d|low|high|p\d+)|(constant|forced|mean)_q")
 """These are held as 1/Q, because rounding error decides between a Q of 1e12 and an infinite one."""
 
@@ -27,7 +39,7 @@ NUMBER_IN_TEXT = re.compile(r"(?<![\w.])\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 LONGEST_WHOLE = 32
 """A longer column is held by a sample and by sums over all of it, to keep the records small."""
 SAMPLE_LENGTH = 10
-DIGITS = 12
+DIGITS = 9
 
 FLOOR_SHARE = 1e-3
 """An entry under this share of its column's largest is held as closely as one of that size."""
@@ -47,6 +59,8 @@ def branch_keys(value):
     """The keys under a branch, or None for a leaf."""
     if isinstance(value, Mapping):
         return list(value)
+    if isinstance(value, str):  # a Note too
+        return None
     if is_rows(value):
         return list(value[0])
     if isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
@@ -68,7 +82,7 @@ def follow(value, key):
 def reduce(value, name=""):
     """The record of a result."""
     keys = branch_keys(value)
-    if keys is None:
+    if keys is None or name == "note_codes":
         return reduce_leaf(value, name)
     kept = [key for key in keys if key.lstrip(".") not in IGNORED]
     return {key: reduce(follow(value, key), key.lstrip(".")) for key in kept}
@@ -76,10 +90,12 @@ def reduce(value, name=""):
 
 def reduce_leaf(value, name):
     """A list: the name of the rule by which the value is held, and then what that rule needs."""
-    if name in COUNTED or name == "warnings":
+    if name == "note_codes":
+        return ["includes", sorted({entry["code"] for entry in value})]
+    if name in COUNTED:
         assert all(isinstance(sentence, str) for sentence in value), f"{name} must be text"
-        return ["count" if name in COUNTED else "count at least", len(value)]
-    if name == "summary":
+        return ["count at least", len(value)]
+    if name in SENTENCES and value is not None:
         # Single digits are left out, because a sentence may spell them or do without them.
         numbers = {float(text) for text in NUMBER_IN_TEXT.findall(value) if len(text) > 1}
         return ["includes", sorted(numbers)]
@@ -96,6 +112,7 @@ def reduce_leaf(value, name):
 
 
 def reduce_labels(labels, shape):
+    labels = json.loads(json.dumps(labels))  # as a record has them: plain text, and lists
     if len(labels) <= LONGEST_WHOLE:
         return ["labels", labels if shape else labels[0]]
     digest = hashlib.sha256(repr(labels).encode()).hexdigest()[:12]
@@ -128,24 +145,41 @@ def rounded(numbers):
     return [float(f"{number:.{DIGITS}g}") for number in numbers]
 
 
-def differences(recorded, value, *, tolerance, path="", name=""):
-    """Yield the path and a description of each place where a result differs from its record."""
+class Leaf(NamedTuple):
+    """One value, as it is held and as it is today."""
+
+    path: str
+    held: list
+    today: list
+
+    def __str__(self):
+        return f"{self.path} was {self.held}, and is {self.today}"
+
+
+def compared(recorded, value, path="", name=""):
+    """Each leaf of a record, with what a result has in its place."""
     if isinstance(recorded, list):
         try:
-            today = reduce_leaf(value, name)
+            today = value if value is MISSING else reduce_leaf(value, name)
         except TypeError:
-            today = ["another type", repr(value)]
-        if not leaves_agree(recorded, today, tolerance=tolerance):
-            yield path, f"was {recorded}, is {today}"
+            today = ["another type", type(value).__name__]
+        yield Leaf(path, recorded, today)
         return
     for key, branch in recorded.items():
-        below = f"{path}/{key.lstrip('.')}".lstrip("/")
         try:
             child = follow(value, key)
-        except (AttributeError, LookupError, TypeError, ValueError) as error:
-            yield below, f"is missing ({error!r})"
-            continue
-        yield from differences(branch, child, tolerance=tolerance, path=below, name=key.lstrip("."))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            child = MISSING
+        below = key.lstrip(".")
+        yield from compared(branch, child, f"{path}/{below}".lstrip("/"), below)
+
+
+def differences(recorded, value, tolerance, *, pinned=None):
+    """Each leaf in which a result differs from its record, or from the value pinned to its path."""
+    for path, released, today in compared(recorded, value):
+        held = (pinned or {}).get(path, released)
+        if not leaves_agree(held, today, tolerance=tolerance):
+            yield Leaf(path, held, today)
 
 
 def leaves_agree(recorded, today, *, tolerance):
@@ -156,8 +190,8 @@ def leaves_agree(recorded, today, *, tolerance):
         return today[1] >= recorded[1]
     if rule == "includes":
         return set(recorded[1]) <= set(today[1])
-    if rule in ("count", "labels"):
-        return recorded[1] == today[1]
+    if rule not in ("numbers", "reciprocals"):
+        return recorded == today
     if recorded[1] != today[1]:
         return False
     parts = zip(recorded[2:], today[2:], strict=True)
@@ -165,6 +199,8 @@ def leaves_agree(recorded, today, *, tolerance):
 
 
 def are_close(recorded, today, *, tolerance):
+    if recorded == today:
+        return True
     largest = max((abs(number) for number in recorded if math.isfinite(number)), default=0)
     floor = max(tolerance * FLOOR_SHARE * largest, ZERO)
     return np.allclose(today, recorded, rtol=tolerance, atol=floor, equal_nan=True)

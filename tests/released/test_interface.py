@@ -1,4 +1,4 @@
-"""Code and command lines that were written for the release are still accepted."""
+"""Code and command lines that were written for any release are still accepted."""
 
 import inspect
 from functools import reduce
@@ -12,37 +12,44 @@ import qinvert
 import qinvert.cli
 
 from .interface import all_commands, command_breaks, member_breaks, signature_breaks
+from .releases import LAST, RELEASES, read_record
 from .results import follow
-from .workspace import read_recorded
-
-NAMES, OBJECTS, OPTIONS = (read_recorded(name) for name in ("names", "objects", "options"))
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_public_name_keeps_its_signature(name):
+def each_entry(record):
+    """Run a test for the name and the content of each entry that any release has in a record."""
+    entries = [
+        pytest.param(name, entry, id=f"{commit}-{name}")
+        for commit in RELEASES
+        for name, entry in read_record(commit, record).items()
+    ]
+    return pytest.mark.parametrize(("name", "recorded"), entries)
+
+
+@each_entry("names")
+def test_a_public_name_keeps_its_signature(name, recorded):
     assert name in qinvert.__all__
-    value, recorded = getattr(qinvert, name), NAMES[name]
+    value = getattr(qinvert, name)
     assert inspect.isclass(value) if recorded["is_class"] else callable(value)
     if recorded["parameters"] is not None:
         assert list(signature_breaks(recorded["parameters"], value)) == []
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_an_object_keeps_its_attributes_and_methods(workspace, name):
-    recorded = OBJECTS[name]
+@each_entry("objects")
+def test_an_object_keeps_its_attributes_and_methods(workspace, name, recorded):
     instance = reduce(follow, recorded["keys"], workspace.returned(recorded["call"]))
     for public_class in recorded["instance_of"]:
         assert isinstance(instance, getattr(qinvert, public_class))
     assert list(member_breaks(recorded["members"], instance)) == []
 
 
-@pytest.mark.parametrize("path", OPTIONS)
-def test_a_command_keeps_its_arguments_and_options(path):
-    command = all_commands(qinvert.cli.qinvert)[path]
-    assert list(command_breaks(OPTIONS[path], command)) == []
+@each_entry("options")
+def test_a_command_keeps_its_arguments_and_options(name, recorded):
+    command = all_commands(qinvert.cli.qinvert)[name]
+    assert list(command_breaks(recorded, command)) == []
 
 
-@pytest.mark.parametrize("path", OPTIONS)
+@pytest.mark.parametrize("path", read_record(LAST, "options"))
 def test_a_command_gives_help(cli, path):
     assert cli(*path.split()[1:], "-h").status == 0
 
@@ -85,6 +92,11 @@ def test_a_plot_draws_on_the_axes_that_it_is_given(workspace, plot, call):
 
 def test_plots_of_several_panels_return_their_axes(workspace):
     result = workspace.returned("invert")
-    for axes in (qinvert.plot_rays(result), qinvert.plot_appraisal(result, qinvert.layers(result))):
+    measurement = workspace.returned("measure-obspy-objects")
+    for axes in (
+        qinvert.plot_rays(result),
+        qinvert.plot_appraisal(result, qinvert.layers(result)),
+        qinvert.plot_record(measurement, measurement.kappa["record"][0]),
+    ):
         assert {isinstance(ax, Axes) for ax in np.ravel(axes)} == {True}
     plt.close("all")

@@ -14,11 +14,14 @@ from pathlib import Path
 from qinvert.cli import main
 
 from .calls import CALLS
-from .commands import COMMANDS, STORED_FOLDERS
-from .inputs import write_inputs
+from .commands import COMMANDS
+from .inputs import FORMAT_1, write_inputs
+from .releases import LAST, read_record
 
-FORMAT_1 = Path(__file__).parents[1] / "format-1"
-RECORDED = Path(__file__).parent / "recorded"
+PYTHON = "python-"
+CASES = [*COMMANDS, *(PYTHON + name for name in CALLS)]
+AS_PRINTED = "as printed"
+"""It stands in a record for a result.json that the command also printed."""
 APPRAISALS = (
     "bootstrap",
     "bounds",
@@ -47,7 +50,7 @@ class Workspace:
 
     def copy_of(self, name):
         """A copy of a stored folder, or of the folder that a case writes."""
-        original = FORMAT_1 / name if name in STORED_FOLDERS else self._run_case(name)[1]
+        original = self._run_case(name)[1] if name in COMMANDS else FORMAT_1 / name
         return Path(shutil.copytree(original, self.new_path() / name))
 
     def run(self, line, *, out=None, as_json=True, report=False):
@@ -56,7 +59,7 @@ class Workspace:
         words = [self._expand(word, out) for word in shlex.split(line)]
         written = None
         if words[0] in APPRAISALS:
-            written = Path(words[1])
+            written = self.folder / words[1]
         elif "--out" in words:
             written = out
         if written and not report:
@@ -74,17 +77,19 @@ class Workspace:
         return printed.getvalue(), written
 
     def results(self, name):
-        """The documents of a case: ``printed``, and each file of the folder that it wrote to."""
+        """What a call ``returned``, or what a command ``printed`` and each file of its folder."""
+        if name.startswith(PYTHON):
+            return {"returned": self.returned(name.removeprefix(PYTHON))}
         printed, written = self._run_case(name)
         parse = parse_csv if name.endswith("-as-csv") else json.loads
         return {"printed": parse(printed)} | (read_folder(written) if written else {})
 
     def results_before(self, name):
         """The files of the run that a case appraises, as they were before it."""
-        command, *words = shlex.split(COMMANDS[name])
+        command, *words = shlex.split(COMMANDS.get(name, name))
         if command not in APPRAISALS:
             return {}
-        return read_folder(Path(self._expand(words[0], out=None)))
+        return read_folder(self.folder / self._expand(words[0], out=None))
 
     def returned(self, name):
         """What a call of `calls.py` returns."""
@@ -101,11 +106,18 @@ class Workspace:
     def _expand(self, word, out):
         if word == "OUT":
             return str(out)
-        return re.sub(r"\{(.+)\}", lambda match: str(self.copy_of(match[1])), word)
+        # The path is relative, since a run stores its command.
+        return re.sub(
+            r"\{(.+)\}", lambda match: str(self.copy_of(match[1]).relative_to(self.folder)), word
+        )
 
 
-def read_recorded(name):
-    return json.loads((RECORDED / f"{name}.json").read_text("utf-8"))
+def released_results(case):
+    """The record of a case."""
+    record = read_record(LAST, "results")[case]
+    if record.get("result.json") == AS_PRINTED:
+        return record | {"result.json": record["printed"]}
+    return record
 
 
 def read_folder(folder):
