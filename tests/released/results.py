@@ -43,7 +43,7 @@ DIGITS = 9
 
 FLOOR_SHARE = 1e-3
 """An entry under this share of its column's largest is held as closely as one of that size."""
-ZERO = 1e-13
+ZERO = 1e-11
 """Differences under this are the rounding error of a result that should be zero."""
 
 

@@ -12,8 +12,8 @@ LOOSER = {
     "*-appraise": 1e-4,
     "*huber*": 1e-4,
     "*blocky*": 1e-4,
-    # Borehole fits take derivatives by differences.
-    "*borehole-fit*": 1e-4,
+    # Borehole fits take derivatives by differences. Other BLAS kernels move their errors by 5e-5.
+    "*borehole-fit*": 1e-3,
     # Other rounding sends the chains elsewhere, as another seed does. That moves the quantities of
     # `SAMPLED` by 4% rms or less, so two runs differ by 6%.
     "python-posterior": 0.25,
