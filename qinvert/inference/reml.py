@@ -144,9 +144,9 @@ def _scoring_step(
 ) -> tuple[Floats, float]:
     """The change d that minimises gradient · d + dᵀ I d within the bounds, and what it gains."""
     whitening = np.linalg.inv(root / scale[:, None])
-    room = (search.variances - search.least)[search.free] / scale
+    room = (search.variances - search.least)[search.free]
     unbounded = -0.5 * root.T @ gradient
-    wanted = unbounded + whitening @ room
+    wanted = unbounded + whitening @ (room / scale)
     try:
         above_least, shortfall = nnls(whitening, wanted, maxiter=MOST_BOUNDED_STEPS)
     except RuntimeError:  # its only way to say that it has reached the limit
@@ -156,7 +156,7 @@ def _scoring_step(
             "in the table that is far out of range"
         ) from None
     change = np.zeros(len(search.variances))
-    change[search.free] = (above_least - room) * scale
+    change[search.free] = above_least * scale - room  # so that a bound of 0 is reached exactly
     return change, float(unbounded @ unbounded - shortfall**2)
 
 
