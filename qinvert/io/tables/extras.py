@@ -10,15 +10,13 @@ from ..._notes import Note
 from ...inversion.observations import Observations, factorize
 from . import roles
 from .headers import Vocabulary
-from .quantities import coordinates, with_gaps
+from .quantities import LARGEST_MAGNITUDE, LEAST_MAGNITUDE, coordinates, with_gaps
 from .reader import read_table
 from .table import InputTable
 
 LARGEST_DEPTH_ERROR_KM = 100.0
 LARGEST_MEDIAN_DEPTH_ERROR_KM = 30.0
 """Larger errors are far more likely to be in metres, as QuakeML has them, than to be meant."""
-MAGNITUDES = (-5, 10)
-"""Catalogues mark an unknown magnitude with a value outside these, such as −9 or 99."""
 
 
 def read_extras(data: Observations) -> tuple[dict[str, Floats], tuple[Note, ...]]:
@@ -81,7 +79,7 @@ def _magnitudes(data: Observations) -> dict[str, Floats]:
     if table is None:
         return {}
     values = table.numbers("magnitude")
-    values = np.where((values > MAGNITUDES[0]) & (values < MAGNITUDES[1]), values, np.nan)
+    values = np.where((values > LEAST_MAGNITUDE) & (values < LARGEST_MAGNITUDE), values, np.nan)
     return {"magnitude": values} if np.isfinite(values).any() else {}
 
 

@@ -52,14 +52,11 @@ def phase_hinted(title: str, top_km: Floats, velocity: Floats) -> str | None:
     if len(hints) != 1:
         return None
     phase = hints.pop()
-    if f"V{phase}" in re.split(r"\W", _VERSUS.sub(" ", title)) or _starts_with(phase, title):
+    starts_with_it = re.match(rf"\W*{phase}[ -](WAVE|VEL|MODEL)", title)
+    if starts_with_it or f"V{phase}" in re.split(r"\W", _VERSUS.sub(" ", title)):
         return None if fits_better_as_other(phase, top_km, velocity) else phase
     own_sense, other_sense = (sense_as(each, top_km, velocity) for each in (phase, _OTHER[phase]))
     return phase if own_sense < other_sense else None
-
-
-def _starts_with(phase: str, title: str) -> bool:
-    return re.match(rf"\W*{phase}[ -](WAVE|VEL|MODEL)", title) is not None
 
 
 def _phases_in(title: str) -> set[str]:
