@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from .._notes import Note
-from .onsets import LEAST_FIRST_RISE, find_onsets, high_passed_energy, onset_between
+from .onsets import LEAST_FIRST_RISE, PEAK_SPAN_S, find_onsets, high_passed_energy, onset_between
 from .record import Rejected
 from .recording import Recording
 from .travel_times import arrival_range, source_duration_s
@@ -29,6 +29,8 @@ PEAK_DELAY_S = 3.0
 """The strongest shaking may follow the onset by this, and by the duration of the rupture."""
 STEADY_BLOCK_S, STEADY_POWER_RATIO = 2.0, 4.0
 """In steady noise, no block of this length has this many times the power of the quiet ones."""
+STEADY_BLOCK_SAMPLES = 400
+"""At a high rate a block has no more samples than this, or a short event would be lost in it."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def strongest_onset(recording: Recording) -> int:
 
 def check_transient(recording: Recording) -> None:
     """Refuse a record whose power stays the same throughout, since it holds no earthquake."""
-    block = max(min(recording.samples_in(STEADY_BLOCK_S), recording.count // 8), 1)
+    block = min(recording.samples_in(STEADY_BLOCK_S), STEADY_BLOCK_SAMPLES, recording.count // 8)
+    block = max(block, 1)
     # The ends are left out, since processing may have tapered them.
     edge = recording.count // 20
     powers = np.diff(recording.energy[::block])
@@ -162,7 +165,8 @@ def _searched_part(recording: Recording, expected: _Expected) -> tuple[int, int]
             first = max(first, other_s)
         else:
             raise Rejected(Note("events_overlap", kind="overlapping", event=other.name))
-    if expected.latest < 0 or stop - max(expected.earliest, first) < recording.rate_hz:
+    searched_s = (stop - max(expected.earliest, first)) * recording.interval_s
+    if expected.latest < 0 or searched_s < PEAK_SPAN_S:
         raise _no_onset(recording, expected)
     return first, stop
 

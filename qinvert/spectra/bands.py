@@ -48,6 +48,14 @@ class Band:
     high_hz: float
     flags: tuple[Note, ...] = ()
 
+    @property
+    def time_scale(self) -> float:
+        """The factor for a limit in seconds that was set for bands up to `HIGHEST_HZ` wide.
+
+        A wider band, as in a mine, resolves shorter pulses and smaller changes of κ.
+        """
+        return min(HIGHEST_HZ / (self.high_hz - self.low_hz), 1.0)
+
     def is_narrower_than(self, width_hz: float) -> bool:
         return self.high_hz - self.low_hz < width_hz * (1 - WIDTH_TOLERANCE)
 

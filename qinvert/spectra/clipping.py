@@ -65,14 +65,11 @@ def is_near_full_scale(samples: Floats) -> bool:
     return bool(is_large and not (samples % 1).any())
 
 
-def may_be_clipped(samples: Floats) -> bool:
-    """Whether one peak looks cut off, or the counts are near full scale.
-
-    Either may be chance, so this only explains a burst of high frequencies.
-    """
+def has_cut_peak(samples: Floats) -> bool:
+    """Whether one peak looks cut off. That may be chance, so it only explains a burst."""
     centred = samples - np.median(samples)
     cut_runs = [*_cut_runs(centred), *_cut_runs(-centred)]
-    return is_near_full_scale(samples) or max(cut_runs, default=0) >= LEAST_LONE_RUN
+    return max(cut_runs, default=0) >= LEAST_LONE_RUN
 
 
 def _cut_runs(centred: Floats) -> list[int]:

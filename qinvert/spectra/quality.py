@@ -104,11 +104,35 @@ def _count_at_limit(samples: Floats, bottom: float, top: float) -> int:
     return max(at_top, at_bottom)
 
 
-def check_shape(frequency_hz: Floats, residual: Floats) -> None:
-    """Refuse a peak or notch in ln amplitude that is both strong and beyond the scatter."""
-    half = max(round(PEAK_HALF_WIDTH_HZ / (frequency_hz[1] - frequency_hz[0])), 2)
+def check_shape(frequency_hz: Floats, residual: Floats, fit: KappaFit, time_scale: float) -> None:
+    """Refuse a peak or notch in ln amplitude that is both strong and beyond the scatter.
+
+    A short signal has wide random holes in its spectrum, which hardly tilt a wide band. So the
+    fault must also show in means that are wider by 1 / `time_scale`.
+    """
+    step_hz = frequency_hz[1] - frequency_hz[0]
+
+    def halves(half_width_hz: float) -> list[int]:
+        widths_hz = (half_width_hz, half_width_hz / time_scale)
+        return sorted({max(round(width_hz / step_hz), 2) for width_hz in widths_hz})
+
+    for reasons in (
+        [_peak_or_notch(frequency_hz, residual, half) for half in halves(PEAK_HALF_WIDTH_HZ)],
+        [_notch_at_edge(frequency_hz, residual, fit, half) for half in halves(EDGE_HALF_WIDTH_HZ)],
+    ):
+        if all(reasons):
+            raise Rejected(reasons[0])
+
+
+def _leaves_line(kind: str, log_factor: float, frequency_hz: float) -> Note:
+    factor = float(np.exp(log_factor))
+    return Note("spectrum_leaves_line", kind=kind, factor=factor, frequency_hz=float(frequency_hz))
+
+
+def _peak_or_notch(frequency_hz: Floats, residual: Floats, half: int) -> Note | None:
+    """The strongest one in means over ± `half` points, if it is beyond the scatter."""
     if len(residual) <= 2 * half + 2:
-        return
+        return None
     # Power is averaged, since the logarithm of a random spectrum has deep holes of its own.
     mean_power = running_mean(np.exp(2 * residual), half)[half:-half]
     smoothed = np.log(mean_power + 1e-30) / 2
@@ -116,7 +140,7 @@ def check_shape(frequency_hz: Floats, residual: Floats) -> None:
     worst = int(np.abs(departure).argmax())
     size = abs(departure[worst])
     if size <= np.log(RESONANCE_FACTOR):
-        return
+        return None
 
     is_peak = departure[worst] > 0
     scatter = MAD_TO_STANDARD_DEVIATION * np.median(np.abs(departure))
@@ -125,40 +149,37 @@ def check_shape(frequency_hz: Floats, residual: Floats) -> None:
         # three apart, which are far enough apart to be independent.
         local_scatter = np.std(residual[3:] - residual[:-3]) / np.sqrt(2 * half + 1)
         scatter = min(scatter, local_scatter)
-    if size > PEAK_STANDARD_DEVIATIONS * scatter:
-        raise Rejected(
-            Note(
-                "spectrum_leaves_line",
-                kind="resonance" if is_peak else "notch",
-                factor=float(np.exp(size)),
-                frequency_hz=float(frequency_hz[half + worst]),
-            )
-        )
+    if size <= PEAK_STANDARD_DEVIATIONS * scatter:
+        return None
+    return _leaves_line("resonance" if is_peak else "notch", size, frequency_hz[half + worst])
 
 
-def check_edges(frequency_hz: Floats, residual: Floats, fit: KappaFit) -> None:
-    """Refuse a broad notch at either end of the band.
+def _notch_at_edge(frequency_hz: Floats, residual: Floats, fit: KappaFit, half: int) -> Note | None:
+    """A broad notch at either end of the band, in means over ± `half` points.
 
-    It tilts the fitted line, and so hides from `check_shape`. It shows against the line through
+    It tilts the fitted line, and so hides from `_peak_or_notch`. It shows against the line through
     the rest of the band. The source bends the lower end too, so that is tested only in a band
     above the corner, and only where the spectrum rises out of the notch.
     """
-    half = max(round(EDGE_HALF_WIDTH_HZ / (frequency_hz[1] - frequency_hz[0])), 2)
     log_amplitude = residual + fit.log_amplitude(frequency_hz)
     for share in EDGE_SHARES:
         edge = round(share * len(residual))
         if edge <= 2 * half + 1:
             continue
-        _check_edge(frequency_hz, residual, edge, half, TOP_STANDARD_DEVIATIONS)
+        if notch := _notch_at_end(frequency_hz, residual, edge, half, TOP_STANDARD_DEVIATIONS):
+            return notch
         in_notch = running_mean(log_amplitude[:edge], half)[half:-half].min()
         rises = in_notch < log_amplitude[edge : edge + 2 * half].mean()
         if fit.method == "acceleration" and rises and share == min(EDGE_SHARES):
-            _check_edge(frequency_hz[::-1], residual[::-1], edge, half, PEAK_STANDARD_DEVIATIONS)
+            downwards = frequency_hz[::-1], residual[::-1]
+            if notch := _notch_at_end(*downwards, edge, half, PEAK_STANDARD_DEVIATIONS):
+                return notch
+    return None
 
 
-def _check_edge(
+def _notch_at_end(
     frequency_hz: Floats, residual: Floats, edge: int, half: int, standard_deviations: float
-) -> None:
+) -> Note | None:
     """Test the last `edge` points, in means over ± `half` points."""
     rest = slice(0, -edge)
     centred_hz = frequency_hz - frequency_hz[rest].mean()
@@ -170,7 +191,7 @@ def _check_edge(
     deepest = len(residual) - edge + half + int(smoothed.argmin())
     depth = -np.log(smoothed.min() + 1e-30) / 2
     if depth <= np.log(RESONANCE_FACTOR):
-        return
+        return None
     # The error is that of the mean in the notch, and of the line where it is extended there.
     factor = 1 / (2 * half + 1) + 1 / len(residual[rest])
     factor += centred_hz[deepest] ** 2 / (centred_hz[rest] @ centred_hz[rest])
@@ -178,15 +199,9 @@ def _check_edge(
     # With few independent points, that variance is itself uncertain, as in Student's t.
     independent = len(residual[rest]) * departure[rest].var() / variance if variance else np.inf
     limit = standard_deviations * (1 + FEW_POINTS / independent)
-    if depth > limit * np.sqrt(factor * variance):
-        raise Rejected(
-            Note(
-                "spectrum_leaves_line",
-                kind="notch",
-                factor=float(np.exp(depth)),
-                frequency_hz=float(frequency_hz[deepest]),
-            )
-        )
+    if depth <= limit * np.sqrt(factor * variance):
+        return None
+    return _leaves_line("notch", depth, frequency_hz[deepest])
 
 
 def check_agreement(component_kappas_s: list[float], error_s: float) -> None:

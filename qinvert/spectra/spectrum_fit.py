@@ -18,7 +18,7 @@ from .fourier import band_means
 from .noise import SignalAndNoise, signal_and_noise
 from .outcome import KappaRow, RecordOutcome
 from .power import PowerSpectra
-from .quality import check_agreement, check_edges, check_error, check_shape
+from .quality import check_agreement, check_error, check_shape
 from .record import RecordFacts
 from .settings import MeasureSettings
 from .sketches import sketch_fit, sketch_spectra
@@ -90,9 +90,7 @@ def fit_spectrum(
             band_fit.weight,
             components=0 if spectrum.from_table else len(spectra.component_power),
         )
-    evenly_spaced = _evenly_spaced_residuals(band_fit)
-    check_shape(*evenly_spaced)
-    check_edges(*evenly_spaced, fit)
+    check_shape(*_evenly_spaced_residuals(band_fit), fit, band.time_scale)
     check_agreement(band_fit.component_kappas_s, fit.kappa_error_s)
     check_error(fit)
 

@@ -38,6 +38,8 @@ LEAST_VP_VS = 1.55
 """Low for any rock, so that a P time inferred from S is late rather than early."""
 LONGEST_P_START_S, LONGEST_S_MINUS_P_S_KM = 10.0, 0.2
 """A triggered record may start with P for this long, or for this long for each km of distance."""
+SOFTEST_S_MINUS_P_S_KM = 0.6
+"""Near the source S − P is shorter than this for each km, even in soft sediments."""
 RECENT_NOISE_S, EARLIER_EVENT_FACTOR = 10.0, 25.0
 """If the last seconds before P are this much quieter than the time before, that held an event."""
 
@@ -124,7 +126,9 @@ def find_windows(
     # The noise window is as long as the signal's, where the record allows it.
     noise_start = max(noise_end - (end - window_start), recording.faded_in, quiet_from)
     has_noise = noise_end - noise_start >= LEAST_NOISE_S * recording.rate_hz
-    if not has_noise and earlier is not None:  # nothing shows that its coda is weak
+    # Without some quiet after an earlier event, nothing shows that its coda is weak.
+    least_quiet_s = min(LEAST_NOISE_S, length_s or LEAST_NOISE_S)
+    if earlier is not None and noise_end - noise_start < least_quiet_s * recording.rate_hz:
         raise _overlapping(earlier)
     noise_may_be_p = earlier is None and _may_be_p(recording, p_arrival, s_arrival, noise_end)
     if (noise_may_be_p or not has_noise) and measured.source != "pick":
@@ -196,6 +200,8 @@ def _may_be_p(recording: Recording, p_arrival: Arrival, s_arrival: Arrival, nois
             return False
     distance_km = recording.facts.hypocentral_km or 0
     longest_s = max(LONGEST_P_START_S, LONGEST_S_MINUS_P_S_KM * distance_km)
+    if distance_km and recording.facts.source_depth_km:
+        longest_s = min(longest_s, SOFTEST_S_MINUS_P_S_KM * distance_km)
     return (s_index or noise_end) < recording.samples_in(longest_s)
 
 
