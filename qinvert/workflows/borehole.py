@@ -10,6 +10,7 @@ import numpy as np
 from .._notes import Note
 from ..io.inputs import ModelLike, TableLike
 from ..io.models.reader import read_velocity_model
+from ..io.records.installation import stop_if_import_fails
 from ..site.analysis import analyse
 from ..site.borehole import Borehole
 from ..site.settings import EACH_EVENTS_OWN, BoreholeSettings, LayerGroups, Smoothing
@@ -19,6 +20,7 @@ from .records.metadata import InventoryLike, RecordsLike, Unit, read_record_meta
 from .unused import unused
 
 
+@stop_if_import_fails()
 def analyse_borehole(
     records: RecordsLike,
     downhole: RecordsLike | None = None,

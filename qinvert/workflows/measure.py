@@ -16,6 +16,7 @@ from ..io.inputs import ModelLike, PathLike, TableLike
 from ..io.models.reader import read_velocity_model
 from ..io.records.archives import forget_archives
 from ..io.records.events import CatalogueLike
+from ..io.records.installation import stop_if_import_fails
 from ..spectra.record import Quantity
 from ..spectra.settings import MeasureSettings, Method
 from .records.batch import MeasuredBatch, measure_plans
@@ -30,6 +31,7 @@ from .records.table_plans import make_table_plans
 from .unused import unused
 
 
+@stop_if_import_fails()
 def measure(
     records: RecordsLike | TableLike,
     *,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from ..._errors import InputError
 from ..text import InputFile, decode_lines
 from ..xml_files import parse_xml
+from .installation import raise_if_import_failed
 from .poles_zeros import UNKNOWN_HEIGHT_M, read_poles_zeros
 
 if TYPE_CHECKING:
@@ -88,6 +89,7 @@ def read_inventory(source: InputFile, file_format: MetadataFormat) -> Inventory:
     except MemoryError:
         raise
     except Exception as error:  # ObsPy raises many kinds
+        raise_if_import_failed(error)
         problem = str(error) or type(error).__name__
         raise InputError(f"{source.name} is not readable as {file_format}: {problem}") from None
     if not any(channel.response for network in inventory for site in network for channel in site):

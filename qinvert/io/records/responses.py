@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._base import CM_PER_M, Array, Floats
 from ...spectra.record import Response
+from .installation import raise_if_import_failed
 from .traces import Trace
 
 if TYPE_CHECKING:
@@ -137,5 +138,6 @@ def _evaluate_stages(response: ObsPyResponse, frequency_hz: Floats) -> Array | N
             return response.get_evalresp_response_for_frequencies(frequency_hz, output="ACC")
     except MemoryError:
         raise
-    except Exception:  # evalresp raises many kinds on a faulty response
+    except Exception as error:  # evalresp raises many kinds on a faulty response
+        raise_if_import_failed(error)
         return None

@@ -13,6 +13,7 @@ from ..._base import listing
 from ..._errors import InputError
 from ..text import InputFile
 from .archives import is_archive, open_file_or_member, unpack, unpacked_files
+from .installation import raise_if_import_failed
 from .metadata_files import is_full_seed, is_miniseed, metadata_format
 from .obspy_traces import is_knet, read_knet, read_with_obspy
 from .sac import read_sac
@@ -44,7 +45,7 @@ class _NoRecord(ValueError):
 def read_traces(path: str, with_samples: bool) -> list[Trace]:
     """The channels of a file, of an archive, or of one member of an archive.
 
-    Raises `Unreadable`, whatever is wrong with the file.
+    Raises `Unreadable`, whatever is wrong with the file, and `ImportError` if a reader is broken.
     """
     try:
         source = open_file_or_member(path)
@@ -60,6 +61,7 @@ def read_traces(path: str, with_samples: bool) -> list[Trace]:
     except MemoryError:  # a damaged header can ask for any amount, and must not stop the batch
         raise Unreadable("it needs more memory than there is, or its header is damaged") from None
     except Exception as error:  # damaged files make the libraries raise every kind
+        raise_if_import_failed(error)
         message = " ".join(str(error).split())[:LONGEST_MESSAGE]
         raise Unreadable(message or type(error).__name__) from None
     # Headers are always read first, so the hash is not needed again with the samples.
@@ -90,7 +92,8 @@ def other_kind(source: InputFile) -> str | None:
             _read_file(source, with_samples=False)
     except _NoRecord as error:
         return error.kind
-    except Exception:  # `read_traces` will say what is wrong
+    except Exception as error:  # `read_traces` will say what is wrong
+        raise_if_import_failed(error)
         return None
     return None
 

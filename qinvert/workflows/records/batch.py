@@ -17,6 +17,7 @@ from ..._notes import Note
 from ..._parallel import as_finished
 from ..._version import __version__
 from ...io.folders.journal import JOURNAL_FORMAT, JournalEntry, open_journal
+from ...io.records.installation import raise_if_import_failed
 from ...spectra.measure import measure_record
 from ...spectra.outcome import RecordOutcome, RecordSketch
 from ...spectra.record import Rejected
@@ -92,6 +93,7 @@ def _measure_plan(plan: Plan, *, settings: MeasureSettings, with_sketch: bool) -
         outcome.reason = rejection.reason
         return outcome
     except (ValueError, ArithmeticError, IndexError) as error:  # from nonsense in a header
+        raise_if_import_failed(error)
         reason = Note("record_values_senseless", kind="unreadable", problem=str(error))
         return RecordOutcome(reason=reason)
     row = outcome.row

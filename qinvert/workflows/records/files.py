@@ -14,6 +14,7 @@ from ..._notes import Note
 from ...io.inputs import PathLike
 from ...io.records.archives import is_archive, unpacked_files
 from ...io.records.finding import file_head, files_under, metadata_in
+from ...io.records.installation import raise_if_import_failed
 from ...io.records.metadata_files import best_first, is_full_seed, metadata_format
 from ...io.records.waveforms import other_kind
 from ...io.tables.stations import read_stations
@@ -100,6 +101,7 @@ def _use_metadata(sources: list[InputFile], metadata: RecordMetadata) -> list[st
                 metadata.catalogue.add_events(parse_xml(source, "QuakeML"))
                 metadata.catalogue.inputs.append(source.fingerprint())
         except InputError as error:
+            raise_if_import_failed(error)
             problems[source.name] = str(error)
         else:
             used.setdefault(file_format, []).append(Path(source.name).name)
