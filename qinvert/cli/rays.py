@@ -74,6 +74,7 @@ def trace(
 @o.as_json
 def models(model: str | None, as_json: bool, **model_options: Any) -> None:
     """List the bundled velocity models, or print one as it is understood."""
+    from ..inversion.survey import split_doubts
     from ..io.models.reader import bundled_models
 
     if model is None:
@@ -83,4 +84,4 @@ def models(model: str | None, as_json: bool, **model_options: Any) -> None:
         output.print_table(table, as_json, warnings=warnings)
     else:
         velocity_model = o.load_model(model, model_options)
-        output.print_table(velocity_model.columns(), as_json, velocity_model.notes)
+        output.print_table(velocity_model.columns(), as_json, *split_doubts(velocity_model.notes))

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import Floats
 from .._errors import InputError
-from .._notes import Note
+from .._notes import Note, with_code
 from ..earth.attenuation import QModel
 from ..earth.velocity import Phase, VelocityModel, on_tops, spliced
 from ..operators import ray_kind
@@ -48,6 +48,15 @@ _HINTS = {
 """Words for the header of each column, in the languages in which tables are most often met."""
 _UNCERTAINTY = re.compile(r"err|sigma|unc|std|\bsd\b")
 _OWN_COLUMNS = (*_HINTS, "receiver_depth_km")
+MODEL_DOUBTS = (
+    "model_reading_in_doubt",
+    "model_phase_in_doubt",
+    "model_nodes_in_doubt",
+    "model_numbers_in_doubt",
+    "model_depths_in_doubt",
+    "second_depths_not_read",
+)
+"""The notes of a velocity model which say that its file may have been misread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +136,10 @@ def make_survey(data: Observations, model: VelocityModel, settings: Settings) ->
     data = with_one_alpha(data)
     model.profile(phase)  # refuses a model that lacks this phase
     datum = settings.datum or ("sea-level" if model.top_km[0] < 0 else "surface")
+    data = _with_heights_settled(data, datum)
+    assumptions, doubts = split_doubts(model.notes)
+    if doubts:
+        data, model = with_notes(data, warnings=doubts), replace(model, notes=assumptions)
     if settings.source_depth_km is None:
         data = with_implied_depths(data, datum)
     data = _filled(data, "source_depth_km", settings.source_depth_km, DEFAULT_SOURCE_DEPTH_KM)
@@ -148,6 +161,24 @@ def with_windows(
     if (data["f2_hz"] <= data["f1_hz"]).any() or (data["window_s"] <= 0).any():
         raise InputError(f"{data.name}: each row needs f2_hz above f1_hz, and window_s above 0")
     return data
+
+
+def split_doubts(notes: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A velocity model's notes, as its assumptions and its warnings."""
+    doubts = tuple(note for code in MODEL_DOUBTS for note in with_code(notes, code))
+    return tuple(note for note in notes if note not in doubts), doubts
+
+
+def _with_heights_settled(data: Observations, datum: Datum) -> Observations:
+    """Ask about heights that may well be in metres, but only if the rays depend on them."""
+    unused = []
+    for doubt in with_code(data.warnings, "height_unit_in_doubt"):
+        about = dict(doubt.values)
+        if about["role"] == "station_elevation_km" and datum == "surface":
+            unused.append(doubt)
+        elif not about.pop("is_likely"):
+            raise InputError(Note("height_unit_unclear", **about))
+    return replace(data, warnings=tuple(each for each in data.warnings if each not in unused))
 
 
 def _filled(

@@ -226,3 +226,11 @@ def test_eta_is_an_exponent_only_if_it_cannot_be_anisotropy(columns, is_used):
     assert bool(with_code(model.notes, "eta_not_used")) != is_used
     chosen = read_velocity_model(table, columns={"q_exponent": "eta"})
     assert chosen.q_exponent.tolist() == columns["eta"]
+
+
+def test_a_doubt_about_a_model_is_a_warning_of_the_commands(cli, tmp_path):
+    (tmp_path / "m.crh").write_text("P and S model" + S_LAYERS)
+    (tmp_path / "rows.csv").write_text("distance_km,source_depth_km\n10,8\n")
+    for command in ("models m.crh", "trace rows.csv --model m.crh"):
+        said = cli(*command.split()).err
+        assert (said.count("Check m.crh"), "warning: Check m.crh" in said) == (1, True)

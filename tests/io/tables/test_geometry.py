@@ -114,10 +114,10 @@ def test_an_event_lends_its_best_depth_to_its_other_rows(trace):
 
 
 @pytest.mark.parametrize("heights", ["3 9 5", "1 2 0", "2.5 7.25 4", "-2.5 4.1 1.5"])
-def test_small_elevations_without_a_unit_are_in_doubt(trace, heights):
+def test_small_elevations_that_are_used_are_a_question(trace, heights):
     table = "Repi,depth,elevation\n" + "".join(f"15,8,{height}\n" for height in heights.split())
     found = trace(table)
-    assert "--column station_elevation_m=elevation" in found.err
+    assert (found.status, "--column station_elevation_m=elevation" in found.err) == (2, True)
     in_metres = trace(table, "--column", "station_elevation_m=elevation")
     assert_allclose(1000 * in_metres.column("station_elevation_km"), np.double(heights.split()))
 
@@ -147,6 +147,7 @@ def test_elevations_that_are_not_used_stop_nothing(trace, tmp_path, heights, in_
         table = table.replace("elev", "other")
     found = trace(table, *["--stations", "s.csv"] * in_station_file, top_km=0)
     assert_allclose(found.column("time_s"), [5, 10])
+    assert "warning" not in found.err
 
 
 def test_the_elevations_of_a_plateau_are_used_with_a_warning(trace):
