@@ -54,8 +54,6 @@ def shell(cli, script, tmp_path):
                     client.wait_for_workers(1, timeout=60)
         elif words[0] == "run.py":  # it installs, so CI runs it for real
             assert line in read(".ci/run").splitlines()
-            if words[1] not in ("test", "docs"):
-                run(shlex.join(["qinvert", *words[1:]]))
         elif words[0] == "-m":
             assert subprocess.run([sys.executable, *words], cwd=ROOT, check=False).returncode == 0
         else:
