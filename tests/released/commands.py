@@ -257,20 +257,23 @@ COMMANDS = {
     ),
 }
 
+OTHER_APPRAISALS = [
+    "bootstrap OUT --members 5",
+    "force OUT --values 60,150,inf",
+    "force OUT --q q.csv",
+    "layers OUT --most 3",
+    "perturb OUT --members 3",
+    "seismicity OUT",
+    "ratio OUT {invert-phase-p} --members 5",
+    "total-q OUT",
+]
 FIRST_FOLDERS = {
     "window-run": [COMMANDS["invert-rays-window"]],
     "appraised-run": [
         f"{INVERT} --station-terms --each-station",
         "bounds OUT",
         "resolution OUT --checker 6",
-        "bootstrap OUT --members 5",
-        "force OUT --values 60,150,inf",
-        "force OUT --q q.csv",
-        "layers OUT --most 3",
-        "perturb OUT --members 3",
-        "seismicity OUT",
-        "ratio OUT {invert-phase-p} --members 5",
-        "total-q OUT",
+        *OTHER_APPRAISALS,
     ],
     "measurement": [COMMANDS["measure-fsa"]],
     "borehole": [
@@ -284,14 +287,7 @@ SECOND_FOLDERS = {
         f"invert kappa.csv {THICK_CELLS} --weight 2 --posterior",
         "bounds OUT",
         "resolution OUT",
-        "bootstrap OUT --members 5",
-        "force OUT --values 60,150,inf",
-        "force OUT --q q.csv",
-        "layers OUT --most 3",
-        "perturb OUT --members 3",
-        "seismicity OUT",
-        "ratio OUT {invert-phase-p} --members 5",
-        "total-q OUT",
+        *OTHER_APPRAISALS,
     ],
     "joint-measurement": [f"{JOINT} --alpha 0.3"],
     "alpha-run": [f"invert {{joint-measurement}}/kappa.csv {THICK_CELLS} --rays window --window 4"],
