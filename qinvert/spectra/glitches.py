@@ -97,13 +97,18 @@ def check_glitches(
         raise Rejected(Note("channel_peak_is_cut_off", kind="clipped", channel=codes[component]))
 
     shapes = [_shape_of(burst, envelopes, spectra, window) for burst in bursts]
+    # If the strongest is late, the earlier ones may be more of the same disturbance.
+    is_after_onset = envelopes.is_late(together)
     # The less some bursts look like a glitch, the more they must do to the record.
     tests: list[tuple[list[bool], Callable[[Bools], bool]]] = [
         ([shape.is_unfiltered_glitch() for shape in shapes], envelopes.changes_kappa),
         ([shape.is_filtered_glitch() or shape.is_white() for shape in shapes], envelopes.dominates),
         ([shape.holds_white(WHITE_FACTOR) for shape in shapes], envelopes.is_unlike_rest),
         ([shape.holds_white(RANDOM_FACTOR) for shape in shapes], envelopes.is_unlike_any_wave),
-        ([envelopes.is_late(burst) for burst in bursts], envelopes.is_no_later_arrival),
+        (
+            [is_after_onset or envelopes.is_late(each) for each in bursts],
+            envelopes.is_no_later_arrival,
+        ),
     ]
     for is_suspect, is_fault in tests:
         suspects = np.array(bursts)[is_suspect].any(axis=0)
