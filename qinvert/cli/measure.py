@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._notes import Note
 from . import options, output
 from .syntax import NUMBERS, SPAN
 
@@ -128,5 +127,5 @@ def measure(
         journal.unlink()  # only now, since the report draws from it
 
     if measurement.resumed:
-        output.remark("note", [Note("measurement_resumed", count=measurement.resumed)])
+        output.remark("note", [f"Resumed: {measurement.resumed} records were already done."])
     output.finish(read_manifest(out, FOLDER_KIND), [measurement.summary], out, no_report, as_json)

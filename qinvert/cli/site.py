@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from .._notes import Note
 from . import options as o
 from . import output
 from .commands import GroupedCommands
@@ -41,6 +40,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
     """Print a profile's SH transfer function, as CSV."""
     from functools import partial
 
+    from .._wording import show
     from ..io.tables.writing import table_rows
     from ..report.site_figures import draw_response
     from ..workflows.site import site_response
@@ -50,19 +50,16 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
     response = site_response(model, frequency_hz, **options)
     output.write_figure(figure, partial(draw_response, response), size=(6, 3.8))
 
-    resonances = Note(
-        "site_resonances",
-        frequencies_hz=response.resonances["frequency_hz"].tolist(),
-        amplitudes=response.resonances["amplitude"].tolist(),
-    )
+    peaks = zip(response.resonances["frequency_hz"], response.resonances["amplitude"], strict=True)
+    resonances = ", ".join(f"{hertz:.2f} Hz ({show(amplitude)})" for hertz, amplitude in peaks)
     values: dict[str, Any] = {
         "impedance_amplification": response.impedance_amplification,
         "transmission": response.transmission,
         "kappa0_s": response.kappa0_s,
         "quarter_wave_hz": response.quarter_wave_hz,
     }
-    output.remark("resonances", [resonances])
-    output.remark("profile", [Note("site_profile_values", **values)])
+    output.remark("resonances", [resonances or "none"])
+    output.remark("profile", [", ".join(f"{key} {show(value)}" for key, value in values.items())])
     output.print_table(
         response.table,
         as_json,

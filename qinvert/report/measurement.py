@@ -21,8 +21,12 @@ from ..workflows.records.measurement import (
     rejections_by,
     sketched_records,
 )
-from .joint_figures import save_event_figure, save_residual_figure
-from .measurement_figures import save_overview_figure, save_station_figure
+from .measurement_figures import (
+    save_event_figure,
+    save_overview_figure,
+    save_residual_figure,
+    save_station_figure,
+)
 from .page import Section, provenance, remarks, write_page
 from .record_cards import LEGEND, record_card
 from .record_figures import save_record_figures

@@ -1,4 +1,4 @@
-"""The figures of a whole measurement: κ against distance, for all records and for each station."""
+"""The figures of a whole measurement: κ against distance, and the results of the joint method."""
 
 from __future__ import annotations
 
@@ -10,16 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base import Array, Columns, Ints
+from .._base import Array, Columns, Floats, Ints
+from ..spectra.brune import brune_corner_hz, moment_n_m
 from .legends import legend_above
 from .station_panels import MOST_PANELS, StationPanels, figure_size
 from .style import (
     BLUE,
     DISTANCE,
+    FREQUENCY,
+    GREY,
     KAPPA,
     PALETTE,
     both_formats,
     literal,
+    plain_log,
     save_figure,
     thinned,
 )
@@ -27,9 +31,16 @@ from .style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 MOST_HISTOGRAM_BINS = 40
 MOST_BACKGROUND_POINTS = 150
 """Each panel repeats them, and more would be slow to draw but look the same."""
+
+STRESS_DROPS_MPA = (0.1, 1, 10, 100)
+LEAST_FACTOR_SHOWN, LARGEST_FACTOR_SHOWN = 2.0, 8.0
+"""The residuals' axis reaches, each way, a factor between these two."""
 
 
 def save_overview_figure(table: Columns, folder: Path) -> list[tuple[Path, str]]:
@@ -127,3 +138,111 @@ def _draw_histogram(ax: Axes, table: Columns) -> None:
     ax.hist(table["kappa_s"], bins=bins, color=BLUE, alpha=0.7)
     ax.set(xlabel=KAPPA, ylabel="Records")
     ax.locator_params(axis="y", integer=True)
+
+
+def save_event_figure(
+    events: Columns, alpha_misfit: Columns, folder: Path, *, alpha: float
+) -> list[tuple[Path, str]]:
+    """`alpha` is the one with which κ was measured."""
+    mw = np.where(np.isnan(events["magnitude"]), events["spectral_mw"], events["magnitude"])
+    has_magnitudes = bool(np.isfinite(mw).any())
+
+    def draw(axes: Sequence[Axes]) -> None:
+        if has_magnitudes:
+            _draw_corners(axes[0], events, mw)
+        else:
+            _draw_corners_in_order(axes[0], events)
+        _draw_alpha(axes[1], alpha_misfit, alpha)
+
+    paths = both_formats(folder, "events")
+    save_figure(draw, paths, size=(8.4, 3.6), grid=(1, 2), width_ratios=[3, 2])
+    caption = "Left: each event's corner frequency with its 90% interval"
+    caption += ", and lines of equal stress drop." if has_magnitudes else "."
+    if any(events["flags"]):
+        caption += " Open circles are flagged events."
+    return [(paths[0], f"{caption} Right: the misfit against α.")]
+
+
+def save_residual_figure(residuals: Columns, folder: Path) -> list[tuple[Path, str]]:
+    """A panel for each sensor, or nothing if none has enough records."""
+    if not len(residuals["count"]):
+        return []
+    sensors = sensor_labels(residuals, np.arange(len(residuals["count"])))
+    counts: Counter[str] = Counter()
+    for label, count in zip(sensors.tolist(), residuals["count"].tolist(), strict=True):
+        counts[label] += count
+    shown = sorted(label for label, _ in counts.most_common(MOST_PANELS))
+    frequency_hz, log2_ratio = residuals["frequency_hz"], np.log2(residuals["amplification"])
+    limits = np.log2([LEAST_FACTOR_SHOWN, LARGEST_FACTOR_SHOWN])
+    reach = 1.1 * float(np.clip(np.percentile(np.abs(log2_ratio), 99.8), *limits))
+
+    def draw(ax: Axes) -> None:
+        panels = StationPanels(
+            ax,
+            shown,
+            x_limits=(0, 1.03 * frequency_hz.max()),
+            y_limits=(-reach, reach),
+            y_label_of=lambda power: f"{2**power:g}",
+        )
+        for label in shown:
+            own = sensors == label
+            error = residuals["log_error"][own] / np.log(2)
+            low, high = log2_ratio[own] - error, log2_ratio[own] + error
+            panels.fill(label, frequency_hz[own], low, high, color=BLUE, alpha=0.25, lw=0)
+            panels.plot(label, frequency_hz[own], log2_ratio[own], color=BLUE, lw=0.9)
+        ax.set(xlabel=FREQUENCY, ylabel="Observed / fitted")
+
+    paths = both_formats(folder, "station-residuals")
+    save_figure(draw, paths, size=figure_size(len(shown)))
+    caption = (
+        "Each station's mean residual spectrum, with one standard error. A peak is a resonance. "
+        "The site's level and slope are in each record's A0 and κ, and so do not show."
+    )
+    if len(shown) < len(counts):
+        caption += f" These are the {len(shown)} of {len(counts)} stations with most records."
+    return [(paths[0], caption)]
+
+
+def _draw_corners(ax: Axes, events: Columns, mw: Floats) -> None:
+    _draw_intervals(ax, events, mw)
+    ends = np.array([np.nanmin(mw) - 0.3, np.nanmax(mw) + 0.3])
+    ax.set(xlim=ends, xlabel="Magnitude")
+    bottom_hz, top_hz = ax.get_ylim()
+    # The table's own stress drops allow for the phase, so the lines are scaled to them.
+    first = np.flatnonzero(np.isfinite(mw))[0]
+    of_s_hz = brune_corner_hz(moment_n_m(mw[first]), events["stress_drop_mpa"][first])
+    for stress_drop_mpa in STRESS_DROPS_MPA:
+        line_hz = np.array([brune_corner_hz(moment_n_m(end), stress_drop_mpa) for end in ends])
+        line_hz *= events["corner_hz"][first] / of_s_hz
+        ax.plot(ends, line_hz, color="0.75", lw=0.7, zorder=0)
+        if bottom_hz < line_hz[1] < top_hz:
+            ax.text(
+                ends[1], line_hz[1], f" {stress_drop_mpa:g} MPa", color=GREY, size=8, va="center"
+            )
+    ax.set_ylim(bottom_hz, top_hz)
+
+
+def _draw_corners_in_order(ax: Axes, events: Columns) -> None:
+    _draw_intervals(ax, events, np.arange(1.0, len(events["count"]) + 1))
+    ax.set_xlabel("Event, in the order of the table")
+    ax.locator_params(axis="x", integer=True)
+
+
+def _draw_intervals(ax: Axes, events: Columns, position: Floats) -> None:
+    rows = thinned(len(position))
+    corner_hz, flagged = events["corner_hz"][rows], events["flags"][rows] != ""
+    ax.vlines(
+        position[rows], events["corner_low_hz"][rows], events["corner_high_hz"][rows], BLUE, lw=0.8
+    )
+    for chosen, fill in ((~flagged, BLUE), (flagged, "white")):
+        ax.plot(position[rows][chosen], corner_hz[chosen], "o", ms=4, color=BLUE, mfc=fill)
+    ax.set(yscale="log", ylabel="Corner frequency (Hz)")
+    ax.set_ylim(corner_hz.min() / 2.5, corner_hz.max() * 2.5)
+    plain_log(ax.yaxis)
+
+
+def _draw_alpha(ax: Axes, misfit: Columns, alpha: float) -> None:
+    ax.plot(misfit["alpha"], misfit["rms_log_residual"], "o-", ms=3, color=BLUE)
+    ax.axvline(alpha, color=GREY, ls=":", lw=1)
+    ax.set(xlabel="α (dotted: that of this measurement)", ylabel="Rms residual of ln amplitude")
+    ax.ticklabel_format(axis="y", useOffset=False)

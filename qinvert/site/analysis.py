@@ -17,7 +17,6 @@ from .alignment import make_pair
 from .borehole import Borehole
 from .delay import Delay, common_delay, correlation_at, first_pulse
 from .fit import DEFAULT_FIT_BAND_HZ, fit_profile, fitted_model
-from .frames import in_surface_frame, to_sh
 from .geometry import SensorDepths, refracted_deg, sensor_depths, straight_ray_deg
 from .kappa import delta_kappa
 from .motion import (
@@ -28,7 +27,14 @@ from .motion import (
     synthetic_surface,
     traces_table,
 )
-from .orientation import EventOrientation, SensorOrientation, common_orientation, orient_event
+from .orientation import (
+    EventOrientation,
+    SensorOrientation,
+    common_orientation,
+    in_surface_frame,
+    orient_event,
+    to_sh,
+)
 from .pairs import Pair
 from .profile import Profile, as_profile
 from .ratio import ratio_table, stack_ratios

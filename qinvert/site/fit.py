@@ -1,19 +1,25 @@
-"""Fit Q and Vs of a profile's layers to the spectral ratio."""
+"""Fit Q and Vs of a profile's layers to the spectral ratio.
+
+The misfit has many minima in Vs, so the search has many starts. The ratio is smoothed, so the
+errors allow for residuals that are correlated and uneven.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import ndtri, stdtrit
 
 from .._base import Floats, reciprocal, rms, rows_to_columns
 from .._display import Table
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
-from .fit_errors import standard_errors
-from .fit_search import Residual, solve, solve_with_refraction, starting_grid
+from ..spectra.fits import long_run_variance
 from .profile import Profile
 from .ratio import StackedRatio
 from .settings import BoreholeSettings, LayerGroups
@@ -36,6 +42,33 @@ CURVE_POINTS = 41
 """An odd number, so that the fitted value is on its misfit curve."""
 Q_CURVE_HALF_WIDTH, VS_CURVE_HALF_WIDTH = 1.5, 0.3
 """In the natural logarithm. The misfit is much more sensitive to Vs than to Q."""
+
+STARTING_Q = 15
+"""Typical of soil. The misfit has one minimum in Q, so the choice matters little."""
+STARTING_LOG_VS_FACTOR = 0.5
+"""The starting factors on Vs reach from exp(−0.5) to exp(0.5), which is inside their range."""
+STARTING_GRID_SIZE = 150
+"""About this many starting profiles are tried, however many groups have their Vs fitted."""
+STARTS_REFINED = 4
+"""Least squares is run from this many of the best, in case the very best is in a side minimum."""
+ROUGH_STEPS = 5
+"""These are enough to tell which start leads to the least misfit."""
+TOLERANCE = 1e-5
+"""A step that lowers the misfit by less than this share moves by a small part of an error."""
+STARTING_REFRACTIONS = (0.02, 0.25, 0.5, 0.75, 0.98)
+"""Squares of the factor on the sines: from nearly vertical rays to nearly straight ones."""
+REFRACTION_MEAN, REFRACTION_SD = 0.5, 0.5
+"""Where the ratio cannot tell that square from Vs, both of its ends are within one error."""
+
+Residual = Callable[[Floats], Floats]
+"""Gives the predicted less the observed log ratio, for the unknowns."""
+
+DAMPING = 1e-12
+"""Lets JᵀJ be inverted when a parameter has no effect. Its error is then very large."""
+UPPER_QUANTILE = 0.975
+"""Errors are widened so that 1.96 of them make a 95% interval."""
+FEWEST_DEGREES_OF_FREEDOM = 2.0
+"""Below this, Student's t would grow without bound."""
 
 
 @dataclass(frozen=True)
@@ -98,9 +131,9 @@ def fit_profile(
         return (ratio.predicted(trial, sine_factor(unknowns)) - observed)[inside]
 
     log_limits = np.log([parameter.limits for parameter in parameters]).T
-    starts = starting_grid(q_count=len(settings.fit_q), vs_count=len(settings.fit_vs))
+    starts = _starting_grid(q_count=len(settings.fit_q), vs_count=len(settings.fit_vs))
     if refracts:
-        best = solve_with_refraction(residual, starts, log_limits)
+        best = _solve_with_refraction(residual, starts, log_limits)
     else:
         best = solve(residual, starts, log_limits)
 
@@ -237,3 +270,90 @@ def _misfit_curves(
                 }
             )
     return Table(rows_to_columns(rows))
+
+
+@dataclass(frozen=True, eq=False)
+class _BestFit:
+    """The least misfit. ``prior_weights`` say how firmly each unknown was held near a value."""
+
+    unknowns: Floats
+    residuals: Floats
+    jacobian: Floats
+    prior_weights: Floats
+
+
+def _starting_grid(*, q_count: int, vs_count: int) -> list[Floats]:
+    """The logarithms of Q and of the factors on Vs, at each point of a grid."""
+    points_per_group = int(STARTING_GRID_SIZE ** (1 / max(vs_count, 1)))
+    # An odd number of points includes the profile as it was given.
+    points_per_group = points_per_group // 2 * 2 + 1
+    log_factors = np.zeros(1)
+    if points_per_group > 1:
+        log_factors = np.linspace(-STARTING_LOG_VS_FACTOR, STARTING_LOG_VS_FACTOR, points_per_group)
+    log_q = [np.log(STARTING_Q)] * q_count
+    return [np.array([*log_q, *log_vs]) for log_vs in product(log_factors, repeat=vs_count)]
+
+
+def solve(residual: Residual, starts: Sequence[Floats], limits: Floats) -> _BestFit:
+    """Refine the best few starts. `limits` has a row of lower and a row of upper limits."""
+    rough = [
+        least_squares(residual, start, bounds=limits, max_nfev=ROUGH_STEPS)
+        for start in _best(residual, starts)
+    ]
+    start = min(rough, key=lambda solution: solution.cost).x
+    best = least_squares(residual, start, bounds=limits, ftol=TOLERANCE)
+    return _BestFit(best.x, best.fun, best.jac, prior_weights=np.zeros(len(best.x)))
+
+
+def _solve_with_refraction(
+    residual: Residual, starts: Sequence[Floats], limits: Floats
+) -> _BestFit:
+    """As `solve`, with the squared factor on the sines as a last unknown."""
+    starts = _best(residual, [np.append(start, REFRACTION_MEAN) for start in starts])
+    starts = [np.append(start[:-1], each) for start in starts for each in STARTING_REFRACTIONS]
+    limits = np.column_stack([limits, [0, 1]])
+    free = solve(residual, starts, limits)
+
+    # The misfit that is left says how much the prior weighs beside the data.
+    prior_weights = np.zeros(len(free.unknowns))
+    variance = long_run_variance(free.residuals, len(free.unknowns))
+    prior_weights[-1] = np.sqrt(variance) / REFRACTION_SD
+
+    def with_prior(unknowns: Floats) -> Floats:
+        return np.append(residual(unknowns), prior_weights[-1] * (unknowns[-1] - REFRACTION_MEAN))
+
+    best = least_squares(with_prior, free.unknowns, bounds=limits, ftol=TOLERANCE)
+    return _BestFit(best.x, best.fun[:-1], best.jac[:-1], prior_weights=prior_weights)
+
+
+def _best(residual: Residual, starts: Sequence[Floats]) -> list[Floats]:
+    return sorted(starts, key=lambda start: float(np.sum(residual(start) ** 2)))[:STARTS_REFINED]
+
+
+def standard_errors(
+    residuals: Floats, jacobian: Floats, *, prior_weights: Floats, correlated_points: int
+) -> Floats:
+    """The error of each parameter, widened by Student's t.
+
+    A parameter is a weighted sum Σ wᵢ rᵢ of the residuals. Its variance is σ² Σ wᵢ² if they scatter
+    evenly. But a resonance has both a large weight and a large residual. So the variance is also
+    estimated from the products wᵢ rᵢ (Newey & West 1987), and the larger of the two is taken.
+    `prior_weights` are those of any equations that hold a parameter near a value.
+    """
+    count = jacobian.shape[1]
+    variance = long_run_variance(residuals, count)
+    inverse = np.linalg.inv(jacobian.T @ jacobian + np.diag(prior_weights**2 + DAMPING))
+    weights = inverse @ jacobian.T
+    even = variance * np.diag(inverse)
+
+    # Sums over a moving stretch give Newey and West's triangular weights on the lags.
+    stretch = np.ones(correlated_points)
+    uneven = variance * ((inverse * prior_weights) ** 2).sum(axis=1)
+    uneven += [np.sum(np.convolve(row * residuals, stretch) ** 2) / len(stretch) for row in weights]
+
+    # A parameter that rests on one or two peaks has only that many independent residuals.
+    shares = np.array([np.convolve(row**2, stretch) for row in weights]) + DAMPING**2
+    stretches = shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1) / len(stretch)
+    degrees = np.maximum(stretches, FEWEST_DEGREES_OF_FREEDOM)
+    widening = stdtrit(degrees, UPPER_QUANTILE) / ndtri(UPPER_QUANTILE)
+    return widening * np.sqrt(np.maximum(even, uneven))

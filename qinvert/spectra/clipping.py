@@ -2,7 +2,7 @@
 
 A digitiser clips at a high rate, and then filters and decimates. The flat tops then ripple by a
 few per cent, so no two samples are equal. But the trace still runs steeply up to one level, and
-stays there.
+stays there. The limits were tuned on the planted faults of the tests, and on real records.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The joint fit of one earthquake's records: its corner, its source, and each record's κ."""
+"""The joint fit of one earthquake's records: its source, and each record's κ and residuals."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import CM_PER_M, Floats
+from .._base import CM_PER_M, Columns, Floats
 from .._notes import Note
 from .bands import P_TO_S_CORNER, expected_corner_hz
+from .bins import bin_numbers
 from .brune import magnitude, moment_from_level, moment_n_m, stress_drop_mpa
 from .corner import Corner, fit_corner, least_squares
 from .fits import fit_log
@@ -20,6 +21,9 @@ from .settings import MeasureSettings
 from .spectrum_fit import corner_flags
 
 TRIAL_ALPHAS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
+
+LEAST_RECORDS = 2
+"""The residual of one record is mostly its own random scatter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,3 +200,28 @@ def _event_row(
         kappa_event_error_s=float(np.median(corner.kappa_error_s)),
         flags="; ".join(flags),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """One record's residuals of ln amplitude, in the bins of its band."""
+
+    frequency_hz: Floats
+    values: Floats
+
+
+def mean_residuals(records: Sequence[Residuals]) -> Columns:
+    """The geometric mean in each bin that enough records reach, with its standard error in ln."""
+    frequency_hz = np.concatenate([record.frequency_hz for record in records])
+    values = np.concatenate([record.values for record in records])
+    index = np.unique(bin_numbers(frequency_hz), return_inverse=True)[1]
+    count = np.bincount(index)
+    mean = np.bincount(index, values) / count
+    variance = np.bincount(index, (values - mean[index]) ** 2) / np.maximum(count - 1, 1)
+    enough = count >= LEAST_RECORDS
+    return {
+        "frequency_hz": (np.bincount(index, frequency_hz) / count)[enough],
+        "amplification": np.exp(mean[enough]),
+        "log_error": np.sqrt(variance / count)[enough],
+        "count": count[enough],
+    }

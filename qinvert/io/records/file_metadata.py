@@ -10,9 +10,8 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
-from ..._base import Floats
+from ..._base import Floats, listing
 from ..._errors import InputError
-from ..._notes import Note
 from ..inputs import TableLike
 from ..tables import roles
 from ..tables.headers import TIME, Role, Vocabulary
@@ -110,7 +109,10 @@ def match_files(listed: Iterable[str], paths: Iterable[str]) -> dict[str, str]:
         whole = [name for name in names if len(_parts(name)) == furthest]
         if len(whole or names) > 1:
             shown = "/".join(_parts(path)[-2:])
-            raise InputError(Note("metadata_rows_fit_one_file", rows=names, file=shown))
+            raise InputError(
+                f"The rows {listing(map(repr, names))} of the metadata all fit the file {shown}. "
+                "Give each file with the folder that it is in"
+            )
         matches[path] = (whole or names)[0]
     return matches
 

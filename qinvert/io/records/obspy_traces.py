@@ -6,14 +6,14 @@ import io
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib.metadata import EntryPoints, distribution
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .joining import join_pieces
 from .nied import add_knet_header
 from .processing import follow_processing
-from .sac_headers import add_sac_header, reference_time
+from .sac import add_sac_header, reference_time
 from .traces import M_PER_KM, Trace, parse_channel_code
 
 if TYPE_CHECKING:
@@ -24,10 +24,15 @@ UNSAFE_FORMATS = {"PICKLE"}
 """Reading these can run code that the file holds."""
 KNET_HEADER_LINES = 17
 
+LONGEST_GAP_S = 60.0
+"""Pieces of a channel that are further apart than this are separate recordings."""
+LONGEST_OVERLAP_S = 1
+"""A piece that overlaps by more is another cut of the same data, and no continuation."""
+
 
 def traces_of_stream(stream: Iterable[obspy.Trace], with_samples: bool = True) -> list[Trace]:
     """A Stream's channels, each with its pieces joined."""
-    return join_pieces(_from_obspy(piece, with_samples) for piece in stream)
+    return _join_pieces(_from_obspy(piece, with_samples) for piece in stream)
 
 
 def read_with_obspy(path: str, with_samples: bool) -> list[Trace] | None:
@@ -109,3 +114,39 @@ def _plugin(format_name: str, function: str) -> Callable[..., Any]:
 @cache
 def _entry_points() -> EntryPoints:
     return distribution("obspy").entry_points
+
+
+def _join_pieces(pieces: Iterable[Trace]) -> list[Trace]:
+    """Put the pieces of each channel together, with NaN in the gaps."""
+    in_order = sorted(pieces, key=lambda piece: (_channel_key(piece), piece.start))
+    joined: list[Trace] = []
+    for _, (first, *later_pieces) in groupby(in_order, _channel_key):
+        joined.append(first)
+        for piece in later_pieces:
+            if _continues(joined[-1], piece):
+                _extend(joined[-1], piece)
+            else:
+                joined.append(piece)
+    return joined
+
+
+def _channel_key(trace: Trace) -> tuple[str, str, str, str, float, str]:
+    # The event is given as text, since its None values cannot be sorted.
+    event = repr(trace.event)
+    return trace.network, trace.station, trace.location, trace.code, trace.interval_s, event
+
+
+def _continues(trace: Trace, piece: Trace) -> bool:
+    gap_s = piece.start - trace.end
+    return piece.start > trace.start and -LONGEST_OVERLAP_S <= gap_s <= LONGEST_GAP_S
+
+
+def _extend(trace: Trace, piece: Trace) -> None:
+    offset = round((piece.start - trace.start) / trace.interval_s)
+    count = max(trace.count, offset + piece.count)
+    if trace.samples is not None and piece.samples is not None:
+        samples = np.full(count, np.nan)
+        samples[: trace.count] = trace.samples
+        samples[offset : offset + piece.count] = piece.samples
+        trace.samples = samples
+    trace.count = count

@@ -1,14 +1,19 @@
-"""Binary SAC, read directly. ObsPy takes ten times as long, and 0.3 s to load in a worker."""
+"""SAC files, and the SAC headers of ObsPy's traces.
+
+A binary file is read directly. ObsPy takes ten times as long, and 0.3 s to load in a worker.
+"""
 
 from __future__ import annotations
 
+import re
 import struct
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .sac_headers import trace_from_sac
-from .traces import Trace
+from ...spectra.record import Quantity
+from .traces import Event, Trace, parse_channel_code, seconds_since_1970
 
 HEADER_BYTES = 632
 TEXT_START = 440
@@ -33,6 +38,16 @@ TEXTS = {
     "kcmpnm": 20, "knetwk": 21, "kinst": 23,
 }  # fmt: skip
 """Positions among the fields of eight characters that follow. ``kevnm`` takes two."""
+
+SacHeader = Mapping[str, Any]
+"""Numbers and texts by their names in SAC, without those that are unset."""
+
+QUANTITY_OF_IDEP: dict[int, Quantity] = {6: "displacement", 7: "velocity", 8: "acceleration"}
+PICK_FIELDS = ("a", *(f"t{digit}" for digit in range(10)))
+UNLABELLED_PICKS = {"a": "P", "t0": "S"}
+"""The phases that these fields hold by custom."""
+PICK_LABEL = re.compile(r"[IEie]?([PS])(?![mMcCK])|([ps])[gnb]?$")
+"""Labels such as IPU0, Sg or p, but no reflection or core phase such as PmP, ScS or PKP."""
 
 
 def read_sac(content: bytes, with_samples: bool) -> Trace | None:
@@ -67,3 +82,107 @@ def _read_header(content: bytes, byte_order: str) -> dict[str, Any]:
         if text:
             header[name] = text
     return header
+
+
+def trace_from_sac(header: SacHeader) -> Trace:
+    """A trace without samples."""
+    code = header.get("kcmpnm", "")
+    component = parse_channel_code(code)
+    begin_s = header.get("b", 0.0)
+    reference = reference_time(header, start=begin_s)
+    trace = Trace(
+        network=header.get("knetwk", ""),
+        station=header.get("kstnm", ""),
+        location=header.get("khole", ""),
+        sensor=component.sensor,
+        code=code,
+        vertical=component.vertical,
+        azimuth_deg=component.azimuth_deg,
+        start=reference + begin_s,
+        interval_s=_as_written(header["delta"]),
+        count=header["npts"],
+    )
+    add_sac_header(trace, header, reference)
+    return trace
+
+
+def reference_time(header: SacHeader, start: float) -> float:
+    """The time from which the header's other times count. `start` is that of the first sample."""
+    if not 1000 < header.get("nzyear", 0) < 3000:  # the header has no date
+        return start - float(header.get("b", 0.0))
+    year, day, hour, minute, second, millisecond = (
+        int(header.get(name, 0))
+        for name in ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
+    )
+    return seconds_since_1970(year, day, hour, minute, second + millisecond / 1000)
+
+
+def add_sac_header(trace: Trace, header: SacHeader, reference: float) -> None:
+    """Give a trace the header's orientation, quantity, earthquake, position and picks."""
+    _add_orientation(trace, header)
+    trace.quantity = QUANTITY_OF_IDEP.get(header.get("idep", 0))
+    trace.event = _event(header, reference, trace.code)
+    trace.evdp = trace.event.depth_km
+    trace.instrument = header.get("kinst", "").strip()
+    trace.latitude = _number(header, "stla")
+    trace.longitude = _number(header, "stlo")
+    trace.elevation_km = _number(header, "stel", scale=1e-3)
+    trace.depth_km = _number(header, "stdp", scale=1e-3)
+    trace.distance_km = _number(header, "dist")
+    trace.back_azimuth_deg = _number(header, "baz")
+    _add_picks(trace, header, reference)
+
+
+def _as_written(value: float) -> float:
+    """Single precision holds about seven digits. Rounding to them restores a value like 0.01."""
+    return float(f"{value:.7g}")
+
+
+def _number(header: SacHeader, name: str, scale: float = 1.0) -> float | None:
+    """A field's value, or None if it is unset, NaN or absurdly large."""
+    value = header.get(name)
+    if value is None or not abs(value) < 1e30:
+        return None
+    return _as_written(value) * scale
+
+
+def _add_orientation(trace: Trace, header: SacHeader) -> None:
+    from_vertical_deg = _number(header, "cmpinc")
+    if from_vertical_deg is not None:
+        trace.dip_deg = from_vertical_deg - 90
+    if "cmpaz" in header:
+        trace.azimuth_deg = _number(header, "cmpaz")
+    if not trace.code:
+        trace.vertical = from_vertical_deg in (0, 180)
+        trace.code = "Z" if trace.vertical else f"{trace.azimuth_deg or 0:g}"
+
+
+def _event(header: SacHeader, reference: float, channel_code: str) -> Event:
+    name = header.get("kevnm", "").strip()
+    if len(channel_code) > 2:  # some programs end the event's name with the channel's code
+        name = name.removesuffix(channel_code)
+    origin_s = _number(header, "o")
+    return Event(
+        name=name,
+        origin=None if origin_s is None else reference + origin_s,
+        latitude=_number(header, "evla"),
+        longitude=_number(header, "evlo"),
+        depth_km=_number(header, "evdp"),
+        magnitude=_number(header, "mag"),
+    )
+
+
+def _add_picks(trace: Trace, header: SacHeader, reference: float) -> None:
+    """The first P pick, and the first S pick after it."""
+    picks: dict[str, list[float]] = {"P": [], "S": []}
+    for name in PICK_FIELDS:
+        time_s = _number(header, name) if name in header else None
+        if time_s is None:
+            continue
+        label = header.get(f"k{name}", "").strip() or UNLABELLED_PICKS.get(name, "")
+        phase = PICK_LABEL.match(label)
+        if phase:
+            picks[(phase[1] or phase[2]).upper()].append(reference + time_s)
+    trace.p_pick = min(picks["P"], default=None)
+    after_p = [time for time in picks["S"] if trace.p_pick is None or time > trace.p_pick]
+    trace.s_pick = min(after_p, default=None)

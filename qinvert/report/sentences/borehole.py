@@ -1,4 +1,4 @@
-"""Notes on borehole pairs: their records, what is assumed, and what is found."""
+"""Notes on site profiles and borehole pairs: their records, assumptions and findings."""
 
 from __future__ import annotations
 
@@ -7,8 +7,29 @@ from collections.abc import Sequence
 
 from ..._base import counted, listing
 from . import option, sentence
+from .earth import density_from_vp
 
 # Choosing and pairing the records
+
+
+@sentence
+def site_gradients_cut(steps: int) -> str:
+    return f"Each gradient is cut into {steps} uniform layers, and the half-space is uniform."
+
+
+@sentence
+def site_density_from_vs() -> str:
+    return f"{density_from_vp()} Vp is from Vs, by his equation 9."
+
+
+@sentence
+def site_without_damping(model: str) -> str:
+    return f"{model} has no qs, so there is no damping."
+
+
+@sentence
+def site_top_is_ground(top_km: float) -> str:
+    return f"The model's top, at {top_km:g} km, is taken as the ground."
 
 
 @sentence

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._base import counted, listing
+from ..._base import counted
 from . import option, sentence
 from .quantities import rounded
 
@@ -93,19 +93,6 @@ def amplification_unreadable(problem: str) -> str:
         f"{option('amplification', '--amplification')} takes a table with the columns station, "
         f"frequency_hz and amplification, or a profile. This is no such table. As a profile: "
         f"{problem}"
-    )
-
-
-@sentence
-def amplification_profile_is_for_s() -> str:
-    return "A profile gives the amplification of S only. For P, give a table of amplification"
-
-
-@sentence
-def amplification_fits_no_station(listed: list[str], recorded: list[str]) -> str:
-    return (
-        f"The amplification is for the stations {listing(map(repr, listed))}, but the records are "
-        f"from {listing(map(repr, recorded))}, or from sensors at other depths"
     )
 
 

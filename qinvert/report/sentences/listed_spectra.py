@@ -43,19 +43,6 @@ def spectra_unit_against_quantity(table: str) -> str:
 
 
 @sentence
-def spectra_hypocentral_too_short(record: str, slant_km: float) -> str:
-    return (
-        f"The hypocentral distance of the record {record!r}, {slant_km:g} km, is less than its "
-        "source depth or its epicentral distance"
-    )
-
-
-@sentence
-def spectra_given_a_stream() -> str:
-    return "With spectra=True the records must be tables of Fourier amplitude, not a Stream"
-
-
-@sentence
 def spectra_taken_as_acceleration() -> str:
     return (
         "The spectra are taken to be of acceleration. If they are not, κ is wrong by 0.02 s or "

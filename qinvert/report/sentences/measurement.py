@@ -51,11 +51,6 @@ def journal_results_discarded(count: int) -> str:
 
 
 @sentence
-def measurement_resumed(count: int) -> str:
-    return f"Resumed: {count} records were already done."
-
-
-@sentence
 def spectra_magnitude_taken_as_mw() -> str:
     return "The mw of spectra.csv is the records' magnitude, of whatever type they give."
 

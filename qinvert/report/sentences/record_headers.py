@@ -1,9 +1,47 @@
-"""Notes on the headers of records, and on the corrections that their samples need."""
+"""Notes on the files and headers of records, and on the corrections that their samples need."""
 
 from __future__ import annotations
 
 from ..._base import counted, listing
 from . import option, sentence
+
+
+def _by_format(counts: dict[str, int]) -> str:
+    return listing(f"{name} ({count})" for name, count in counts.items())
+
+
+@sentence
+def metadata_among_records_used(counts: dict[str, int]) -> str:
+    return (
+        f"{sum(counts.values())} files that lie among the records are used for their metadata: "
+        f"{_by_format(counts)}."
+    )
+
+
+@sentence
+def quakeml_files_unused(count: int) -> str:
+    return f"{count} QuakeML files among the records are not used, since events were given."
+
+
+@sentence
+def metadata_among_records_unreadable(problems: list[str]) -> str:
+    text = f"{counted(len(problems), 'file')} of metadata among the records cannot be used. "
+    if len(problems) > 1:
+        text += "The first: "
+    return f"{text}{problems[0].rstrip('.')}."
+
+
+@sentence
+def archive_members_passed_over(counts: dict[str, int]) -> str:
+    return f"Files in archives that are no records are passed over: {_by_format(counts)}."
+
+
+@sentence
+def folder_has_no_responses(folder: str) -> str:
+    return (
+        f"{folder} holds no StationXML, SEED, RESP or SAC poles and zeros. To use a table of "
+        f"stations, give {option('stations=...', '--stations')} the file itself"
+    )
 
 
 @sentence
@@ -87,14 +125,6 @@ def header_distance_contradicted(files: list[str]) -> str:
         f"The distance in the header of {listing(files)} is far from that between its own "
         "coordinates. The header's distance is used, as epicentral. To use the coordinates, give "
         f"them with {option('stations=... or events=...', '--stations or --events')}."
-    )
-
-
-@sentence
-def metadata_rows_fit_one_file(rows: list[str], file: str) -> str:
-    return (
-        f"The rows {listing(map(repr, rows))} of the metadata all fit the file {file}. Give each "
-        "file with the folder that it is in"
     )
 
 

@@ -12,8 +12,7 @@ from ...io.tables.quantities import LARGEST_MAGNITUDE, LEAST_MAGNITUDE
 from ...spectra.brune import brune_corner_hz, moment_n_m
 from ...spectra.record import OtherEvent, RecordFacts
 from ...spectra.travel_times import USUAL_S_KM_S, arrival_range
-from .association import RecordedEvent
-from .picks import PickFinder
+from .association import PickFinder, RecordedEvent
 
 LONGEST_UNCUT_S = 900
 """A longer recording is continuous data, and is cut to its event."""

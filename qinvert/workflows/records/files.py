@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..._base import listing
 from ..._errors import InputError
@@ -15,13 +16,18 @@ from ...io.inputs import PathLike
 from ...io.records.archives import is_archive, unpacked_files
 from ...io.records.finding import file_head, files_under, metadata_in
 from ...io.records.installation import raise_if_import_failed
-from ...io.records.metadata_files import best_first, is_full_seed, metadata_format
+from ...io.records.metadata_files import best_first, has_position, is_full_seed, metadata_format
 from ...io.records.waveforms import other_kind
-from ...io.tables.stations import read_stations
+from ...io.tables.stations import Stations, read_stations
 from ...io.text import InputFile
 from ...io.xml_files import parse_xml
 from .metadata import RecordMetadata
-from .response_sources import join_response_sources
+
+if TYPE_CHECKING:
+    from obspy.core.inventory import Channel
+
+
+POSITION_FIELDS = ("latitude", "longitude", "elevation", "depth", "azimuth", "dip")
 
 
 @dataclass
@@ -55,7 +61,7 @@ def record_files(paths: Sequence[PathLike], metadata: RecordMetadata) -> list[st
         metadata.notes.append(Note("archive_members_passed_over", counts=counts))
     not_given = [source for source in found.metadata if source.name not in metadata.given_paths]
     unreadable = _use_metadata(not_given, metadata)
-    join_response_sources(metadata.stations)
+    _join_response_sources(metadata.stations)
     return list(dict.fromkeys(found.records + unreadable))
 
 
@@ -127,3 +133,49 @@ def _notes(used: dict[str, list[str]], unused_quakeml: list[str]) -> list[Note]:
     elif unused_quakeml:
         notes.append(Note("quakeml_files_unused", count=len(unused_quakeml)))
     return notes
+
+
+def _join_response_sources(sources: list[Stations]) -> None:
+    """Put the inventories that hold no response last, and lend positions to those without any.
+
+    A channel is taken from the first inventory that has it, so that one must have everything.
+    """
+    sources.sort(key=_lacks_responses)
+    placed: dict[str, list[Channel]] = defaultdict(list)
+    for source in sources:
+        for code, channel in _channels(source):
+            if has_position(channel):
+                placed[code].append(channel)
+    # An Inventory that the user gave has no file, and is not ours to change.
+    for source in (source for source in sources if source.inputs):
+        for code, channel in _channels(source):
+            if has_position(channel):
+                continue
+            lender = next((other for other in placed[code] if _overlap(channel, other)), None)
+            for name in POSITION_FIELDS if lender else ():
+                setattr(channel, name, getattr(lender, name))
+
+
+def _channels(source: Stations) -> Iterator[tuple[str, Channel]]:
+    """Each channel, with its full code."""
+    for network in source.inventory or ():
+        for station in network:
+            for channel in station:
+                location = channel.location_code.strip("- ")
+                yield f"{network.code}.{station.code}.{location}.{channel.code}", channel
+
+
+def _lacks_responses(source: Stations) -> bool:
+    """StationXML of the level "channel" has at most a sensitivity."""
+    if source.inventory is None:
+        return False
+    responses = (channel.response for _, channel in _channels(source))
+    return not any(response and response.response_stages for response in responses)
+
+
+def _overlap(first: Channel, second: Channel) -> bool:
+    """Whether two epochs share some time. An end that is not given is open."""
+    return all(
+        earlier.start_date is None or later.end_date is None or earlier.start_date < later.end_date
+        for earlier, later in ((first, second), (second, first))
+    )

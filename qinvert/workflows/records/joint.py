@@ -14,10 +14,16 @@ from ..._base import Progress, joined_tables, rows_to_columns
 from ..._display import Table
 from ..._parallel import in_order
 from ...io.folders.journal import JournalEntry
-from ...spectra.joint import EventFit, EventRecords, fit_event, trial_alphas
+from ...spectra.joint import (
+    EventFit,
+    EventRecords,
+    Residuals,
+    fit_event,
+    mean_residuals,
+    trial_alphas,
+)
 from ...spectra.record import RecordFacts
 from ...spectra.settings import MeasureSettings
-from ...spectra.site_residuals import Residuals, mean_residuals
 
 EVENTS_PER_TASK = 20
 RESIDUAL_COLUMNS = ("station", "frequency_hz", "amplification", "log_error", "count")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -20,19 +21,17 @@ from ...io.records.grouping import TraceGroup, group_traces
 from ...io.records.obspy_traces import traces_of_stream
 from ...io.records.orientation import is_named_by
 from ...io.records.responses import Instruments
-from ...io.records.traces import Trace
+from ...io.records.traces import Trace, iso_time
 from ...io.records.waveforms import Unreadable, read_traces
 from ...rays.first import trace as trace_rays
 from ...spectra.record import RecordFacts
-from .association import EventFinder
+from .association import SAME_EVENT_S, EventFinder, PickFinder
 from .completion import complete_traces
 from .corrections import Correction, plan_correction
 from .facts import facts_by_event
 from .files import record_files
 from .loading import Plan
 from .metadata import RecordMetadata, RecordsLike
-from .naming import with_distinct_names
-from .picks import PickFinder
 
 if TYPE_CHECKING:
     import obspy
@@ -79,7 +78,7 @@ def make_plans(
         raise InputError(Note("no_record_gives_quantity"))
     if not traces and all(plan.files[0].lower().endswith(TABLE_ENDINGS) for plan in plans):
         metadata.warnings.append(Note("table_given_as_records"))
-    plans = with_distinct_names(plans)
+    plans = _with_distinct_names(plans)
 
     metadata.add_sources()
     if metadata.model is not None:
@@ -201,3 +200,52 @@ def _add_model_times(plans: list[Plan], model: VelocityModel) -> None:
             else:
                 facts = replace(plans[index].facts, s_model=time)
             plans[index] = replace(plans[index], facts=facts)
+
+
+def _with_distinct_names(plans: list[Plan]) -> list[Plan]:
+    """Headers reuse event names, and merged events would mislead every later statistic."""
+    origins = _origins_by_event_name(plans)
+    uses: Counter[str] = Counter()
+    named = []
+    for plan in plans:
+        if not plan.traces:  # an unreadable file keeps its own name
+            named.append(plan)
+            continue
+        event = _event_name(plan, origins[plan.facts.event])
+        record = f"{_sensor_name(plan)} {event}"
+        uses[record] += 1
+        if uses[record] > 1:
+            record = f"{record} ({uses[record]})"
+        named.append(replace(plan, facts=replace(plan.facts, event=event, record=record)))
+    return named
+
+
+def _origins_by_event_name(plans: list[Plan]) -> dict[str, list[float]]:
+    """For each name, one origin time for each earthquake that has it."""
+    origins: dict[str, list[float]] = defaultdict(list)
+    for plan in plans:
+        known = origins[plan.facts.event]
+        if plan.origin is None:
+            continue
+        if not any(abs(plan.origin - other) < SAME_EVENT_S for other in known):
+            known.append(plan.origin)
+    return origins
+
+
+def _event_name(plan: Plan, origins_with_name: list[float]) -> str:
+    """The event's name, with its origin time if other earthquakes have that name too."""
+    origin = plan.origin
+    if origin is None or len(origins_with_name) < 2:
+        return plan.facts.event
+    nearest = min(origins_with_name, key=lambda other: abs(other - origin))
+    return f"{plan.facts.event} {iso_time(nearest)}"
+
+
+def _sensor_name(plan: Plan) -> str:
+    """A name like IV.FVI.00.HH, without the parts that are not known."""
+    parts = [plan.facts.network, plan.facts.station, plan.facts.location]
+    # Text formats describe the sensor in words, which are left out. Only a code is shown.
+    sensor = plan.traces[0].sensor
+    if len(sensor) <= 2 or sensor[:2].isupper():
+        parts.append(sensor[:2])
+    return ".".join(part for part in parts if part)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base import listing
 from ..._errors import InputError
 from ..._notes import Note
 from ...earth.velocity import VelocityModel
@@ -44,7 +45,9 @@ def read_sites(amplification: Any, phase: str) -> Sites:
     except InputError as error:
         raise InputError(Note("amplification_unreadable", problem=str(error))) from None
     if phase != "S":
-        raise InputError(Note("amplification_profile_is_for_s"))
+        raise InputError(
+            "A profile gives the amplification of S only. For P, give a table of amplification"
+        )
     return Sites(profile=profile)
 
 
@@ -77,7 +80,10 @@ def with_site_curves(plans: list[Plan], sites: Sites, metadata: RecordMetadata) 
     if not stations:
         listed = sorted({curve.station for curve in sites.table.curves})
         recorded = sorted({plan.facts.station for plan in plans} - {""})
-        raise InputError(Note("amplification_fits_no_station", listed=listed, recorded=recorded))
+        raise InputError(
+            f"The amplification is for the stations {listing(map(repr, listed))}, but the records "
+            f"are from {listing(map(repr, recorded))}, or from sensors at other depths"
+        )
     metadata.notes.append(Note("amplification_divided_out", stations=len(stations)))
     return curved
 

@@ -34,7 +34,9 @@ def make_table_plans(
     """Plan every record of one or several tables, and add notes and inputs to `metadata`."""
     is_one = isinstance(tables, str | os.PathLike) or hasattr(tables, "keys")
     if hasattr(tables, "traces"):
-        raise InputError(Note("spectra_given_a_stream"))
+        raise InputError(
+            "With spectra=True the records must be tables of Fourier amplitude, not a Stream"
+        )
     plans: list[Plan] = []
     names: Counter[str] = Counter()
     says_quantity = metadata.quantity is not None
@@ -190,6 +192,9 @@ def _distance_and_depth_km(known: dict[str, Any], name: str) -> Sequence[float |
     height_km = known.get("station_elevation_km", 0.0) - known.get("receiver_depth_km", 0.0)
     side_km = known["distance_km"] if depth_km is None else abs(depth_km + height_km)
     if slant_km < side_km - ROUNDING_KM - abs(height_km):
-        raise InputError(Note("spectra_hypocentral_too_short", record=name, slant_km=slant_km))
+        raise InputError(
+            f"The hypocentral distance of the record {name!r}, {slant_km:g} km, is less than its "
+            "source depth or its epicentral distance"
+        )
     other_km = math.sqrt(max(slant_km**2 - side_km**2, 0))
     return (distance_km, other_km - height_km) if depth_km is None else (other_km, depth_km)
