@@ -257,8 +257,11 @@ class _Shape:
     def holds_white(self, factor: float) -> bool:
         """Whether it is nowhere weaker than random samples would be, by this factor."""
         spike = self.levels[0]
+        # A computed seismogram may have had no filter. But the spectrum of its waves keeps falling.
+        keeps_falling = (np.diff(spike[UPPER_PASSED.start :]) < 0).all()
+        keeps_falling &= spike[HIGHEST.start] > INTERFERENCE_FACTOR * spike[-1]
         level = max(spike[HIGHEST].mean(), 1)
-        return self.reaches_nyquist and bool(level < factor * spike.min())
+        return self.reaches_nyquist and not keeps_falling and bool(level < factor * spike.min())
 
 
 def _shape_of(burst: Bools, envelopes: _Envelopes, spectra: PowerSpectra, window: Floats) -> _Shape:

@@ -107,3 +107,16 @@ def test_an_earlier_event_does_not_overlap_a_short_window():
         picks={"station": ["STA"] * 4, "phase": ["P", "S"] * 2, "time": times},
     )
     assert found.kappa["kappa_s"] == pytest.approx([0.002, 0.002], abs=3e-4)
+
+
+@pytest.mark.parametrize("kappa_s", [0.01, 0.02])
+def test_an_unfiltered_pulse_with_less_loss_than_its_coda_is_a_wave(kappa_s):
+    random = np.random.default_rng(0)
+    coda = short_event(
+        random, rate_hz=50, rise_s=1.5, kappa_s=0.06, corner_hz=1, onset_s=20, length_s=60
+    )
+    frequency_hz = np.fft.rfftfreq(3000, 1 / 50)
+    pulse = np.fft.irfft(np.exp(-np.pi * frequency_hz * (kappa_s + 2j * 20.1)))
+    samples = coda + 2 * pulse / pulse.max() + random.normal(0, 1e-5, coda.shape)
+    stream = as_stream(samples, rate_hz=50, sac={"b": 0.0, "t0": 20.0})
+    assert qinvert.measure(stream, quantity="acceleration", band_hz=(5, 20)).count == 1
