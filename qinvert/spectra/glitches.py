@@ -259,7 +259,7 @@ class _Shape:
         spike = self.levels[0]
         # A computed seismogram may have had no filter. But the spectrum of its waves keeps falling.
         keeps_falling = (np.diff(spike[UPPER_PASSED.start :]) < 0).all()
-        keeps_falling &= spike[HIGHEST.start] > INTERFERENCE_FACTOR * spike[-1]
+        keeps_falling &= spike[HIGHEST.start] > EXACT_FACTOR * spike[-1]
         level = max(spike[HIGHEST].mean(), 1)
         return self.reaches_nyquist and not keeps_falling and bool(level < factor * spike.min())
 
