@@ -111,7 +111,7 @@ def check_glitches(
         ),
     ]
     for is_suspect, is_fault in tests:
-        suspects = np.array(bursts)[is_suspect].any(axis=0)
+        suspects = np.logical_or.reduce(np.array(bursts)[is_suspect])
         if suspects.any() and is_fault(suspects):
             raise Rejected(
                 Note(
