@@ -70,9 +70,12 @@ def test_each_kind_of_folder_names_this_version(workspace, case):
     assert workspace.results(case)["result.json"]["qinvert_version"] == qinvert.__version__
 
 
-def test_a_run_keeps_the_version_that_made_it_when_it_grows(workspace):
+def test_a_run_and_each_appraisal_name_the_version_that_made_them(workspace):
     _, folder = workspace.run("seismicity {posterior-run}")
-    assert json.loads((folder / "result.json").read_bytes())["qinvert_version"] == "1.0.0"
+    manifest = json.loads((folder / "result.json").read_bytes())
+    assert manifest["qinvert_version"] == "1.0.0"
+    assert manifest["appraisal"]["seismicity"]["qinvert_version"] == qinvert.__version__
+    assert "qinvert_version" not in manifest["appraisal"]["posterior"]
 
 
 def test_the_journal_of_another_version_is_measured_again(workspace, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
+from ..._version import __version__
 from ...appraisal.finding import Appraisal
 from ..tables.writing import file_names, save_csv, to_json
 from .runs import RUN_TABLES
@@ -38,7 +39,12 @@ def write_appraisal(appraisal: Appraisal, folder: Path) -> dict[str, Any]:
     files = [_file_of(name) for name in appraisal.tables]
     for file, table in zip(files, appraisal.tables.values(), strict=True):
         save_csv(folder / file, dict(table))
-    return {"summary": appraisal.summary, "settings": appraisal.settings, "files": files}
+    return {
+        "summary": appraisal.summary,
+        "settings": appraisal.settings,
+        "files": files,
+        "qinvert_version": __version__,  # the run may be of an earlier one
+    }
 
 
 def _file_of(table_name: str) -> str:

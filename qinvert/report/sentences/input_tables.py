@@ -6,10 +6,10 @@
 from __future__ import annotations
 
 import json
-import shlex
 from collections.abc import Mapping, Sequence
 
 from ..._base import counted, listing
+from ..shell import shell_word
 from . import option, sentence
 
 _HEADERS_LISTED = 30
@@ -40,7 +40,7 @@ def names_option(option_set: str) -> str:
 def how_to_name_column(option_set: str, name: str, header: str = "HEADER") -> str:
     """What the user can do to say that the column `header` is our `name`."""
     as_dict = json.dumps({name: header}, ensure_ascii=False)
-    as_word = shlex.quote(f"{name}={header}")
+    as_word = shell_word(f"{name}={header}")
     if option_set == "table":
         return "give " + option(f"columns={as_dict} when you read the table", f"--column {as_word}")
     if option_set == "model":

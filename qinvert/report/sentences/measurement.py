@@ -45,7 +45,7 @@ def no_record_gives_quantity() -> str:
 @sentence
 def journal_results_discarded(count: int) -> str:
     return (
-        "Settings or files have changed since the interrupted run. "
+        "The settings, the files or qinvert have changed since the interrupted run. "
         f"This run discards {counted(count, 'result')} of that one."
     )
 

@@ -12,7 +12,7 @@ from qinvert.io.tables.roles import OBSERVATIONS
     ("text", "options", "in_python", "on_command_line"),
     [
         ("dist,decay\n3,0.04\n", {}, 'columns={"kappa_s": "HEADER"}', "--column kappa_s=HEADER"),
-        ("dist,t*\n3,45\n", {}, 'columns={"kappa_ms": "t*"}', "--column 'kappa_ms=t*'"),
+        ("dist,t*\n3,45\n", {}, 'columns={"kappa_ms": "t*"}', '--column "kappa_ms=t*"'),
         ("dist,kappa\n3,0.04\n", {"columns": {"x": "dist"}}, "columns=", "--column"),
         ("3 0.04\n5 0.05\n", {}, "names=", "--names"),
         ("3 0.04\n", {"names": ["dist", "kappa", "sta"]}, "names=", "--names"),
