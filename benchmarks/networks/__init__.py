@@ -1,7 +1,15 @@
 """Synthetic networks with a known answer, as a user would meet them.
 
 κ comes from wavenumber integration through a true Earth, so no ray theory is in it. The traits of
-a network are drawn independently from its seed. A folder holds:
+a network are drawn independently from its seed. The seed's range chooses the variety:
+
+| Seeds | Waves | Rows |
+|---|---|---|
+| `LARGE_SEEDS` | SH | 5,000-20,000 |
+| `P_SEEDS` | P on the vertical component, in a window that ends before S. Q is Qp | 150-2,000 |
+| all others | SH | 150-2,000 |
+
+A folder holds:
 
 | File | Content |
 |---|---|
@@ -13,5 +21,6 @@ a network are drawn independently from its seed. A folder holds:
 """
 
 from .files import make_network
+from .network import LARGE_SEEDS, P_SEEDS
 
-__all__ = ["make_network"]
+__all__ = ["LARGE_SEEDS", "P_SEEDS", "make_network"]

@@ -12,7 +12,7 @@ Columns = dict[str, list[str]]
 
 
 def make_network(seed: int, folder: str | Path) -> None:
-    """Write the network of this seed into `folder`. It takes a few seconds."""
+    """Write the network of this seed into `folder`. It takes some seconds."""
     network, folder = draw_network(seed), Path(folder)
     vs, q = network.model.vs, network.q
     tables = {
@@ -58,10 +58,12 @@ def _measurements(network: Network) -> Columns:
         "source_depth_km": _text(depths.reported_km[geometry.event]),
         "kappa_s": _text(network.kappa_s, ".5f"),
     }
+    if network.states_phase:
+        columns["phase"] = [network.earth.phase] * len(geometry.event)
     if measurement.stated:
-        f1_hz, f2_hz = measurement.band_hz
-        for name, value in ("f1_hz", f1_hz), ("f2_hz", f2_hz), ("window_s", measurement.window_s):
+        for name, value in zip(("f1_hz", "f2_hz"), measurement.band_hz, strict=True):
             columns[name] = _text([value]) * len(geometry.event)
+        columns["window_s"] = _text(network.window_s)
     for place, degrees in (
         ("event", geometry.events_deg[geometry.event]),
         ("station", geometry.stations_deg[geometry.station]),

@@ -1,6 +1,7 @@
 """Where the stations and epicentres are, and which station records which event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -15,11 +16,24 @@ from .layers import Floats
 Ints = NDArray[np.intp]
 
 SMALL_NETWORK_SHARE = 0.2
-FEWEST_ROWS, MOST_ROWS = 150, 2000
 # The largest distance is drawn a little inside 60-200 km, as the map projection distorts it.
 SHORTEST_REACH_KM, LONGEST_REACH_KM = 61.0, 198.0
 NEAREST_KM = 1.0  # the Hankel function of the seismograms is singular at the epicentre
 KM_PER_DEGREE = 111.1
+
+
+@dataclass(frozen=True)
+class Size:
+    """The counts that a network may have."""
+
+    stations: range
+    events: range
+    rows: range
+
+
+SMALL = Size(stations=range(4, 9), events=range(20, 151), rows=range(150, 2001))
+USUAL = replace(SMALL, stations=range(9, 36))
+LARGE = Size(stations=range(20, 81), events=range(200, 901), rows=range(5000, 20001))
 
 
 @dataclass(frozen=True)
@@ -32,28 +46,48 @@ class Geometry:
     events_deg: Floats
     magnitude: Floats
     clustered: bool
+    size: Size
     # One value for each row of the table:
     event: Ints
     station: Ints
     distance_km: Floats
 
+    def with_rows(self, kept: NDArray[np.bool_]) -> Self:
+        return replace(
+            self,
+            event=self.event[kept],
+            station=self.station[kept],
+            distance_km=self.distance_km[kept],
+        )
 
-def draw_geometry(rng: Generator, *, measurable_km: float) -> Geometry:
+    @property
+    def complete(self) -> bool:
+        """Whether there are enough rows, and every station and event has one."""
+        return (
+            len(self.event) in self.size.rows
+            and len(set(self.event)) == len(self.events_km)
+            and len(set(self.station)) == len(self.stations_km)
+        )
+
+
+def draw_geometry(rng: Generator, *, measurable_km: float, large: bool) -> Geometry:
     """A network that reaches no further than `measurable_km`, unless that is under 60 km."""
     small, clustered = happens(rng, share=SMALL_NETWORK_SHARE), happens(rng, share=0.5)
-    station_count = rng.integers(4, 9) if small else rng.integers(9, 36)
+    size = LARGE if large else SMALL if small else USUAL
+    station_count = rng.integers(size.stations.start, size.stations.stop)
     reach_km = rng.uniform(SHORTEST_REACH_KM, LONGEST_REACH_KM)
     reach_km = min(reach_km, max(measurable_km, SHORTEST_REACH_KM))
     while True:
         stations = _in_disc(rng, count=station_count) * rng.uniform(0.5, 1.1)
-        events = _draw_epicentres(rng, count=rng.integers(20, 151), clustered=clustered)
+        event_count = rng.integers(size.events.start, size.events.stop)
+        events = _draw_epicentres(rng, count=event_count, clustered=clustered)
         magnitude = _draw_magnitudes(rng, count=len(events))
         distance = cdist(events, stations)
         recorded = _draw_recordings(rng, distance=distance, magnitude=magnitude)
         scale_km = reach_km / distance[recorded].max()
         recorded &= distance * scale_km >= NEAREST_KM
         all_used = recorded.any(axis=0).all() and recorded.any(axis=1).all()
-        if all_used and FEWEST_ROWS <= recorded.sum() <= MOST_ROWS:
+        if all_used and int(recorded.sum()) in size.rows:
             break
 
     centre_deg = np.array([rng.uniform(-45, 45), rng.uniform(-170, 170)])
@@ -69,6 +103,7 @@ def draw_geometry(rng: Generator, *, measurable_km: float) -> Geometry:
         events_deg=events_deg,
         magnitude=magnitude,
         clustered=clustered,
+        size=size,
         event=event,
         station=station,
         distance_km=distance_km,

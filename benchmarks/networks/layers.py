@@ -1,12 +1,16 @@
 """Properties that change with depth in steps, and the layered Earth made of them."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Phase = Literal["S", "P"]
+
+QP_OVER_QS = 2.25  # that of a Poisson solid which loses energy only in shear
 
 
 @dataclass(frozen=True)
@@ -38,21 +42,45 @@ class Profile:
 
 @dataclass(frozen=True)
 class Earth:
-    """Plane layers over a half-space. Vs is that at 1 Hz, and Q is the same at all frequencies."""
+    """Plane layers over a half-space. Vs is that at 1 Hz, and Q is the same at all frequencies.
+
+    `phase` is the wave that is measured, and `q` is the Q of that wave.
+    """
 
     top_km: Floats
     vs_km_s: Floats
     density_g_cm3: Floats
     q: Floats
+    phase: Phase = "S"
 
     @classmethod
-    def from_profiles(cls, *, vs: Profile, q: Profile) -> Self:
+    def from_profiles(cls, *, vs: Profile, q: Profile, phase: Phase = "S") -> Self:
         top = np.union1d(vs.top_km, q.top_km)
-        return cls(top, vs.at(top), density_from_vs(vs.at(top)), q.at(top))
+        return cls(top, vs.at(top), density_from_vs(vs.at(top)), q.at(top), phase)
+
+    @property
+    def vp_km_s(self) -> Floats:
+        return vp_from_vs(self.vs_km_s)
+
+    @property
+    def speed_km_s(self) -> Floats:
+        """The speed of the wave that is measured."""
+        return self.vp_km_s if self.phase == "P" else self.vs_km_s
 
     @property
     def t_star_per_km(self) -> Profile:
-        return Profile(self.top_km, 1 / (self.q * self.vs_km_s))
+        return Profile(self.top_km, 1 / (self.q * self.speed_km_s))
+
+    def upwards(self, *, cut_at_km: Floats) -> list[tuple[float, float, int]]:
+        """Each slab's top, thickness and layer, from the half-space up, with further cuts."""
+        tops = np.union1d(self.top_km, cut_at_km)
+        layers = np.searchsorted(self.top_km, tops, side="right") - 1
+        return list(zip(tops, np.diff(tops, append=np.inf), layers, strict=True))[::-1]
+
+
+def complex_speed(speed_km_s: float, *, q: float, omega: Complexes) -> Complexes:
+    """The speed with causal attenuation, about its value at 1 Hz."""
+    return speed_km_s * (1 + np.log(1j * omega / (2 * np.pi)) / np.pi / q)
 
 
 def vp_from_vs(vs_km_s: Floats) -> Floats:

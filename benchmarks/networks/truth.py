@@ -15,11 +15,15 @@ def station_name(index: int) -> str:
 
 
 def truth(network: Network) -> dict[str, Any]:
-    return _rounded({"seed": network.seed} | _answers(network) | _traits(network))
+    phase = {"phase": network.earth.phase} if network.states_phase else {}
+    return _rounded({"seed": network.seed} | phase | _answers(network) | _traits(network))
 
 
 def _answers(network: Network) -> dict[str, Any]:
-    """t* and κ0 are vertical and include the sites. 1/Q is a mean over depth, without them."""
+    """t* and κ0 are vertical and include the sites. 1/Q is a mean over depth, without them.
+
+    All are those of the measured wave. For P, the speeds are `vp_from_vs` of `vs_km_s`.
+    """
     terms = network.terms
     t_star_s = network.earth.t_star_per_km.integral(0, T_STAR_DEPTH_KM) + terms.site_mean_s
     return {
