@@ -15,7 +15,6 @@ from .._notes import Note
 from .._parallel import in_order
 from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import events, stations
-from ..inversion.observations import Observations
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges
 from ..inversion.solver import Solution, solve
@@ -24,6 +23,8 @@ from .finding import Appraisal, summary_values
 
 ResampledUnit = Literal["event", "station", "row"]
 
+GROUPS = {"event": events, "station": stations}
+"""The sensors of a borehole share their paths, so a station is drawn as a whole."""
 LEAST_GROUPS = 5
 """Fewer events or stations give too few different samples to show a scatter."""
 LEAST_MEMBERS_PER_TASK = 10
@@ -152,24 +153,16 @@ def _choose_groups(problem: Problem, by: ResampledUnit | None) -> tuple[Resample
     if by == "row":
         return by, problem.record
     if by is not None:
-        group = _groups(data, by)
+        group = GROUPS[by](data)[1]
         if group.max() == 0:
             raise InputError(Note("bootstrap_has_one_group", by=by))
         return by, group
     for unit in ("event", "station"):
         if unit in data:
-            group = _groups(data, unit)
+            group = GROUPS[unit](data)[1]
             if group.max() + 1 >= LEAST_GROUPS:
                 return unit, group
     return "row", problem.record
-
-
-def _groups(data: Observations, unit: ResampledUnit) -> Ints:
-    """Each row's event or station. A record with a blank name is a group of its own."""
-    if unit == "event":
-        return events(data)[1]
-    # The sensors of a borehole share their paths, so the station is drawn as a whole.
-    return stations(data)[1]
 
 
 def _solve_member(

@@ -55,7 +55,7 @@ class Score(Appraisal):
     holds_profile : bool
         Whether the Q of a shallow profile was taken as exact.
     keeps_wrong_weights : bool
-        Whether the run weights its rows by errors that the scatter rules out.
+        Always false, since the test finds its own weights for the rows.
     raised_error_count : int
         The number of rows whose error is so far below the rest that the test raised it.
     clustered_by : tuple of str

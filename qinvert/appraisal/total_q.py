@@ -9,14 +9,13 @@ import numpy as np
 from .._base import Columns, Floats, reciprocal
 from .._errors import InputError
 from .._notes import Note
-from ..inference.mixed import ScatterParts
 from ..inversion.fingerprint import fingerprint
 from ..inversion.groups import events, records, sites
 from ..inversion.hypocentres import sensor_height_km
 from ..inversion.observations import Observations
 from ..inversion.result import Result, default_ranges, mesh_of
 from ..inversion.settings import Datum
-from ..spectra.level_decay import fit_c
+from ..spectra.level_decay import Scattering, fit_c
 from .finding import Appraisal, summary_values
 
 FREQUENCIES_HZ = np.geomspace(1, 100, 21)
@@ -83,17 +82,6 @@ class TotalQ(Appraisal):
         return ("c_hz", "frequency_hz", "top_km", "q")
 
 
-@dataclass(frozen=True, eq=False)
-class Scattering:
-    """The c of 1/Q_d = c/f. The other fields are those of a fit."""
-
-    c_hz: float
-    error_hz: float | None = None
-    velocity_km_s: float | None = None
-    points: Columns | None = None
-    scatter: ScatterParts | None = None
-
-
 def fit_scattering(
     data: Observations,
     *,
@@ -121,20 +109,13 @@ def fit_scattering(
     names = {kind: groups_of[kind](data)[1] for kind in is_free if is_free[kind] or kind in data}
     below_sensor_km = data["source_depth_km"] + sensor_height_km(data.columns, datum)
     hypocentral_km = np.maximum(np.hypot(data.distance_km, below_sensor_km), NEAREST_KM)
-    decay = fit_c(
+    return fit_c(
         data["a0"],
         hypocentral_km,
         records(data),
         names=names,
         free=[kind for kind in is_free if is_free[kind]],
         velocity_km_s=velocity_km_s,
-    )
-    return Scattering(
-        decay.c_hz,
-        error_hz=decay.error_hz,
-        velocity_km_s=velocity_km_s,
-        points=decay.points,
-        scatter=decay.scatter,
     )
 
 

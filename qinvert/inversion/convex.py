@@ -32,8 +32,8 @@ one changes, or the next solve would keep the looser value.
 """
 
 
-def solve_convex(problem: cvxpy.Problem, what: str, *, allow: tuple[str, ...] = ()) -> str:
-    """Solve to full accuracy or fail. Returns ``optimal``, or one of the statuses in `allow`."""
+def solve_convex(problem: cvxpy.Problem, what: str) -> None:
+    """Solve to full accuracy or fail."""
     import cvxpy
 
     status = "no answer"
@@ -46,8 +46,8 @@ def solve_convex(problem: cvxpy.Problem, what: str, *, allow: tuple[str, ...] = 
         except cvxpy.SolverError:
             continue
         status = problem.status
-        if status == "optimal" or status in allow:
-            return status
+        if status == "optimal":
+            return
     raise InputError(Note("solver_failed", what=what, status=status))
 
 

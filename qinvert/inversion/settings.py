@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from typing import Literal, get_args
+from typing import Literal
 
-from .._base import band, one_of, positive, within
+from .. import _options as options
+from .._base import SOURCE_DEPTHS_KM, band, one_of, positive, within
 from .._display import Displayed, Overview
 from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import PHASES, Phase
-from ..operators import RAY_MODULES, RayName
+from ..operators import RayName
 
 Datum = Literal["surface", "sea-level"]
 WeightRule = Literal["auto", "lcurve", "gcv", "discrepancy"]
@@ -19,8 +20,6 @@ MisfitName = Literal["squares", "huber"]
 
 DEFAULT_SOURCE_DEPTH_KM = 12.0
 """A usual depth for earthquakes in continental crust."""
-SOURCE_DEPTHS_KM = (-9, 800)
-"""From the highest mountain to below the deepest earthquake."""
 WEIGHTS = (1e-12, 1e12)
 """Beyond these, either the misfit or the penalty is lost in rounding."""
 
@@ -70,28 +69,24 @@ class Settings(Displayed):
     phase: Phase | None = None
     source_depth_km: float | None = None
     datum: Datum | None = None
-    rays: RayName = "first"
+    rays: RayName = options.RAYS.default
     band_hz: tuple[float, float] | None = None
     window_s: float | None = None
-    grid_km: float = 0.1
-    layer_thickness_km: float = 1.0
+    grid_km: float = options.GRID.default
+    layer_thickness_km: float = options.LAYER_THICKNESS.default
     max_depth_km: float | None = None
-    weight: float | WeightRule = "auto"
-    penalty: PenaltyName = "mean"
-    misfit: MisfitName = "squares"
+    weight: float | WeightRule = options.WEIGHT.default
+    penalty: PenaltyName = options.PENALTY.default
+    misfit: MisfitName = options.MISFIT.default
     station_terms: bool = False
     smooth_km: float | None = None
 
     def __post_init__(self) -> None:
         if self.phase is not None:
             one_of("phase", self.phase, PHASES)
-        if self.datum is not None:
-            one_of("datum", self.datum, get_args(Datum))
-        one_of("rays", self.rays, tuple(RAY_MODULES))
-        one_of("penalty", self.penalty, get_args(PenaltyName))
-        one_of("misfit", self.misfit, get_args(MisfitName))
+        options.chosen(options.INVERSION_OPTIONS, vars(self))  # checks those that are words
         if isinstance(self.weight, str):
-            one_of("The weight, if not a number,", self.weight, get_args(WeightRule))
+            one_of("The weight, if not a number,", self.weight, options.WEIGHT.choices)
         else:
             positive("The weight", self.weight)
             within("The weight", self.weight, *WEIGHTS)
@@ -112,8 +107,8 @@ class Settings(Displayed):
             raise InputError(Note("smoothing_hides_rows"))
 
     def _overview(self) -> Overview:
-        chosen, defaults = asdict(self), asdict(Settings())
+        values, defaults = asdict(self), asdict(Settings())
         return Overview(
-            facts={name: value for name, value in chosen.items() if value != defaults[name]},
-            table={"setting": list(chosen), "value": [str(value) for value in chosen.values()]},
+            facts={name: value for name, value in values.items() if value != defaults[name]},
+            table={"setting": list(values), "value": [str(value) for value in values.values()]},
         )

@@ -90,18 +90,11 @@ def q_axis(ax: Axes, result: Result, *others: Floats) -> float:
     return float(cap)
 
 
-def draw_q(
-    ax: Axes, result: Result, cap: float, q_inverse: Floats | None = None, **style: Any
-) -> None:
-    """Draw the result's Q, or another 1/Q on its cells, where rays sample them.
-
-    Where the result's own Q exceeds the cap, arrows show that.
-    """
-    q = result.q_model.q if q_inverse is None else reciprocal(q_inverse)
-    shown_q = np.where(sampled(result), np.minimum(q, cap), np.nan)
+def draw_q(ax: Axes, result: Result, cap: float, **style: Any) -> None:
+    """Draw the result's Q where rays sample its cells. Arrows show where it exceeds the cap."""
+    shown_q = np.where(sampled(result), np.minimum(result.q_model.q, cap), np.nan)
     ax.plot(*stairs(shown_q, mesh_of(result).edges_km), **style)
-    if q_inverse is None:
-        _mark_q_beyond_cap(ax, result, cap, color=style["color"])
+    _mark_q_beyond_cap(ax, result, cap, color=style["color"])
 
 
 def _draw_one(ax: Axes, result: Result) -> None:

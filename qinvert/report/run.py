@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 
 from .._errors import InputError
-from .._notes import Note
 from .._parallel import one_thread
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
@@ -177,7 +176,10 @@ def write_addition(
         if result is None:
             result = stored
         elif not runs.is_same_run(result, stored=stored, manifest=manifest):
-            raise InputError(Note("run_is_another", folder=str(path)))
+            raise InputError(
+                f"The result that was appraised is not that of the run in {path}, so nothing was "
+                "added. If that run has been replaced meanwhile, make the appraisal again"
+            )
         _check_appraisal(appraisal, result, manifest)
         report = report or (run_folder / PAGE).exists()  # a report must not go out of date
         earlier_files = _files_of(appraisal.name, manifest)

@@ -19,7 +19,6 @@ from .._wording import show
 from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from .style import axes_or_new, both_formats, save_figure
-from .trend_figures import draw_q_against_frequency
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,11 +124,11 @@ def figure_files(name: str) -> list[str]:
 def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) -> None:
     """Draw an appraisal, unless its tables do not fit the figure of its name."""
     kind = APPRAISALS[appraisal.name]
-    panels = kind.panels
+    report, panels = kind.load_report(), kind.panels
     draw: Callable[[Any], object] = partial(plot_appraisal, result, appraisal)
     if appraisal.name == "total_q" and set(appraisal.tables) == {"total_q"}:
         # c was given, so the panel of its fit would stay empty.
-        draw, panels = partial(draw_q_against_frequency, table=appraisal.table), 1
+        draw, panels = partial(report.draw_q_against_frequency, table=appraisal.table), 1
     # A user may have made or changed the tables, so any column may be absent, or be of another
     # length or type. The drawing fails before a file is written.
     with suppress(AttributeError, LookupError, TypeError, ValueError):
@@ -139,5 +138,5 @@ def save_appraisal_figure(result: Result, appraisal: Appraisal, folder: Path) ->
             size=SIZE_BY_PANELS[panels],
             grid=(1, panels),
         )
-    if hasattr(report := kind.load_report(), "save_further_figures"):
+    if hasattr(report, "save_further_figures"):
         report.save_further_figures(appraisal, folder)

@@ -136,7 +136,6 @@ def save_figure(
     paths: Sequence[Path],
     size: tuple[float, float],
     grid: tuple[int, int] = (1, 1),
-    dpi: int = DPI,
     **layout: Any,
 ) -> None:
     """Draw on new axes, and save without a date, so that the same input gives the same file.
@@ -152,7 +151,7 @@ def save_figure(
         from matplotlib.figure import Figure
         from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-        figure = Figure(figsize=size, dpi=dpi, layout="constrained", label=SAVED_FIGURE)
+        figure = Figure(figsize=size, dpi=DPI, layout="constrained", label=SAVED_FIGURE)
         draw(figure.subplots(*grid, **layout))
         if not all(map(is_truetype, use_fallback_fonts(figure))):
             rcParams["pdf.fonttype"] = 3  # outlines, which any font can be made into
@@ -161,7 +160,7 @@ def save_figure(
         figure.set_layout_engine(None)
         for path in paths:
             path.parent.mkdir(parents=True, exist_ok=True)
-            figure.savefig(path, dpi=dpi, metadata=WITHOUT_DATE.get(path.suffix.lower()))
+            figure.savefig(path, dpi=DPI, metadata=WITHOUT_DATE.get(path.suffix.lower()))
 
 
 @contextmanager

@@ -1,27 +1,20 @@
-"""Figures of κ and A0 against distance."""
+"""The figure of κ against distance."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base import Columns, Floats
-from ..appraisal.finding import Appraisal
 from ..spectra.trend import Trend
 from .legends import legend_above
-from .sentences.quantities import show_range
 from .style import (
-    BLUE,
     DISTANCE,
-    FREQUENCY,
-    GREY,
     KAPPA,
     PALETTE,
     axes_or_new,
     literal,
-    plain_log,
     thinned,
 )
 
@@ -85,40 +78,7 @@ def plot_trend(trend: Trend, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_total_q(axes: Sequence[Axes], found: Appraisal) -> None:
-    """The decay of A0, if c was fitted to it, and beside it total Q against frequency."""
-    decay_ax, q_ax = axes
-    if "total_q_a0" in found.tables:
-        _draw_level_decay(decay_ax, found.tables["total_q_a0"])
-    else:
-        decay_ax.set_visible(False)
-    draw_q_against_frequency(q_ax, found.table)
-
-
 def _kappa_of(table: Columns, group: str) -> tuple[Floats, Floats]:
     """The distances and κ of one group."""
     rows = table["group"] == group
     return table["distance_km"][rows], table["kappa_s"][rows]
-
-
-def _draw_level_decay(ax: Axes, points: Columns) -> None:
-    rows = thinned(len(points["fitted"]))
-    distance_km = points["hypocentral_km"][rows]
-    ax.plot(distance_km, points["log_a0_r"][rows], "o", ms=3.5, mfc="none", mec=GREY)
-    ax.plot(distance_km, points["fitted"][rows], color=BLUE)
-    ax.set(xlabel="Hypocentral distance R (km)", ylabel="ln(A₀ × R in km), less its terms")
-
-
-def draw_q_against_frequency(ax: Axes, table: Columns) -> None:
-    frequency_hz = table["frequency_hz"]
-    for color, top_km in zip(PALETTE, np.unique(table["top_km"]), strict=False):
-        rows = table["top_km"] == top_km
-        label = show_range(top_km, table["bottom_km"][rows][0])
-        ax.loglog(frequency_hz[rows], table["q"][rows], color=color, label=label)
-    if np.isfinite(table["q_d"]).all():
-        rows = table["top_km"] == table["top_km"][0]  # Q_d is the same in every depth range
-        ax.loglog(frequency_hz[rows], table["q_d"][rows], color=GREY, ls="--", label="f / c alone")
-    ax.set(xlabel=FREQUENCY, ylabel="Total Q")
-    plain_log(ax.xaxis)
-    plain_log(ax.yaxis)
-    legend_above(ax)

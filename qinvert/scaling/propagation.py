@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Floats, one_of, positive, within
+from .._base import SOURCE_DEPTHS_KM, Floats, one_of, positive, within
 from .._errors import InputError
 from .._notes import Note
 from ..earth.attenuation import QModel
@@ -29,8 +29,6 @@ from .terms import (
 
 CRUSTAL_DENSITY_G_CM3 = 2.7
 """The usual value for the middle of the crust, for a source without a velocity model."""
-SOURCE_DEPTH_RANGE_KM = (-9, 800)
-"""From the highest mountain to below the deepest earthquake."""
 KAPPA0_RANGE_S = (-0.5, 5)
 """A site's term can be slightly negative. A larger value is probably in ms."""
 
@@ -65,7 +63,7 @@ class PathAndSite:
 
     def __post_init__(self) -> None:
         within("The distance in km", self.distance_km, 0, FARTHEST_KM)
-        within("The source depth in km", self.source_depth_km, *SOURCE_DEPTH_RANGE_KM)
+        within("The source depth in km", self.source_depth_km, *SOURCE_DEPTHS_KM)
         positive("The hypocentral distance", self.hypocentral_km)
         one_of("phase", self.phase, PHASES)
         if isinstance(self.q, QModel | FrequencyCurve):

@@ -21,13 +21,17 @@ LEAST_SPREAD_SHARE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class LevelDecay:
-    """c, an error of which ± 1.96 make a 95% interval, and the points and scatter of ln(A0 R)."""
+class Scattering:
+    """The c of 1/Q_d = c/f. The other fields are those of a fit.
+
+    ± 1.96 errors make a 95% interval. ``points`` and ``scatter`` are those of ln(A0 R).
+    """
 
     c_hz: float
-    error_hz: float
-    points: Columns
-    scatter: ScatterParts
+    error_hz: float | None = None
+    velocity_km_s: float | None = None
+    points: Columns | None = None
+    scatter: ScatterParts | None = None
 
 
 def fit_c(
@@ -38,7 +42,7 @@ def fit_c(
     names: Mapping[str, Ints],
     free: Collection[str],
     velocity_km_s: float,
-) -> LevelDecay:
+) -> Scattering:
     """Fit ln(A0 R) = terms − π c R / v. The rows of one record are averaged first.
 
     `names` gives every row's "event" and "station", each of which has a term. The terms of the
@@ -74,9 +78,10 @@ def fit_c(
         slope_error = scatter.rows / np.sqrt(spread) * widening(degrees_of_freedom)
 
     fitted = slope * (distance_km - distance_km.mean())
-    return LevelDecay(
+    return Scattering(
         c_hz=float(-slope * velocity_km_s / np.pi),
         error_hz=float(slope_error * velocity_km_s / np.pi),
+        velocity_km_s=velocity_km_s,
         points={"hypocentral_km": distance_km, "log_a0_r": residual + fitted, "fitted": fitted},
         scatter=scatter,
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any
 
 from .._base import Progress
 from .._errors import InputError
@@ -15,13 +15,7 @@ from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from ..io.inputs import ModelLike, ObservationsLike
 from ..io.models.reader import read_velocity_model
-from .invert import (
-    InversionOptions,
-    invert,
-    invert_each_station,
-    noting_stations_left_out,
-    with_warnings,
-)
+from .invert import invert, invert_each_station, noting_stations_left_out, with_warnings
 from .observations import as_observations
 from .unused import unused
 
@@ -58,7 +52,7 @@ def analyse_run(
     posterior: bool | None = False,
     seed: int = SEED.default,
     stage_progress: StageProgress = _no_progress,
-    **options: Unpack[InversionOptions],
+    **options: Any,
 ) -> RunAnalysis:
     """Invert all rows. Then, if asked, invert each station alone, and run the usual tests.
 

@@ -9,11 +9,11 @@ from ..io.inputs import ObservationsLike
 from ..io.tables.observations import read_observations
 
 
-def as_observations(data: ObservationsLike, *, require_kappa: bool = True) -> Observations:
+def as_observations(data: ObservationsLike) -> Observations:
     """Read the data, unless they have been read already."""
     if not isinstance(data, Observations):
-        return read_observations(data, require_kappa=require_kappa)
-    if require_kappa and data.kappa_s.dtype.kind != "f":
+        return read_observations(data)
+    if data.kappa_s.dtype.kind != "f":
         # They were read for `forward`, which leaves the column of κ as text.
         return replace(read_observations(data.columns), name=data.name, inputs=data.inputs)
     return data

@@ -14,7 +14,6 @@ import numpy as np
 from ..._base import Floats, finite
 from ..._display import Table
 from ..._errors import InputError
-from ..._notes import Note
 from ...scaling.decay import Decay
 from ...scaling.model import BRANCH_TERMS, STATION_PREFIX, Scaling
 from ..inputs import PathLike
@@ -105,7 +104,9 @@ def _stored_scaling(path: PathLike, manifest: Manifest) -> Scaling:
         fault = f"{error} is missing from result.json"
     except (TypeError, ValueError) as error:
         fault = str(error)
-    raise InputError(Note("scaling_fit_damaged", folder=str(path), fault=fault))
+    raise InputError(
+        f"The fit in {path} is damaged: {fault}. Undo that change, or fit the table again"
+    )
 
 
 def _stored_coefficients(folder: Path, manifest: Manifest) -> Table:

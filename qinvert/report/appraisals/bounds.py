@@ -11,7 +11,7 @@ import numpy as np
 from ..._wording import show_q_value, show_range, show_ranges
 from ...appraisal.finding import Appraisal
 from ...inversion.result import Result, mesh_of
-from ..q_figures import q_axis
+from ..q_figures import ARROW_PLACE, q_axis
 from ..run_answer import Answer, Interval, Values, level_holds
 from ..run_checks import (
     Agreement,
@@ -26,7 +26,6 @@ from ..style import (
     few_x_ticks,
 )
 from .common import (
-    ARROW_PLACE,
     LEVEL_FAILS,
     allowed_q,
     draw_run,

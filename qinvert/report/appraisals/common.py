@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 
 LEVEL_FAILS = " The level does not hold for these records."
 RUN_LABEL = "paper's method"
-ARROW_PLACE = 1.1
-"""An arrow stands this factor to the right of the Q at which its line is cut off."""
 
 
 def approximations(
@@ -56,9 +54,9 @@ def premise_sentences(
     has_settled: bool,
     frees_station_mean: bool,
     holds_profile: bool,
-    keeps_wrong_weights: bool,
     raised_error_count: int,
     clustered_by: list[str],
+    keeps_wrong_weights: bool,  # always false, and stored as it was released
 ) -> list[str]:
     """What a stated level rests on, and whatever in this run speaks against that."""
     exact = "the velocity model, the source depths and the kind of ray"
@@ -83,11 +81,6 @@ def premise_sentences(
         )
     if limits_outliers:
         sentences.append("Since the run has Huber's misfit, gross outliers are left out.")
-    if keeps_wrong_weights:
-        sentences.append(
-            "The run weights its rows by errors that are too small, so the level may not hold. "
-            "Run the inversion again, which adds the missing variance."
-        )
     if raised_error_count:
         sentences.append(
             f"The error of {counted(raised_error_count, 'row')} is far below the rest, and is "

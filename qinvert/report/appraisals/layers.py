@@ -13,7 +13,7 @@ from ...appraisal.finding import Appraisal
 from ...earth.attenuation import QModel
 from ...inversion.result import Result, mesh_of
 from ..legends import legend_above
-from ..q_figures import q_axis
+from ..q_figures import ARROW_PLACE, q_axis
 from ..run_answer import Answer, Values
 from ..run_checks import (
     Agreement,
@@ -26,7 +26,6 @@ from ..style import (
     stairs,
 )
 from .common import (
-    ARROW_PLACE,
     approximations,
     rows_with,
 )

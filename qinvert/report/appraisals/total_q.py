@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..._appraisals import FREE_STATIONS, SAME_SOURCE, SCATTERING_C
-from ..._wording import in_words, show_q_value, show_ranges
+from ..._base import Columns
+from ..._wording import in_words, show_q_value, show_range, show_ranges
 from ...appraisal.finding import Appraisal
 from ...inversion.result import Result
+from ..legends import legend_above
 from ..run_answer import Answer, Values
 from ..run_checks import (
     GIVES_NO_Q,
@@ -16,7 +20,7 @@ from ..run_checks import (
 )
 from ..sentences import option, sentence
 from ..sentences.trend import scatter_parts
-from ..trend_figures import draw_total_q
+from ..style import BLUE, FREQUENCY, GREY, PALETTE, plain_log, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,5 +95,33 @@ def check(values: Values, result: Result, answer: Answer) -> tuple[str, Agreemen
 
 
 def draw(axes: Sequence[Axes], result: Result, found: Appraisal) -> None:
-    """The fit of A0 on the left, and total Q against frequency on the right."""
-    draw_total_q(axes, found)
+    """The decay of A0 on the left, if c was fitted, and total Q against frequency on the right."""
+    left, right = axes
+    if "total_q_a0" in found.tables:
+        _draw_level_decay(left, found.tables["total_q_a0"])
+    else:
+        left.set_visible(False)
+    draw_q_against_frequency(right, found.table)
+
+
+def _draw_level_decay(ax: Axes, points: Columns) -> None:
+    rows = thinned(len(points["fitted"]))
+    distance_km = points["hypocentral_km"][rows]
+    ax.plot(distance_km, points["log_a0_r"][rows], "o", ms=3.5, mfc="none", mec=GREY)
+    ax.plot(distance_km, points["fitted"][rows], color=BLUE)
+    ax.set(xlabel="Hypocentral distance R (km)", ylabel="ln(A₀ × R in km), less its terms")
+
+
+def draw_q_against_frequency(ax: Axes, table: Columns) -> None:
+    frequency_hz = table["frequency_hz"]
+    for color, top_km in zip(PALETTE, np.unique(table["top_km"]), strict=False):
+        rows = table["top_km"] == top_km
+        label = show_range(top_km, table["bottom_km"][rows][0])
+        ax.loglog(frequency_hz[rows], table["q"][rows], color=color, label=label)
+    if np.isfinite(table["q_d"]).all():
+        rows = table["top_km"] == table["top_km"][0]  # Q_d is the same in every depth range
+        ax.loglog(frequency_hz[rows], table["q_d"][rows], color=GREY, ls="--", label="f / c alone")
+    ax.set(xlabel=FREQUENCY, ylabel="Total Q")
+    plain_log(ax.xaxis)
+    plain_log(ax.yaxis)
+    legend_above(ax)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._base import counted
+from ..._wording import rounded
 from . import option, sentence
-from .quantities import rounded
 
 
 @sentence

@@ -112,14 +112,6 @@ def alpha_column_is_no_exponent(largest: float) -> str:
 
 
 @sentence
-def total_q_needs_constant_q(alpha: float) -> str:
-    return (
-        f"κ was measured with α = {alpha:g}, so its Q already depends on frequency, and a part c/f "
-        "cannot be added to it. Measure with α = 0 for the total Q"
-    )
-
-
-@sentence
 def spectrum_q_rises(alpha: float) -> str:
     return f"The run's Q(z) is that at 10 Hz, so it is multiplied by (f / 10 Hz)^{alpha:g}."
 

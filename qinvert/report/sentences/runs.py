@@ -1,4 +1,4 @@
-"""What stands in the way of storing a run, or of making one of its appraisals."""
+"""What stands in the way of storing or reading a run, or of making one of its appraisals."""
 
 from __future__ import annotations
 
@@ -13,3 +13,8 @@ def output_folder_not_empty(folder: str) -> str:
 @sentence
 def appraisal_not_available(reason: str) -> str:
     return f"Not available. {reason.rstrip('.')}."
+
+
+@sentence
+def run_damaged(folder: str, fault: str) -> str:
+    return f"The run in {folder} is damaged: {fault}. Undo that change, or run the inversion again"

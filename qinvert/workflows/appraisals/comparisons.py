@@ -13,11 +13,11 @@ from ..._appraisals import (
 )
 from ..._base import floats
 from ..._errors import InputError
-from ..._notes import Note
 from ..._options import chosen
 from ...appraisal.seismicity import Seismicity, compare_with_sources
-from ...appraisal.total_q import Scattering, TotalQ, find_total_q, fit_scattering
+from ...appraisal.total_q import TotalQ, find_total_q, fit_scattering
 from ...inversion.result import Result, survey_of
+from ...spectra.level_decay import Scattering
 from ...spectra.trend import path_velocity
 
 
@@ -110,7 +110,10 @@ def total_q(
     """
     chosen(TOTAL_Q.options, locals())
     if result.alpha:
-        raise InputError(Note("total_q_needs_constant_q", alpha=result.alpha))
+        raise InputError(
+            f"κ was measured with α = {result.alpha:g}, so its Q already depends on frequency, and "
+            "a part c/f cannot be added to it. Measure with α = 0 for the total Q"
+        )
     if c is not None:
         return find_total_q(result, Scattering(c_hz=c))
     scattering = fit_scattering(
