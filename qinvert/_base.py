@@ -27,8 +27,9 @@ Progress = Callable[[int, int], None]
 TEXT = np.dtypes.StringDType()
 """Strings of any length, so that one long cell does not widen a whole column."""
 CM_PER_M = 100.0
-SOURCE_DEPTHS_KM = (-9, 800)
-"""From the highest mountain to below the deepest earthquake."""
+HIGHEST_GROUND_KM, DEEPEST_SOURCE_KM = -9, 800
+"""As depths: just above the highest mountain, and below the deepest earthquake (700 km)."""
+SOURCE_DEPTHS_KM = (HIGHEST_GROUND_KM, DEEPEST_SOURCE_KM)
 MAX_ROWS = 5_000_000
 """Of a table. More would take several gigabytes to read."""
 MAX_LAYERS = 5_000

@@ -1,4 +1,4 @@
-"""How an option is declared, and the options of an inversion.
+"""How an option is declared, and the options of the commands that are not appraisals.
 
 An `Option` has the flag, the Python argument, the help, the default and the check. The commands,
 the public functions, the messages and the report's repeat command all take them from it.
@@ -94,6 +94,11 @@ def chosen(options: Iterable[Option], arguments: Mapping[str, Any]) -> dict[str,
         is_left_out = value is None and option.default is None
         values[option.name] = value if is_left_out else option.checked(value)
     return values
+
+
+def defaults(options: Iterable[Option]) -> dict[str, Any]:
+    """The default of each option, by its name in Python."""
+    return {option.name: option.default for option in options}
 
 
 def between(called: str, low: float, high: float = math.inf, *, whole: bool = False) -> ValueCheck:
@@ -227,3 +232,69 @@ RAY_OPTIONS = (RAYS, BAND, WINDOW, GRID)
 FIT_OPTIONS = (WEIGHT, LAYER_THICKNESS, MAX_DEPTH, PENALTY, MISFIT, STATION_TERMS, SMOOTH)
 INVERSION_OPTIONS = (PHASE, *GEOMETRY_OPTIONS, *RAY_OPTIONS, *FIT_OPTIONS)
 """One for each field of `Settings`."""
+
+DECAY_OPTIONS = (
+    Option(
+        "--reference",
+        "reference_km",
+        "The distance that spectra are reduced to.",
+        default=100.0,
+        metavar="KM",
+    ),
+    Option(
+        "--hinge", "hinge_mw", "Where the two magnitude branches meet.", default=6.5, metavar="MW"
+    ),
+    Option("--q", "q0", "Q at 1 Hz.", default=250.0, metavar="Q0"),
+    Option("--q-exponent", "q_exponent", "Q = Q0 f^ETA.", default=0.8, metavar="ETA"),
+    Option(
+        "--q-flat-below", "q_flat_below_hz", "Q is constant below this.", default=1.0, metavar="HZ"
+    ),
+    Option("--velocity", "velocity_km_s", "The shear velocity.", default=3.5, metavar="KM/S"),
+    Option(
+        "--density",
+        "density_g_cm3",
+        "The density, for source spectra.",
+        default=2.7,
+        metavar="G/CM3",
+    ),
+    Option("--spreading", "spreading", "Spreading as 1/R^N.", default=1.0, metavar="N"),
+    Option(
+        "--coherence", "coherence_km", "The source's coherence radius.", default=1.0, metavar="KM"
+    ),
+    Option(
+        "--length-constant",
+        "length_constant",
+        "log10 of the source length in km is Mw/2 − C.",
+        default=1.85,
+        metavar="C",
+    ),
+    Option(
+        "--radius-share",
+        "radius_share",
+        "The source radius over its length.",
+        default=0.4,
+        metavar="SHARE",
+    ),
+)
+"""One for each field of `Decay`, which checks them."""
+
+SOURCE_OPTIONS = (
+    Option(
+        "--stress-drop", "stress_drop_mpa", "Sets the corner frequency.", default=5.0, metavar="MPA"
+    ),
+    Option("--corner", "corner_hz", "The corner frequency, instead.", metavar="HZ"),
+    Option(
+        "--f-max", "f_max_hz", "The second corner of the f-max source.", default=10.0, metavar="HZ"
+    ),
+    Option("--length", "length_km", "Savage's fault: its length.", metavar="KM"),
+    Option(
+        "--forward-share",
+        "forward_share",
+        "Savage's fault: the share of the length on one side.",
+        default=0.5,
+        metavar="SHARE",
+    ),
+    Option("--rupture-velocity", "rupture_km_s", "Savage's fault.", default=3.4, metavar="KM/S"),
+    Option("--rise-time", "rise_s", "Savage's fault.", default=0.5, metavar="SECONDS"),
+)
+"""The fields of `Source` but its size and its shape. It checks them."""

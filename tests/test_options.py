@@ -12,11 +12,13 @@ import qinvert
 from qinvert._appraisals import APPRAISALS, RESAMPLED_BY
 from qinvert._options import (
     DATUM,
+    DECAY_OPTIONS,
     GEOMETRY_OPTIONS,
     INVERSION_OPTIONS,
     MISFIT,
     PENALTY,
     RAY_OPTIONS,
+    SOURCE_OPTIONS,
     WEIGHT,
 )
 from qinvert.appraisal.bootstrap import ResampledUnit
@@ -24,6 +26,8 @@ from qinvert.inversion.settings import Datum, MisfitName, PenaltyName, WeightRul
 
 OPTIONS = {kind.load_function(): kind.options for kind in APPRAISALS.values()}
 OPTIONS[qinvert.invert] = INVERSION_OPTIONS
+OPTIONS[qinvert.Decay] = DECAY_OPTIONS
+OPTIONS[qinvert.Source] = SOURCE_OPTIONS
 OPTIONS[qinvert.forward] = (*GEOMETRY_OPTIONS, *RAY_OPTIONS)
 
 

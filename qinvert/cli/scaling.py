@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._options import DECAY_OPTIONS
 from . import options as o
 from . import output
 from .commands import GroupedCommands
@@ -35,23 +36,7 @@ def scaling() -> None:
     help="Stations with terms of their own; '' for none. [default: KBG, PET "
     "and KRI, where present]",
 )
-@o.number("--reference", "reference_km", "KM", "The distance that spectra are reduced to.", 100.0)
-@o.number("--hinge", "hinge_mw", "MW", "Where the two magnitude branches meet.", 6.5)
-@o.number("--q", "q0", "Q0", "Q at 1 Hz.", 250.0)
-@o.number("--q-exponent", "q_exponent", "ETA", "Q = Q0 f^ETA.", 0.8)
-@o.number("--q-flat-below", "q_flat_below_hz", "HZ", "Q is constant below this.", 1.0)
-@o.number("--velocity", "velocity_km_s", "KM/S", "The shear velocity.", 3.5)
-@o.number("--density", "density_g_cm3", "G/CM3", "The density, for source spectra.", 2.7)
-@o.number("--spreading", "spreading", "N", "Spreading as 1/R^N.", 1.0)
-@o.number("--coherence", "coherence_km", "KM", "The source's coherence radius.", 1.0)
-@o.number(
-    "--length-constant",
-    "length_constant",
-    "C",
-    "log10 of the source length in km is Mw/2 − C.",
-    1.85,
-)
-@o.number("--radius-share", "radius_share", "SHARE", "The source radius over its length.", 0.4)
+@o.declared(*DECAY_OPTIONS)
 @o.table_format
 @o.as_json
 @o.noting_typed

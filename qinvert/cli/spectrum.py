@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from .._notes import Note
+from .._options import SOURCE_OPTIONS
 from . import options as o
 from . import output
 from .syntax import SPAN
@@ -14,15 +16,9 @@ from .syntax import SPAN
 if TYPE_CHECKING:
     from ..workflows.spectrum_request import SpectrumRequest
 
-SOURCE_OPTIONS = (
-    "stress_drop_mpa",
-    "corner_hz",
-    "f_max_hz",
-    "length_km",
-    "forward_share",
-    "rupture_km_s",
-    "rise_s",
-)
+SIZE_OPTIONS = ("mw", "moment", "moment_unit", "fit_moment_hz")
+WAVE_OPTIONS = ("distance_km", "source_depth_km", "motion", "phase")
+PATH_OPTIONS = ("q_table", "profile", "transfer", "observed", "observed_table")
 RECORD_OPTIONS = ("stations", "stations_names", "events", "picks", "metadata", "quantity", "unit")
 SPECTRUM_OPTIONS = ("q_exponent", "c_hz", "kappa0_s", "velocity_km_s", "density_g_cm3", "radiation")
 ALTERNATIVES = (("observed", "observed_table"), ("q", "q_table"), ("profile", "transfer"))
@@ -44,19 +40,7 @@ ALTERNATIVES = (("observed", "observed_table"), ("q", "q_table"), ("profile", "t
 @o.number("--source-depth", "source_depth_km", "KM", "[default: the observed record's, else 12]")
 @o.choice("--motion", "acceleration velocity displacement", "The spectrum to give.")
 @o.choice("--source", "brune omega-cubed f-max savage", "The source's shape.")
-@o.number("--stress-drop", "stress_drop_mpa", "MPA", "Sets the corner frequency.", 5.0)
-@o.number("--corner", "corner_hz", "HZ", "The corner frequency, instead.")
-@o.number("--f-max", "f_max_hz", "HZ", "The second corner of the f-max source.", 10.0)
-@o.number("--length", "length_km", "KM", "Savage's fault: its length.")
-@o.number(
-    "--forward-share",
-    "forward_share",
-    "SHARE",
-    "Savage's fault: the share of the length on one side.",
-    0.5,
-)
-@o.number("--rupture-velocity", "rupture_km_s", "KM/S", "Savage's fault.", 3.4)
-@o.number("--rise-time", "rise_s", "SECONDS", "Savage's fault.", 0.5)
+@o.declared(*SOURCE_OPTIONS)
 @click.option(
     "--q", metavar="NUMBER|FILE|RUN", help="A constant Q, or Q(z) along the ray. [default: no loss]"
 )
@@ -128,7 +112,7 @@ def _unused_flags(request: SpectrumRequest) -> list[Note]:
     if request.moment is None:
         warnings += o.unused_flags("no_moment", "moment_unit")
     quantity = request.record_options["quantity"]
-    if request.observed_records is None and quantity not in (None, request.motion):
+    if request.observed is None and quantity not in (None, request.motion):
         warnings += o.unused_flags("quantity_is_motion", "motion")
     return warnings
 
@@ -137,7 +121,7 @@ def _request(options: dict[str, Any]) -> SpectrumRequest:
     """Sort the options into the workflow's request. An empty path counts as not given."""
     from ..workflows.spectrum_request import SpectrumRequest
 
-    def chosen(names: tuple[str, ...]) -> dict[str, Any]:
+    def chosen(names: Iterable[str]) -> dict[str, Any]:
         return {name: options[name] for name in names}
 
     for pair in ALTERNATIVES:
@@ -145,22 +129,14 @@ def _request(options: dict[str, Any]) -> SpectrumRequest:
             first, second = ("--" + name.replace("_", "-") for name in pair)
             raise click.UsageError(f"Give {first} or {second}, not both.")
     return SpectrumRequest(
-        mw=options["mw"],
-        moment=options["moment"],
-        moment_unit=options["moment_unit"],
-        distance_km=options["distance_km"],
-        source_depth_km=options["source_depth_km"],
-        motion=options["motion"],
+        **chosen(SIZE_OPTIONS + WAVE_OPTIONS),
+        **{name: options[name] or None for name in PATH_OPTIONS},
         q=_number_or_path(options["q"]),
-        q_table=options["q_table"] or None,
         model=o.load_optional_model(options["model"], options),
-        phase=options["phase"],
-        profile=options["profile"] or None,
-        transfer_table=options["transfer"] or None,
-        observed_records=options["observed"] or None,
-        observed_table=options["observed_table"] or None,
-        fit_moment_hz=options["fit_moment_hz"],
-        source_options={"shape": options["source"], **chosen(SOURCE_OPTIONS)},
+        source_options={
+            "shape": options["source"],
+            **chosen(option.name for option in SOURCE_OPTIONS),
+        },
         record_options=chosen(RECORD_OPTIONS),
         spectrum_options=chosen(SPECTRUM_OPTIONS),
     )

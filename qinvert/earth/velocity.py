@@ -24,6 +24,8 @@ VELOCITY_COLUMNS = (*SPEED_COLUMN.values(), *GRADIENT_COLUMN.values())
 COLUMNS = ("top_km", *VELOCITY_COLUMNS, "density_g_cm3", "qp", "qs", "q_exponent")
 VP_VS_RANGE = (1.16, 20)
 """Below √(4/3) the bulk modulus is negative. The upper end allows for soft, wet sediment."""
+VELOCITY_RANGE_KM_S = (0.05, 20)
+"""From the softest soil to beyond any rock. A value in m/s falls outside."""
 USUAL_VELOCITY_KM_S = {"S": 3.5, "P": 6.0}
 """Of the middle crust, in which regional rays travel most of their way."""
 

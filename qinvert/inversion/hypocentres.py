@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base import TEXT, Columns, Floats, Ints
+from .._base import DEEPEST_SOURCE_KM, TEXT, Columns, Floats, Ints
 from .._notes import Note, with_code
 from .groups import is_blank
 from .observations import Observations, factorize, resolution, with_columns, with_notes
@@ -16,8 +16,6 @@ from .settings import Datum
 
 WELL_IMPLIED_KM = 1.0
 """A depth from rounded distances that is less certain than this yields to its event's best."""
-DEEPEST_IMPLIED_KM = 800.0
-"""A greater depth shows that the two distances are not what their headers say."""
 
 
 def sensor_height_km(columns: Columns, datum: Datum = "sea-level") -> Floats | float:
@@ -79,7 +77,8 @@ def _from_distances(data: Observations, datum: Datum) -> tuple[Floats, Floats]:
     """Each row's depth and its error from rounding, in km. They are NaN and ∞ if R is too short."""
     hypocentral_km = data["hypocentral_km"]
     vertical_km = other_side_km(hypocentral_km, data.distance_km)
-    known = (vertical_km > 0) & (vertical_km < DEEPEST_IMPLIED_KM)
+    # A greater depth shows that the two distances are not what their headers say.
+    known = (vertical_km > 0) & (vertical_km < DEEPEST_SOURCE_KM)
     rounding_km = max(resolution(hypocentral_km), resolution(data.distance_km))
     error_km = np.full(len(data), np.inf)
     np.divide(hypocentral_km * rounding_km, vertical_km, out=error_km, where=known)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from .. import _options as options
 from .._base import SOURCE_DEPTHS_KM, band, one_of, positive, within
 from .._display import Displayed, Overview
 from .._errors import InputError
 from .._notes import Note
+from .._options import INVERSION_OPTIONS, WEIGHT, chosen, defaults
 from ..earth.velocity import PHASES, Phase
 from ..operators import RayName
 
@@ -22,6 +22,7 @@ DEFAULT_SOURCE_DEPTH_KM = 12.0
 """A usual depth for earthquakes in continental crust."""
 WEIGHTS = (1e-12, 1e12)
 """Beyond these, either the misfit or the penalty is lost in rounding."""
+_DEFAULTS = defaults(INVERSION_OPTIONS)
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,24 +70,24 @@ class Settings(Displayed):
     phase: Phase | None = None
     source_depth_km: float | None = None
     datum: Datum | None = None
-    rays: RayName = options.RAYS.default
+    rays: RayName = _DEFAULTS["rays"]
     band_hz: tuple[float, float] | None = None
     window_s: float | None = None
-    grid_km: float = options.GRID.default
-    layer_thickness_km: float = options.LAYER_THICKNESS.default
+    grid_km: float = _DEFAULTS["grid_km"]
+    layer_thickness_km: float = _DEFAULTS["layer_thickness_km"]
     max_depth_km: float | None = None
-    weight: float | WeightRule = options.WEIGHT.default
-    penalty: PenaltyName = options.PENALTY.default
-    misfit: MisfitName = options.MISFIT.default
+    weight: float | WeightRule = _DEFAULTS["weight"]
+    penalty: PenaltyName = _DEFAULTS["penalty"]
+    misfit: MisfitName = _DEFAULTS["misfit"]
     station_terms: bool = False
     smooth_km: float | None = None
 
     def __post_init__(self) -> None:
         if self.phase is not None:
             one_of("phase", self.phase, PHASES)
-        options.chosen(options.INVERSION_OPTIONS, vars(self))  # checks those that are words
+        chosen(INVERSION_OPTIONS, vars(self))  # checks those that are words
         if isinstance(self.weight, str):
-            one_of("The weight, if not a number,", self.weight, options.WEIGHT.choices)
+            one_of("The weight, if not a number,", self.weight, WEIGHT.choices)
         else:
             positive("The weight", self.weight)
             within("The weight", self.weight, *WEIGHTS)
@@ -107,8 +108,8 @@ class Settings(Displayed):
             raise InputError(Note("smoothing_hides_rows"))
 
     def _overview(self) -> Overview:
-        values, defaults = asdict(self), asdict(Settings())
+        values = asdict(self)
         return Overview(
-            facts={name: value for name, value in values.items() if value != defaults[name]},
+            facts={name: value for name, value in values.items() if value != _DEFAULTS[name]},
             table={"setting": list(values), "value": [str(value) for value in values.values()]},
         )

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import Floats, positive, within
+from .._options import DECAY_OPTIONS, defaults
+from ..earth.velocity import VELOCITY_RANGE_KM_S
 from .terms import (
     DENSITY_RANGE_G_CM3,
     MW_RANGE,
     Q_EXPONENT_RANGE,
-    VELOCITY_RANGE_KM_S,
     log_attenuation,
     log_finite_source,
     power_law_q,
@@ -28,6 +29,7 @@ RANGES = {
     "length_constant": (-5, 10),
 }
 """Much wider than any region needs. They only catch a wrong unit or a slip of the hand."""
+_DEFAULTS = defaults(DECAY_OPTIONS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,17 +77,17 @@ class Decay:
     2.56
     """
 
-    reference_km: float = 100.0
-    hinge_mw: float = 6.5
-    q0: float = 250.0
-    q_exponent: float = 0.8
-    q_flat_below_hz: float = 1.0
-    velocity_km_s: float = 3.5
-    density_g_cm3: float = 2.7
-    spreading: float = 1.0
-    coherence_km: float = 1.0
-    length_constant: float = 1.85
-    radius_share: float = 0.4
+    reference_km: float = _DEFAULTS["reference_km"]
+    hinge_mw: float = _DEFAULTS["hinge_mw"]
+    q0: float = _DEFAULTS["q0"]
+    q_exponent: float = _DEFAULTS["q_exponent"]
+    q_flat_below_hz: float = _DEFAULTS["q_flat_below_hz"]
+    velocity_km_s: float = _DEFAULTS["velocity_km_s"]
+    density_g_cm3: float = _DEFAULTS["density_g_cm3"]
+    spreading: float = _DEFAULTS["spreading"]
+    coherence_km: float = _DEFAULTS["coherence_km"]
+    length_constant: float = _DEFAULTS["length_constant"]
+    radius_share: float = _DEFAULTS["radius_share"]
 
     def __post_init__(self) -> None:
         for name in ("reference_km", "q0", "coherence_km", "radius_share"):

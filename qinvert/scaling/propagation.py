@@ -12,7 +12,14 @@ from .._notes import Note
 from ..earth.attenuation import QModel
 from ..earth.frequency_dependence import REFERENCE_HZ
 from ..earth.layers import layer_of
-from ..earth.velocity import PHASES, USUAL_VELOCITY_KM_S, Phase, VelocityModel, density
+from ..earth.velocity import (
+    PHASES,
+    USUAL_VELOCITY_KM_S,
+    VELOCITY_RANGE_KM_S,
+    Phase,
+    VelocityModel,
+    density,
+)
 from ..rays.first import ArrivalChoice, trace
 from ..rays.results import Rays
 from ..site.profile import as_profile
@@ -22,7 +29,6 @@ from .terms import (
     DENSITY_RANGE_G_CM3,
     FARTHEST_KM,
     Q_EXPONENT_RANGE,
-    VELOCITY_RANGE_KM_S,
     log_attenuation,
     power_law_q,
 )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._base import Floats, one_of, positive, within
 from .._errors import InputError
 from .._notes import Note
+from .._options import SOURCE_OPTIONS, defaults
 from ..spectra.brune import brune_corner_hz, moment_n_m
 from .terms import MW_RANGE
 
@@ -18,6 +19,7 @@ SourceShape = Literal["brune", "omega-cubed", "f-max", "savage"]
 
 LARGEST_MOMENT_N_M = 1e24
 """About Mw 10. A larger moment is probably in dyne cm."""
+_DEFAULTS = defaults(SOURCE_OPTIONS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,13 +65,13 @@ class Source:
     shape: SourceShape = "brune"
     mw: float | None = None
     moment_n_m: float | None = None
-    stress_drop_mpa: float = 5.0
+    stress_drop_mpa: float = _DEFAULTS["stress_drop_mpa"]
     corner_hz: float | None = None
-    f_max_hz: float = 10.0
+    f_max_hz: float = _DEFAULTS["f_max_hz"]
     length_km: float | None = None
-    forward_share: float = 0.5
-    rupture_km_s: float = 3.4
-    rise_s: float = 0.5
+    forward_share: float = _DEFAULTS["forward_share"]
+    rupture_km_s: float = _DEFAULTS["rupture_km_s"]
+    rise_s: float = _DEFAULTS["rise_s"]
 
     def __post_init__(self) -> None:
         one_of("The source", self.shape, get_args(SourceShape))

@@ -10,9 +10,8 @@ ALMOST_ZERO_HZ = 1e-9
 """Stands for 0 Hz in a power law, so that Q is neither zero nor infinite there."""
 LEAST_EXCESS = 1e-12
 """ln(1 + x) / x tends to 1. A smaller x is replaced by this, to avoid 0 / 0."""
-VELOCITY_RANGE_KM_S = (0.05, 20)
 DENSITY_RANGE_G_CM3 = (0.5, 20)
-"""Both ranges hold every rock, and refuse values in m/s or kg/m³."""
+"""It holds every rock, and refuses values in kg/m³."""
 Q_EXPONENT_RANGE = (-1.5, 1.5)
 """Wider than the published exponents of Q, which lie between 0 and about 1."""
 MW_RANGE = (-5, 10)

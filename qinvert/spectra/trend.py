@@ -11,14 +11,11 @@ from .._base import Floats, Ints, reciprocal, rows_to_columns, within
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
 from .._notes import Note
-from ..earth.velocity import USUAL_VELOCITY_KM_S
+from ..earth.velocity import USUAL_VELOCITY_KM_S, VELOCITY_RANGE_KM_S
 from ..inference.mixed import ScatterParts
 from ..inference.reml import ERRORS_TO_95
 from .segments import Points, segment_lengths
 from .trend_lines import Lines, NamedPoints, TrendSettings, fit_lines, records_or_bins
-
-VELOCITIES_KM_S = (0.05, 20)
-"""From the softest soil to beyond any rock. A value in m/s falls outside."""
 
 Fitted = Sequence[tuple[NamedPoints, Lines]]
 
@@ -80,7 +77,7 @@ def path_velocity(given_km_s: float | None, phase: str) -> float:
     """The wave speed in km/s that turns a decay with distance into a Q."""
     if given_km_s is None:
         return USUAL_VELOCITY_KM_S[phase]
-    return within("The velocity in km/s", given_km_s, *VELOCITIES_KM_S)
+    return within("The velocity in km/s", given_km_s, *VELOCITY_RANGE_KM_S)
 
 
 def fit_trend(

@@ -50,8 +50,8 @@ class SpectrumRequest:
     model: ModelLike | None
     phase: Phase | None
     profile: ModelLike | None
-    transfer_table: TableLike | None
-    observed_records: RecordsLike | None
+    transfer: TableLike | None
+    observed: RecordsLike | None
     observed_table: TableLike | None
     fit_moment_hz: tuple[float, float] | None
     source_options: Mapping[str, Any]
@@ -82,11 +82,11 @@ def requested_spectrum(frequency_hz: Floats, request: SpectrumRequest) -> Spectr
         q = np.inf
         notes.append(Note("spectrum_without_loss"))
     ray = ray_inputs(q, model=request.model, phase=request.phase)
-    if ray.phase == "P" and request.observed_records is not None:
+    if ray.phase == "P" and request.observed is not None:
         warnings.append(Note("spectrum_horizontals_against_p"))
     site: ModelLike | CurveLike | None = request.profile
-    if request.transfer_table is not None:
-        site = curve_from(request.transfer_table, "amplitude")
+    if request.transfer is not None:
+        site = curve_from(request.transfer, "amplitude")
 
     if request.distance_km is None:
         raise InputError(Note("spectrum_distance_needed"))
@@ -121,9 +121,9 @@ def _read_observed(request: SpectrumRequest) -> ObservedSpectrum | None:
     if request.observed_table is not None:
         read = read_curve(request.observed_table, "amplitude")
         return ObservedSpectrum(curve=read.curve, notes=read.notes, warnings=read.warnings)
-    if request.observed_records is not None:
+    if request.observed is not None:
         metadata = read_record_metadata(**request.record_options)
-        return _read_record_spectrum(request.observed_records, metadata)
+        return _read_record_spectrum(request.observed, metadata)
     return None
 
 
@@ -153,7 +153,7 @@ def _source(request: SpectrumRequest) -> Source:
 
 def _motion(request: SpectrumRequest) -> Quantity:
     """A quantity describes the observed record. Without one, it can only mean the output."""
-    if request.observed_records is None:
+    if request.observed is None:
         return request.record_options.get("quantity") or request.motion
     return request.motion
 
@@ -164,7 +164,7 @@ def _unused_options(request: SpectrumRequest) -> list[Note]:
     if request.fit_moment_hz:
         warnings += unused("moment_fitted", None, mw=request.mw, moment=request.moment)
     record_options = dict(request.record_options)
-    if request.observed_records is not None:
+    if request.observed is not None:
         return warnings + unused("whole_record", None, picks=record_options.get("picks"))
     record_options.pop("quantity", None)  # see `_motion`
     return warnings + unused("no_record", None, **record_options)

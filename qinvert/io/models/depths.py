@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base import TEXT, Columns, Floats
+from ..._base import HIGHEST_GROUND_KM, TEXT, Columns, Floats
 from ..._errors import InputError
 from ..._notes import Note
 from ...inversion.observations import resolution
 from ..tables.headers import LENGTH, Role, compact
 from ..tables.table import InputTable
 from .layers import tops_from_thickness
-from .sense import EARTH_RADIUS_KM, HIGHEST_GROUND_KM
+from .sense import EARTH_RADIUS_KM
 
 DEPTH_ROLES = {
     "top_km": Role("top ztop topdepth depthtop layertop depthtotop", LENGTH),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base import Bools, Floats
+from ..._base import HIGHEST_GROUND_KM, Bools, Floats
 from ...earth.velocity import VelocityModel
 
 LOWEST_VP_VS = 1.3
@@ -21,8 +21,6 @@ HIGHEST_VP_VS_OF_ROCK = 2.6
 """Only loose or wet sediment has more."""
 EARTH_RADIUS_KM = 6400
 """Rounded up, so that a model of the whole Earth is accepted."""
-HIGHEST_GROUND_KM = -9.0
-"""As a depth, this is just above the highest mountain."""
 
 # Each limit is a depth in km and a speed in km/s. They leave a margin around PREM and CRUST1.0.
 _FASTEST_ABOVE = {"P": ((200, 9.5), (np.inf, 14.5)), "S": ((200, 5.5), (np.inf, 8.0))}

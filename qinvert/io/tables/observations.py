@@ -106,34 +106,25 @@ def read_observations(
     >>> qinvert.read_observations(table, columns={"kappa_ms": "decay"}).notes
     ("'decay' is read as kappa_s, converted from ms.",)
     """
-    observations, keep = read_all_rows(
-        data,
-        columns=columns,
-        names=names,
+    observations, keep = all_rows_of(
+        input_table(data, columns=columns, names=names, encoding=encoding, sheet=sheet),
         stations=stations,
         stations_names=stations_names,
-        encoding=encoding,
-        sheet=sheet,
         require_kappa=require_kappa,
         use_errors=use_errors,
     )
     return observations if keep.all() else observations.take(keep)
 
 
-def read_all_rows(
-    data: TableLike,
+def all_rows_of(
+    table: InputTable,
     *,
-    columns: Mapping[str, str] | None = None,
-    names: Sequence[str] | None = None,
     stations: TableLike | Inventory | None = None,
     stations_names: Sequence[str] | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
     require_kappa: bool = True,
     use_errors: bool = True,
 ) -> tuple[Observations, Bools]:
     """Every row of a table, and a mask of those that `read_observations` keeps."""
-    table = _input_table(data, columns=columns, names=names, encoding=encoding, sheet=sheet)
     _refuse_later_format(table)
     values = _recognised_columns(table, require_kappa=require_kappa)
 
@@ -175,13 +166,13 @@ def read_all_rows(
     return observations, keep
 
 
-def _input_table(
+def input_table(
     data: TableLike,
     *,
-    columns: Mapping[str, str] | None,
-    names: Sequence[str] | None,
-    encoding: str | None,
-    sheet: str | None,
+    columns: Mapping[str, str] | None = None,
+    names: Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> InputTable:
     """The cells of a table, or of SourceSpec's results."""
     source: TableLike | InputFile = data

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._base import TEXT, Array, Columns, Floats
+from ..._base import DEEPEST_SOURCE_KM, HIGHEST_GROUND_KM, TEXT, Array, Columns, Floats
 from ..._errors import InputError
 from ..._notes import Note, with_code
 from ...inversion.observations import factorize, resolution
@@ -12,10 +12,6 @@ from .table import InputTable
 
 HALF_THE_EARTH_KM = 20_040.0
 """No two places are further apart along the surface."""
-DEEPEST_SOURCE_KM = 800.0
-"""The deepest earthquakes are at about 700 km."""
-HIGHEST_SOURCE_KM = -9.0
-"""As a depth, this is just above the highest mountain."""
 HIGHEST_KM = 11.0
 """No station stands further from sea level, nor lies deeper in a borehole."""
 HIGHEST_STATION_KM = 6.0
@@ -63,7 +59,7 @@ def source_depths(table: InputTable) -> Floats:
     role = "source_depth_km"
     depth_km = with_gaps(table, role)
     table.refuse_unit(role, depth_km > DEEPEST_SOURCE_KM, "m")
-    table.refuse(role, depth_km < HIGHEST_SOURCE_KM, "is above any ground. Depth is positive down")
+    table.refuse(role, depth_km < HIGHEST_GROUND_KM, "is above any ground. Depth is positive down")
     return depth_km
 
 
@@ -84,7 +80,7 @@ def heights(table: InputTable, role: str, *, may_ask: bool = True) -> Floats:
             table.notes.append(note)
         in_doubt = unit == "km" and _may_be_metres(values, role)
     else:
-        in_doubt = role == "station_elevation_km" and bool((values > -HIGHEST_SOURCE_KM).any())
+        in_doubt = role == "station_elevation_km" and bool((values > -HIGHEST_GROUND_KM).any())
     table.refuse_unit(role, np.abs(values) > HIGHEST_KM, "m")
     if in_doubt and not _doubts(table, role):
         quoted = values[np.nan_to_num(values) != 0][:_HEIGHTS_QUOTED].tolist()

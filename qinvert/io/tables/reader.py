@@ -88,7 +88,10 @@ def _from_file(
     if is_workbook(source):
         layout, rows = read_workbook(source, known, sheet, has_option=is_main_table)
     else:
-        lines, notes = _text_lines(source, known, encoding, has_option=is_main_table)
+        text, notes = decode_text(source, encoding, has_option=is_main_table)
+        refuse_long_text(text, known, source.name)
+        lines = split_into_lines(text, source.name)
+        del text  # a large table's is as much again as its lines
         stations = seisan_stations(lines) if option_set == "stations" else None
         if stations is not None:
             table = _from_memory(stations, known.vocabulary, option_set)
@@ -135,14 +138,6 @@ def _from_file(
         inputs=[source.fingerprint()],
         delimiter=layout.delimiter,
     )
-
-
-def _text_lines(
-    source: InputFile, known: KnownHeaders, encoding: str | None, *, has_option: bool
-) -> tuple[list[str], list[str]]:
-    text, notes = decode_text(source, encoding, has_option=has_option)
-    refuse_long_text(text, known, source.name)
-    return split_into_lines(text, source.name), notes
 
 
 def _header(

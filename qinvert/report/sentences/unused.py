@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from ..._options import SOURCE_OPTIONS
 from . import option, sentence
 
 UNIT_ENDING = re.compile(r"_(km_s|km|hz|s|mpa|deg)$")
 """A flag is the Python argument without its unit, apart from `OTHER_FLAGS`."""
 OTHER_FLAGS = {
-    "rupture_km_s": "rupture-velocity",
-    "rise_s": "rise-time",
+    **{each.name: each.flag.removeprefix("--") for each in SOURCE_OPTIONS},
     "smooth_decades": "smooth-width",
     "use_errors": "ignore-errors",
     "model_columns": "model-column",
