@@ -18,8 +18,7 @@ from ..inversion.groups import events, stations
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges
 from ..inversion.solver import Solution, solve
-from .common import TASKS_PER_ENSEMBLE, member_table
-from .finding import Appraisal, summary_values
+from .finding import TASKS_PER_ENSEMBLE, Appraisal, member_table, summary_values
 
 ResampledUnit = Literal["event", "station", "row"]
 

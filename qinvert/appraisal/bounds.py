@@ -18,18 +18,20 @@ from ..inversion.mesh import Mesh
 from ..inversion.problem import Problem
 from ..inversion.result import Result, default_ranges, survey_of
 from ..rays.first import trace
-from .confidence_region import ConfidenceRegion, SigmaSource, confidence_region
-from .extremes import Extremes
-from .finding import Appraisal, Ranges, summary_values
-from .refinement import (
+from .confidence_region import (
     SETTLED_SHARE,
     CellFit,
+    ConfidenceRegion,
+    SigmaSource,
     cluster_warnings,
+    confidence_region,
     intervals_agree,
     least_chi2,
     premises,
     refine,
 )
+from .extremes import Extremes
+from .finding import Appraisal, Ranges, summary_values
 
 RANGE_DECIMALS = 3
 """Default ranges are cut to the rays in whole metres."""

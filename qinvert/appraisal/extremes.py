@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import Floats
 from ..inversion.reduced import non_negative
-from .refinement import least_chi2
+from .confidence_region import least_chi2
 
 LARGEST_Q_INVERSE = 10.0
 """A mean 1/Q that may be this large is taken to have no limit. No wave crosses such rock."""

@@ -1,4 +1,4 @@
-"""What every appraisal returns."""
+"""What every appraisal returns, and the tables that several of them make."""
 
 from __future__ import annotations
 
@@ -8,13 +8,20 @@ from typing import cast
 
 import numpy as np
 
-from .._base import Columns
+from .._base import Columns, Floats
 from .._display import Displayed, Overview, Table
 from ..inversion.fingerprint import fingerprint
 from ..inversion.result import Result
 
 Ranges = Sequence[tuple[float, float]]
 """Depth ranges, each as its top and bottom in km."""
+
+CURVE_POINTS = 40
+"""Enough for a smooth line across one panel of a figure."""
+LEAST_SPAN_KM = 1e-9
+"""Rows that are all at one distance share one bin."""
+TASKS_PER_ENSEMBLE = 32
+"""Enough to keep many workers busy. Each task carries a copy of the problem, so more cost time."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,3 +117,25 @@ def summary_values(appraisal: Appraisal) -> dict[str, object]:
 def _tuple_if_list(value: object) -> object:
     """A repr rounds the numbers of a tuple."""
     return tuple(value) if isinstance(value, list) else value
+
+
+def kappa_curve(distance_km: Floats, kappa_s: Floats) -> Columns:
+    """The mean distance and κ in equal bins of distance. Empty bins are left out."""
+    position = (distance_km - distance_km.min()) / max(np.ptp(distance_km), LEAST_SPAN_KM)
+    bin_of_row = np.unique(np.round(position * (CURVE_POINTS - 1)), return_inverse=True)[1]
+    rows_in_bin = np.bincount(bin_of_row)
+    return {
+        "distance_km": np.bincount(bin_of_row, distance_km) / rows_in_bin,
+        "predicted_kappa_s": np.bincount(bin_of_row, kappa_s) / rows_in_bin,
+    }
+
+
+def member_table(
+    top_km: Floats, *, per_layer: dict[str, Floats], per_member: dict[str, Floats] | None = None
+) -> Columns:
+    """A long table with a row for each member and layer, from arrays of members by layers."""
+    members = len(next(iter(per_layer.values())))
+    repeated = {"member": np.arange(1, members + 1), **(per_member or {})}
+    table: Columns = {name: np.repeat(values, len(top_km)) for name, values in repeated.items()}
+    table["top_km"] = np.tile(top_km, members)
+    return table | {name: values.ravel() for name, values in per_layer.items()}

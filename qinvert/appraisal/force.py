@@ -20,11 +20,19 @@ from ..inversion.reduced import non_negative
 from ..inversion.result import Result, default_ranges
 from ..inversion.significance import SIGNIFICANCE_LEVEL
 from ..inversion.solver import solve
-from .common import kappa_curve
-from .confidence_region import ConfidenceRegion, NoiseLevel, confidence_region
+from .confidence_region import (
+    CellFit,
+    ConfidenceRegion,
+    NoiseLevel,
+    Refined,
+    confidence_region,
+    intervals_agree,
+    least_chi2,
+    premises,
+    refine,
+)
 from .extremes import LARGEST_Q_INVERSE
-from .finding import Appraisal, summary_values
-from .refinement import CellFit, Refined, intervals_agree, least_chi2, premises, refine
+from .finding import Appraisal, kappa_curve, summary_values
 
 Range = tuple[float, float]
 

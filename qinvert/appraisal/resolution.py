@@ -13,7 +13,7 @@ from ..inversion.mesh import ROUNDING_KM
 from ..inversion.problem import Problem
 from ..inversion.reduced import Reduced
 from ..inversion.result import Result, default_ranges, sampled
-from ..inversion.weight import choose_weight
+from ..inversion.tradeoff import choose_weight
 from .finding import Appraisal, Ranges, summary_values
 
 USUAL_SQUARES = 8

@@ -13,10 +13,8 @@ from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
 from ..inversion.result import Result
 from ..inversion.significance import SIGNIFICANCE_LEVEL
-from .common import kappa_curve
-from .confidence_region import confidence_region
-from .finding import Appraisal, summary_values
-from .refinement import SETTLED_SHARE, least_chi2, premises, refine
+from .confidence_region import SETTLED_SHARE, confidence_region, least_chi2, premises, refine
+from .finding import Appraisal, kappa_curve, summary_values
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -19,18 +19,7 @@ from .._errors import InputError
 from .._notes import Note, worded_for
 from .._version import __version__
 from ..report.fonts import one_font_warning
-from . import (
-    appraise,
-    invert,
-    measure,
-    options,
-    output,
-    rays,
-    scaling,
-    site,
-    spectrum,
-    trend,
-)
+from . import appraise, invert, measure, options, output, rays, scaling, site, spectrum, trend
 from .commands import GroupedCommands
 
 SUCCESS = 0

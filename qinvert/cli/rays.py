@@ -30,7 +30,7 @@ from . import output
 def forward(data: str, model: str, q: str, as_json: bool, **options: Any) -> None:
     """Print the κ that a Q model predicts for each row, as CSV."""
     from ..inversion.settings import Settings
-    from ..workflows.row_tables import prediction_table
+    from ..workflows.forward import prediction_table
 
     velocity_model = o.load_model(model, options)
     rows = o.load_observations(data, options, require_kappa=False)
@@ -52,7 +52,7 @@ def trace(
 ) -> None:
     """Print each row's travel time and ray, as CSV."""
     from ..inversion.settings import Settings
-    from ..workflows.row_tables import arrival_table, ray_table
+    from ..workflows.forward import arrival_table, ray_table
 
     if window_s is not None and not all_arrivals:
         raise InputError("--window limits the list of arrivals, so it needs --all-arrivals")

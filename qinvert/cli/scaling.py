@@ -13,7 +13,7 @@ from .commands import GroupedCommands
 from .syntax import NAMES, NUMBERS
 
 if TYPE_CHECKING:
-    from ..scaling.published import PublishedTable
+    from ..scaling.model import PublishedTable
 
 
 @click.group(
@@ -110,7 +110,7 @@ def predict(
     from functools import partial
 
     from ..io.tables.writing import table_rows
-    from ..report.scaling_figures import draw_prediction
+    from ..report.scaling import draw_prediction
     from ..workflows.scaling import predict_scaling, published_scaling
 
     if fit_folder and published:

@@ -128,9 +128,10 @@ def _request(options: dict[str, Any]) -> SpectrumRequest:
         if all(chosen(pair).values()):
             first, second = ("--" + name.replace("_", "-") for name in pair)
             raise click.UsageError(f"Give {first} or {second}, not both.")
+    paths: dict[str, Any] = {name: options[name] or None for name in PATH_OPTIONS}
     return SpectrumRequest(
         **chosen(SIZE_OPTIONS + WAVE_OPTIONS),
-        **{name: options[name] or None for name in PATH_OPTIONS},
+        **paths,
         q=_number_or_path(options["q"]),
         model=o.load_optional_model(options["model"], options),
         source_options={

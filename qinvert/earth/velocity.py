@@ -1,4 +1,4 @@
-"""Seismic velocity in plane layers."""
+"""Seismic velocity in plane layers, and the checks that refuse what no Earth could have."""
 
 from __future__ import annotations
 
@@ -9,12 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import MAX_LAYERS, Floats, finite, floats, one_of, within
+from .._base import MAX_LAYERS, Bools, Floats, finite, floats, one_of, within
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
 from .._notes import Note
 from .layers import has_thickness, layer_of, layer_tops
-from .plausibility import check_plausible
 
 Phase = Literal["S", "P"]
 PHASES = ("S", "P")
@@ -37,6 +36,13 @@ VP_FROM_VS = (-0.0251, 0.2683, -0.8206, 2.0947, 0.9409)
 # A polynomial cannot be trusted outside the range that it was fitted to.
 FITTED_VP_KM_S = (1.5, 8.5)
 HIGHEST_FITTED_VS_KM_S = 4.5
+
+FASTEST_KM_S = 20.0
+"""Faster than any wave in the Earth (14 km/s), and slower than any soil given in m/s."""
+DENSEST_G_CM3 = 20.0
+"""Denser than the inner core (13 g/cm³), and lighter than any soil given in kg/m³."""
+LARGEST_Q_EXPONENT = 1.5
+"""Measured exponents are from about 0 to 1, so a value far beyond is some other quantity."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -258,3 +264,59 @@ def spliced(model: VelocityModel, shallow: VelocityModel) -> VelocityModel:
 def _density_from_vp(vp_km_s: Floats) -> Floats:
     """Density in g/cm³."""
     return np.polyval(DENSITY_FROM_VP, np.clip(vp_km_s, *FITTED_VP_KM_S))
+
+
+def check_plausible(model: VelocityModel) -> None:
+    """Raise an InputError that names the first impossible value and its layer."""
+    if not model.phases:
+        raise InputError(f"{model.name} has no velocities: give vp_km_s, vs_km_s or both")
+    for phase in model.phases:
+        _check_velocity(model, phase)
+    if model.vp_km_s is not None and model.vs_km_s is not None:
+        swapped = model.vs_km_s >= model.vp_km_s
+        swapped |= _bottom_speed(model, "S") >= _bottom_speed(model, "P")
+        _refuse(model, swapped, "Vs", model.vs_km_s, "it must be below Vp. Are they swapped?")
+    density = model.density_g_cm3
+    if density is not None:
+        _refuse(model, density <= 0, "density", density, "it must be positive")
+        too_dense = density > DENSEST_G_CM3
+        _refuse(model, too_dense, "density", density, "it must be in g/cm³; is this kg/m³?")
+    _check_attenuation(model)
+
+
+def _check_velocity(model: VelocityModel, phase: str) -> None:
+    speed, gradient = model.profile(phase)
+    name = f"V{phase.lower()}"
+    fluid = (speed == 0) & (gradient == 0) & (phase == "S")
+    _refuse(model, (speed <= 0) & ~fluid, name, speed, "a velocity must be positive")
+    _refuse(model, speed > FASTEST_KM_S, name, speed, "it must be in km/s; is this m/s?")
+    reaches_zero = _bottom_speed(model, phase) <= 0
+    # The half-space has no bottom, so any negative gradient in it reaches zero.
+    reaches_zero[-1] = gradient[-1] < 0
+    _refuse(model, reaches_zero & ~fluid, f"the {name} gradient", gradient, "it reaches 0 km/s")
+
+
+def _check_attenuation(model: VelocityModel) -> None:
+    for name, q in (("Qp", model.qp), ("Qs", model.qs)):
+        if q is not None:
+            # Unlike q <= 0, this is also true of NaN.
+            _refuse(model, ~(q > 0), name, q, "it must be positive (inf for no loss)")
+    if model.q_exponent is not None:
+        too_large = np.abs(model.q_exponent) > LARGEST_Q_EXPONENT
+        reason = f"it must be from −{LARGEST_Q_EXPONENT:g} to {LARGEST_Q_EXPONENT:g}"
+        _refuse(model, too_large, "q_exponent", model.q_exponent, reason)
+
+
+def _bottom_speed(model: VelocityModel, phase: str) -> Floats:
+    """The velocity at the bottom of each layer, and at the top of the half-space."""
+    speed, gradient = model.profile(phase)
+    return speed + gradient * np.append(np.diff(model.top_km), 0)
+
+
+def _refuse(model: VelocityModel, bad: Bools, quantity: str, values: Floats, reason: str) -> None:
+    if bad.any():
+        layer = int(bad.argmax())
+        raise InputError(
+            f"{model.name}: {quantity} is {values[layer]:g} in layer {layer + 1} "
+            f"(top at {model.top_km[layer]:g} km), but {reason}"
+        )

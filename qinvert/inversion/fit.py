@@ -10,7 +10,7 @@ from .._base import Floats, rms
 from .problem import HUBER_THRESHOLD, Problem
 from .reduced import Reduced, reduce
 from .solver import Solution, solve
-from .weight import WeightChoice, choose_weight, for_smoothed_rows
+from .tradeoff import WeightChoice, choose_weight, for_smoothed_rows
 
 MOST_ALTERNATIONS = 6
 SETTLED_WEIGHT = 0.1

@@ -16,8 +16,8 @@ from ..earth.attenuation import overlap_km
 from ..earth.layers import layer_of
 from ..earth.velocity import VelocityModel
 from .cells import per_cell
-from .closed_forms import LEAST_COSINE
 from .paths import Paths
+from .stack import LEAST_COSINE
 
 LEAST_CELLS_PER_LAYER = 2
 """With fewer, the factors of T are hardly smaller than T itself."""

@@ -9,8 +9,8 @@ import numpy as np
 from .._base import Floats, Ints, blocks
 from ..earth.layers import layer_of
 from ..earth.velocity import VelocityModel
-from .closed_forms import LEAST_COSINE, arc_distance, arc_length, arc_time
 from .paths import Paths
+from .stack import LEAST_COSINE, arc_distance, arc_length, arc_time
 
 BLOCK_ENTRIES = 60_000
 """Slabs times rays in one block. Arrays of this size, about 0.5 MB, stay in the cache."""

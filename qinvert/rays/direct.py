@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._base import Floats
-from .closed_forms import Slowness
 from .geometry import Ends
 from .paths import DIRECT, HEAD, NUDGE_KM, Paths, make_paths
 from .shooting import shoot
-from .stack import Stack, Travel
+from .stack import Slowness, Stack, Travel
 
 DIRECT_COUNTS = np.array([[0], [1], [0]])
 

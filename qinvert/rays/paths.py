@@ -26,8 +26,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from .._base import Array, Bools, Floats, Ints
-from .closed_forms import Slowness
-from .stack import Travel
+from .stack import Slowness, Travel
 
 KINDS = ("direct", "turning", "head", "reflected", "multiple")
 DIRECT, TURNING, HEAD, REFLECTED, MULTIPLE = range(len(KINDS))

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base import Bools, Floats, Ints
-from .closed_forms import BLOCKED_KM, LEAST_COSINE, Slowness, arc_distance, arc_time
 from .geometry import Ends
 from .paths import HEAD, NUDGE_KM, SPANS, Paths, make_paths
-from .stack import Stack, Travel
+from .stack import BLOCKED_KM, LEAST_COSINE, Slowness, Stack, Travel, arc_distance, arc_time
 from .turning import turning_rays
 
 DIVING_COUNTS = np.array([[0], [1], [2]])

@@ -17,8 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import Bools, Floats
-from .closed_forms import Slowness
-from .stack import Pieces
+from .stack import Pieces, Slowness
 
 TOLERANCE = 1e-10
 """Of the distance, relative. The time is better still, since `make_paths` corrects for the miss."""

@@ -20,10 +20,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import Bools, Floats, Ints
-from .closed_forms import BLOCKED_KM, LEAST_COSINE, Slowness
 from .paths import SPANS, TURNING, Paths, make_paths
 from .shooting import MAX_STEPS, TOLERANCE
-from .stack import Pieces, Stack
+from .stack import BLOCKED_KM, LEAST_COSINE, Pieces, Slowness, Stack
 
 FAN = np.linspace(0, 1, 13) ** 2
 """Trial values of w, as shares of its range: densest at grazing, where x changes fastest."""

@@ -13,8 +13,7 @@ from ..earth.velocity import on_tops
 from ..inversion.result import Result, mesh_of, survey_of
 from ..inversion.survey import Survey
 from ..rays.geometry import Geometry
-from ..rays.outline import outline
-from ..rays.results import Rays
+from ..rays.results import Rays, outline
 from .legends import legend_above
 from .style import BLUE, GREEN, ORANGE, axes_or_new, depth_axis, velocity_label
 

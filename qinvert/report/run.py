@@ -13,8 +13,8 @@ from pathlib import Path
 from .._errors import InputError
 from .._parallel import one_thread
 from ..appraisal.finding import Appraisal
+from ..inversion.network_checks import check_later_arrivals
 from ..inversion.result import Result
-from ..inversion.window_check import check_later_arrivals
 from ..io.folders import runs
 from ..io.folders.appraisals import check_storable, write_appraisal
 from ..io.folders.manifest import Manifest, write_manifest

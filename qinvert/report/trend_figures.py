@@ -9,14 +9,7 @@ import numpy as np
 from .._base import Columns, Floats
 from ..spectra.trend import Trend
 from .legends import legend_above
-from .style import (
-    DISTANCE,
-    KAPPA,
-    PALETTE,
-    axes_or_new,
-    literal,
-    thinned,
-)
+from .style import DISTANCE, KAPPA, PALETTE, axes_or_new, literal, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,11 +1,12 @@
-"""An observed spectrum: from a record, at the predicted frequencies, and the moment that fits."""
+"""Curves against frequency, and an observed spectrum with the moment that fits it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from .._base import Floats, band, finite
@@ -13,8 +14,15 @@ from .._errors import InputError
 from ..spectra.bands import ceiling_hz
 from ..spectra.fourier import band_means, taper, transform
 from ..spectra.record import Channel, RecordFacts, aligned
-from .curves import TINY, CurveLike, FrequencyCurve, as_curve
 from .sources import Source
+
+CurveLike = tuple[ArrayLike, ArrayLike]
+"""Frequencies in Hz, and a value at each."""
+
+TINY = 1e-300
+"""Stands for zero under a logarithm or in a divisor."""
+LOWEST_TABULATED_HZ = 1e-6
+"""Where a table's row for 0 Hz is put on the logarithmic axis."""
 
 WIDEST_HALF_DECADES = 0.1
 """The smoothing of Petukhin et al. (1999). Wider bands would flatten the spectrum's shape."""
@@ -22,6 +30,42 @@ ROUNDING_ERROR = 1e-9
 """A frequency this close to an end of the observed range, relatively, is inside it."""
 LOG10_MOMENT_RANGE = (1, 24)
 """In N m: about Mw −5 to 10, as for any `Source`."""
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyCurve:
+    """Values at increasing frequencies."""
+
+    frequency_hz: Floats
+    values: Floats
+
+    @property
+    def range_hz(self) -> list[float]:
+        """The lowest and the highest frequency."""
+        return self.frequency_hz[[0, -1]].tolist()
+
+    def covers(self, frequency_hz: Floats) -> bool:
+        """Whether all these frequencies are within the table's range."""
+        low_hz, high_hz = self.range_hz
+        return bool(np.all((frequency_hz >= low_hz) & (frequency_hz <= high_hz)))
+
+    def at(self, frequency_hz: Floats) -> Floats:
+        """Interpolate on logarithmic axes. Beyond the table, its end values hold."""
+        log_wanted = np.log(np.maximum(frequency_hz, TINY))
+        log_tabulated = np.log(np.maximum(self.frequency_hz, LOWEST_TABULATED_HZ))
+        log_values = np.log(np.maximum(self.values, TINY))
+        return np.exp(np.interp(log_wanted, log_tabulated, log_values))
+
+
+def as_curve(name: str, curve: CurveLike) -> FrequencyCurve:
+    """Check and sort a user's frequencies and values. `name` is for the messages."""
+    frequency_hz = finite(f"{name}: the frequencies", curve[0], least=0)
+    values = finite(name, curve[1], least=0)
+    repeats = len(np.unique(frequency_hz)) < len(frequency_hz)
+    if len(frequency_hz) != len(values) or not len(values) or repeats:
+        raise InputError(f"{name} needs one value at each of its frequencies")
+    order = np.argsort(frequency_hz)
+    return FrequencyCurve(frequency_hz=frequency_hz[order], values=values[order])
 
 
 def record_spectrum(horizontals: Sequence[Channel], facts: RecordFacts) -> tuple[Floats, Floats]:

@@ -24,12 +24,11 @@ from .._parallel import one_thread
 from ..earth.velocity import Phase, VelocityModel
 from ..inversion.groups import sites
 from ..inversion.invert import LEAST_ROWS, TooFewRows, run_inversion
-from ..inversion.network_checks import check_clustering, check_site_term
+from ..inversion.network_checks import check_clustering, check_later_arrivals, check_site_term
 from ..inversion.observations import one_phase
 from ..inversion.problem import Problem
 from ..inversion.result import Result
 from ..inversion.settings import Datum, MisfitName, PenaltyName, Settings, WeightRule
-from ..inversion.window_check import check_later_arrivals
 from ..io.inputs import ModelLike, ObservationsLike
 from ..io.models.reader import read_velocity_model
 from ..operators import RayName

@@ -14,9 +14,8 @@ from ..io.folders.scaling import read_scaling
 from ..io.inputs import PathLike, TableLike
 from ..io.tables.amplitudes import read_spectral_table
 from ..scaling.decay import Decay
-from ..scaling.model import Scaling
+from ..scaling.model import PublishedTable, Scaling, kamchatka_scaling
 from ..scaling.prediction import PAPER_STRESS_DROP_MPA, Prediction, predict
-from ..scaling.published import PublishedTable, kamchatka_scaling
 from ..scaling.regression import regress
 from ..scaling.terms import FARTHEST_KM, MW_RANGE
 from .unused import unused

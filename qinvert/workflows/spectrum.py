@@ -23,11 +23,9 @@ from ..io.models.q_models import ReadingNotes, read_q_model_with_notes
 from ..io.models.reader import read_velocity_model
 from ..operators import ray_kind
 from ..rays.first import ArrivalChoice
-from ..scaling.curves import CurveLike, FrequencyCurve, as_curve
-from ..scaling.observed import as_observed_curve
-from ..scaling.propagation import PathAndSite, source_medium
+from ..scaling.observed import CurveLike, FrequencyCurve, as_curve, as_observed_curve
 from ..scaling.sources import Source
-from ..scaling.spectrum import Spectrum, predict_spectrum
+from ..scaling.spectrum import PathAndSite, Spectrum, predict_spectrum, source_medium
 from ..spectra.record import Quantity
 from .unused import unused
 

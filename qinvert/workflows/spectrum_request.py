@@ -15,8 +15,7 @@ from ..earth.velocity import Phase
 from ..inversion.settings import DEFAULT_SOURCE_DEPTH_KM
 from ..io.inputs import ModelLike, QModelLike, TableLike
 from ..io.tables.amplitudes import read_curve
-from ..scaling.curves import CurveLike
-from ..scaling.observed import record_spectrum
+from ..scaling.observed import CurveLike, record_spectrum
 from ..scaling.sources import Source
 from ..scaling.spectrum import Spectrum
 from ..spectra.record import Quantity, RecordFacts, Rejected
@@ -197,9 +196,6 @@ def _read_record_spectrum(records: RecordsLike, metadata: RecordMetadata) -> Obs
     return ObservedSpectrum(
         curve=curve,
         facts=facts,
-        notes=(
-            *metadata.notes,
-            Note("spectrum_of_whole_record", record=facts.record),
-        ),
+        notes=(*metadata.notes, Note("spectrum_of_whole_record", record=facts.record)),
         warnings=tuple(metadata.warnings),
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from qinvert.rays.coefficients import Medium, free_surface, scatter, vertical_slowness
+from qinvert.rays.amplitudes import Medium, free_surface, scatter, vertical_slowness
 
 
 @pytest.mark.parametrize("p", [0, 0.05, 0.13, 0.16, 0.19])

@@ -3,8 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qinvert import InputError, VelocityModel, trace, trace_arrivals
-from qinvert.rays.outline import outline
-from qinvert.rays.results import check_size, depth_reached_km, sped_up
+from qinvert.rays.results import check_size, depth_reached_km, outline, sped_up
 
 TWO = VelocityModel([0, 10], vs_km_s=[3, 4])
 

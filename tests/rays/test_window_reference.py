@@ -13,13 +13,18 @@ from scipy.special import logsumexp, softmax
 from qinvert import VelocityModel, trace_arrivals
 from qinvert.operators.window import WindowOperator
 from qinvert.rays import window as window_module
-from qinvert.rays.amplitudes import Elastic, surviving_share
+from qinvert.rays.amplitudes import (
+    Elastic,
+    Medium,
+    energy_shares,
+    scatter,
+    surviving_share,
+    vertical_slowness,
+)
 from qinvert.rays.arrival_times import FactoredTimes, WholeTimes
-from qinvert.rays.coefficients import Medium, energy_shares, scatter, vertical_slowness
 from qinvert.rays.geometry import Geometry, reaching, solid_stacks
-from qinvert.rays.later import arrivals_within
+from qinvert.rays.later import LEAST_SURVIVING_SHARE, MOST_DIVES, ReflectionSearch, arrivals_within
 from qinvert.rays.paths import MULTIPLE, make_paths
-from qinvert.rays.reflections import LEAST_SURVIVING_SHARE, MOST_DIVES, ReflectionSearch
 from qinvert.rays.shooting import shoot
 from qinvert.rays.turning import turning_rays
 from qinvert.rays.window import window_model

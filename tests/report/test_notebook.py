@@ -10,8 +10,7 @@ from numpy.testing import assert_array_equal
 
 import qinvert
 from qinvert import Table
-from qinvert._display import Overview
-from qinvert.report.notebook import short_repr
+from qinvert._display import Overview, short_repr
 
 MARKUP = "<script>&"
 

@@ -17,11 +17,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..._errors import InputError
-from .locks import holding
 from .scratch import (
     MOVES_FILE,
     OUTPUT_ENDINGS,
     clear_abandoned,
+    holding,
     is_scratch,
     scratch_folder,
     scratch_folders,

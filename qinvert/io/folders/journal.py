@@ -26,7 +26,7 @@ from ...spectra.outcome import (
     TraceSketch,
 )
 from ..inputs import PathLike
-from .locks import LOCK_ENDING, FolderBusy, holding
+from .scratch import LOCK_ENDING, FolderBusy, holding
 
 JOURNAL_FORMAT = 4
 """It is part of every key, so that lines of another layout are never taken for finished work."""

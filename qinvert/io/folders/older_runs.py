@@ -11,8 +11,7 @@ from ..._base import Columns, Floats, reciprocal, rms
 from ...inversion.replay import TOLERANCE, unexplained_rows
 from ...inversion.result import Result, mesh_of
 from .manifest import Manifest
-from .rounding import largest_size, rounding_error, short_precision
-from .stored_tables import Damage
+from .stored_tables import Damage, largest_size, rounding_error, short_precision
 
 COARSEST_ROUNDING = 0.02
 """As a share of a column's largest value. Coarser rounding would show in the results."""

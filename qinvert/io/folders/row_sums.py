@@ -20,8 +20,7 @@ from ...inversion.observations import ESTIMATED_ERROR, factorize
 from ..tables import roles
 from ..tables.headers import Vocabulary
 from ..tables.numbers import to_number
-from .rounding import Precision, largest_size, rounding_error, short_precision
-from .stored_tables import Damage
+from .stored_tables import Damage, Precision, largest_size, rounding_error, short_precision
 
 ROW_SUMS = "row_sums"
 """The key in result.json."""

@@ -25,11 +25,10 @@ from ...inversion.settings import Settings
 from ...inversion.tradeoff import Tradeoff
 from ..inputs import PathLike
 from ..tables.writing import file_names, plain, save_csv, table_rows
-from .copies import COPIES, copy_of, read_against_copy
 from .manifest import Manifest, read_folder, write_manifest
 from .older_runs import check_older_run
 from .row_sums import ROW_SUMS, check_rows, row_sums, with_leading_zeros
-from .stored_tables import Damage, read_stored_table
+from .stored_tables import COPIES, Damage, copy_of, read_against_copy, read_stored_table
 
 RUN_TABLES = ("q_model", "fit", "tradeoff", "velocity_model", "station_terms", "stations")
 """The CSV files that a run may have before any appraisal is added."""

@@ -18,10 +18,9 @@ from ...scaling.decay import Decay
 from ...scaling.model import BRANCH_TERMS, STATION_PREFIX, Scaling
 from ..inputs import PathLike
 from ..tables.writing import save_csv
-from .copies import COPIES, copy_of, read_against_copy
 from .manifest import Manifest, listed_files, read_folder, write_manifest
 from .staging import new_folder
-from .stored_tables import Damage, read_stored_table
+from .stored_tables import COPIES, Damage, copy_of, read_against_copy, read_stored_table
 
 COEFFICIENTS_FILE = "coefficients.csv"
 TRENDS_FILE = "distance.csv"

@@ -20,8 +20,7 @@ from . import formats
 from .depths import DEPTH_ROLES
 from .formats.base import ModelFormat, ModelText, all_numbers
 from .layers import model_from_columns
-from .plain_columns import plain_readings
-from .readings import Reading, chosen_model
+from .readings import Reading, chosen_model, plain_readings
 from .sense import Sense, Verdict, judge
 from .tables import MODEL
 

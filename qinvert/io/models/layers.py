@@ -11,8 +11,7 @@ from ..._base import Bools, Columns, Floats
 from ..._errors import InputError
 from ..._notes import Note
 from ...earth.layers import has_thickness, layer_tops
-from ...earth.plausibility import DENSEST_G_CM3, LARGEST_Q_EXPONENT
-from ...earth.velocity import VelocityModel
+from ...earth.velocity import DENSEST_G_CM3, LARGEST_Q_EXPONENT, VelocityModel
 
 _DEPTH_DECIMALS = 9
 """Sums are rounded, so that layers of 0.1 and 0.2 km end at 0.3 km, not at 0.30000000000000004."""

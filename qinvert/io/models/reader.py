@@ -20,7 +20,7 @@ from .detection import read_any_format, read_in_format
 from .formats import FormatName, formats_by_name
 from .formats.base import ModelText
 from .layers import model_from_columns
-from .plain_columns import without_titles
+from .readings import without_titles
 from .sense import Sense, judge
 from .tables import MODEL, TABLE_FORMATS, model_columns
 

@@ -1,6 +1,6 @@
 """Judge whether a model is like the Earth, to tell a right reading of a file from a wrong one.
 
-`earth.plausibility` refuses what no medium can be. The limits here are narrower, so they choose
+`VelocityModel` refuses what no medium can be. The limits here are narrower, so they choose
 between readings, and refuse no model that the user or the file describes beyond doubt.
 """
 

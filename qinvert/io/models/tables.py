@@ -12,7 +12,7 @@ import numpy as np
 from ..._base import Columns, Floats
 from ..._errors import InputError
 from ..._notes import Note
-from ...earth.plausibility import FASTEST_KM_S
+from ...earth.velocity import FASTEST_KM_S
 from ..tables.headers import SPEED, Role, Vocabulary, compact
 from ..tables.table import InputTable
 from .depths import DEPTH_ROLES, row_depths

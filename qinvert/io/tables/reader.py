@@ -16,9 +16,8 @@ from ..._errors import InputError
 from ..._notes import Note
 from ..inputs import DataFrameLike, TableLike
 from ..text import InputFile, decode_text, open_input, split_into_lines
-from .delimited import commented_rows, split_lines, text_layout
 from .headers import Vocabulary, compact
-from .layout import MAX_COLUMNS, KnownHeaders, Layout
+from .layout import MAX_COLUMNS, KnownHeaders, Layout, commented_rows, split_lines, text_layout
 from .rows import gather_columns, refuse_long_text
 from .seisan_stations import seisan_stations
 from .table import InputTable, OptionSet, rows_for_note

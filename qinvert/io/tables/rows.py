@@ -12,8 +12,7 @@ from ..._base import MAX_ROWS, TEXT, Array, Ints, counted, listing
 from ..._errors import InputError
 from ..._notes import Note
 from ..text import split_into_lines
-from .delimited import text_layout
-from .layout import HEAD_LINES, MAX_COLUMNS, KnownHeaders, Rows
+from .layout import HEAD_LINES, MAX_COLUMNS, KnownHeaders, Rows, text_layout
 from .table import rows_for_note
 from .writing import unescape
 

@@ -14,9 +14,17 @@ from typing import NamedTuple
 
 from ..._errors import InputError
 from ..._notes import Note
-from .delimited import WHITESPACE, split_lines, without_comment_mark
 from .headers import compact
-from .layout import HEAD_LINES, KnownHeaders, Layout, Rows, without_trailing_blanks
+from .layout import (
+    HEAD_LINES,
+    WHITESPACE,
+    KnownHeaders,
+    Layout,
+    Rows,
+    split_lines,
+    without_comment_mark,
+    without_trailing_blanks,
+)
 from .numbers import to_number
 
 _REMARK_HEADER = re.compile("(comment|remark|note|flag)s?|")

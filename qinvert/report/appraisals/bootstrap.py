@@ -11,17 +11,9 @@ from ..._wording import show_q_value, show_ranges, show_span
 from ...appraisal.finding import Appraisal
 from ...inversion.result import Result
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    Agreement,
-    compare,
-    intervals_of,
-)
+from ..run_checks import Agreement, compare, intervals_of
 from ..sentences import sentence
-from .common import (
-    draw_bands,
-    two_digits,
-    unconverged_fits,
-)
+from .common import draw_bands, two_digits, unconverged_fits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

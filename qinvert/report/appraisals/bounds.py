@@ -13,25 +13,10 @@ from ...appraisal.finding import Appraisal
 from ...inversion.result import Result, mesh_of
 from ..q_figures import ARROW_PLACE, q_axis
 from ..run_answer import Answer, Interval, Values, level_holds
-from ..run_checks import (
-    Agreement,
-    compare,
-    intervals_of,
-)
+from ..run_checks import Agreement, compare, intervals_of
 from ..sentences import sentence
-from ..style import (
-    BLUE,
-    ORANGE,
-    depth_axis,
-    few_x_ticks,
-)
-from .common import (
-    LEVEL_FAILS,
-    allowed_q,
-    draw_run,
-    label_once,
-    premise_sentences,
-)
+from ..style import BLUE, ORANGE, depth_axis, few_x_ticks
+from .common import LEVEL_FAILS, allowed_q, draw_run, label_once, premise_sentences
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

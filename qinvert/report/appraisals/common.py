@@ -16,10 +16,7 @@ from ...appraisal.finding import Appraisal
 from ...inversion.result import Result, mesh_of, sampled
 from ..legends import legend_above
 from ..q_figures import draw_q, q_axis
-from ..style import (
-    BLUE,
-    stairs,
-)
+from ..style import BLUE, stairs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,19 +15,9 @@ from ...rays.first import trace
 from ..fit_figures import draw_observed
 from ..legends import legend_above
 from ..run_answer import Answer, Interval, Values, level_holds
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-    compare,
-    intervals_of,
-    with_same_range,
-)
+from ..run_checks import GIVES_NO_Q, Agreement, compare, intervals_of, with_same_range
 from ..sentences import sentence
-from ..style import (
-    GREY,
-    ORANGE,
-    plain_log,
-)
+from ..style import GREY, ORANGE, plain_log
 from .common import (
     LEVEL_FAILS,
     RUN_LABEL,

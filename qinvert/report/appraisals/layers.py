@@ -15,20 +15,10 @@ from ...inversion.result import Result, mesh_of
 from ..legends import legend_above
 from ..q_figures import ARROW_PLACE, q_axis
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    Agreement,
-    compare_model,
-)
+from ..run_checks import Agreement, compare_model
 from ..sentences import sentence
-from ..style import (
-    GREY,
-    PALETTE,
-    stairs,
-)
-from .common import (
-    approximations,
-    rows_with,
-)
+from ..style import GREY, PALETTE, stairs
+from .common import approximations, rows_with
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,27 +11,16 @@ from ..._base import Columns, counted
 from ..._options import RAYS
 from ..._wording import in_words, show_ranges
 from ...appraisal.finding import Appraisal
-from ...appraisal.velocity_ensemble import section_seed
+from ...appraisal.perturb import section_seed
 from ...earth.perturbations import random_section
 from ...inversion.result import Result, mesh_of, survey_of
 from ..legends import legend_above
 from ..ray_figures import draw_velocity
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    ALLOWED_FOR,
-    Agreement,
-)
+from ..run_checks import ALLOWED_FOR, Agreement
 from ..sentences import sentence
-from ..style import (
-    BLUE,
-    depth_axis,
-    velocity_label,
-)
-from .common import (
-    draw_bands,
-    rows_with,
-    unconverged_fits,
-)
+from ..style import BLUE, depth_axis, velocity_label
+from .common import draw_bands, rows_with, unconverged_fits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

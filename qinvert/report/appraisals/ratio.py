@@ -15,22 +15,10 @@ from ...inversion.result import Result
 from ..legends import legend_above
 from ..q_figures import q_axis
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-)
+from ..run_checks import GIVES_NO_Q, Agreement
 from ..sentences import sentence
-from ..style import (
-    BLUE,
-    DEPTH,
-    GREY,
-    ORANGE,
-    plain_log,
-    stairs,
-)
-from .common import (
-    two_digits,
-)
+from ..style import BLUE, DEPTH, GREY, ORANGE, plain_log, stairs
+from .common import two_digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

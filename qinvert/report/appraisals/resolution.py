@@ -14,24 +14,10 @@ from ...appraisal.finding import Appraisal
 from ...inversion.result import Result
 from ..legends import legend_above
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-)
+from ..run_checks import GIVES_NO_Q, Agreement
 from ..sentences import sentence
-from ..style import (
-    BLUE,
-    PALETTE,
-    depth_axis,
-    plain_log,
-    stairs,
-)
-from .common import (
-    approximations,
-    label_once,
-    rows_with,
-    two_digits,
-)
+from ..style import BLUE, PALETTE, depth_axis, plain_log, stairs
+from .common import approximations, label_once, rows_with, two_digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

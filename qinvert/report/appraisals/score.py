@@ -14,20 +14,10 @@ from ..fit_figures import draw_observed
 from ..legends import legend_above
 from ..q_figures import q_axis
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-)
+from ..run_checks import GIVES_NO_Q, Agreement
 from ..sentences import sentence
-from ..style import (
-    ORANGE,
-    stairs,
-)
-from .common import (
-    draw_predictions,
-    draw_run,
-    premise_sentences,
-)
+from ..style import ORANGE, stairs
+from .common import draw_predictions, draw_run, premise_sentences
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,18 +10,10 @@ from ...appraisal.finding import Appraisal
 from ...inversion.result import Result, mesh_of
 from ..q_figures import q_axis
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-)
+from ..run_checks import GIVES_NO_Q, Agreement
 from ..sentences import sentence
-from ..style import (
-    BLUE,
-    DEPTH,
-)
-from .common import (
-    draw_run,
-)
+from ..style import BLUE, DEPTH
+from .common import draw_run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

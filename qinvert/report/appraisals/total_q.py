@@ -14,10 +14,7 @@ from ...appraisal.finding import Appraisal
 from ...inversion.result import Result
 from ..legends import legend_above
 from ..run_answer import Answer, Values
-from ..run_checks import (
-    GIVES_NO_Q,
-    Agreement,
-)
+from ..run_checks import GIVES_NO_Q, Agreement
 from ..sentences import option, sentence
 from ..sentences.trend import scatter_parts
 from ..style import BLUE, FREQUENCY, GREY, PALETTE, plain_log, thinned

@@ -8,9 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._appraisals import (
-    TOTAL_Q,
-)
+from ..._appraisals import TOTAL_Q
 from ..._base import floats
 from ..._errors import InputError
 from ..._options import chosen

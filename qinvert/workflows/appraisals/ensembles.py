@@ -21,9 +21,8 @@ from ..._notes import Note
 from ..._options import SEED, chosen
 from ...appraisal.bootstrap import Bootstrap, ResampledUnit, find_scatter
 from ...appraisal.finding import Ranges
-from ...appraisal.perturb import Perturbation, perturb_velocities
+from ...appraisal.perturb import Perturbation, PerturbationSettings, perturb_velocities
 from ...appraisal.ratio import QRatio, find_ratio
-from ...appraisal.velocity_ensemble import PerturbationSettings
 from ...inversion.result import Result, default_ranges, survey_of
 from ...rays.eikonal import require_pykonal
 from ..problems import problem_of

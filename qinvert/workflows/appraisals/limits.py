@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from ..._appraisals import (
-    BOUNDS,
-    CONFIDENCE,
-    RESOLUTION,
-)
+from ..._appraisals import BOUNDS, CONFIDENCE, RESOLUTION
 from ..._base import Progress
 from ..._options import SEED, chosen
 from ...appraisal.bounds import Bounds, find_bounds, ranges_to_bound

@@ -7,11 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._appraisals import (
-    FORCE,
-    LAYERS,
-    MOST_LAYERS,
-)
+from ..._appraisals import FORCE, LAYERS, MOST_LAYERS
 from ..._base import Floats, Progress, floats
 from ..._errors import InputError
 from ..._notes import Note

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import qinvert
 from qinvert import InputError
-from qinvert.io.folders.rounding import rounding_error, short_precision
+from qinvert.io.folders.stored_tables import rounding_error, short_precision
 from tests.io.folders.spreadsheets import (
     as_excel_shows,
     drop_column,

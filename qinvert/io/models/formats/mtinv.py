@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...._base import Columns
-from ....earth.plausibility import FASTEST_KM_S
+from ....earth.velocity import FASTEST_KM_S
 from ...tables.numbers import to_number
 from ..layers import tops_from_thickness
 from .base import ModelFormat, ModelText, first_numbers
