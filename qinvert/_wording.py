@@ -1,7 +1,10 @@
-"""Numbers, ranges and column names as readers see them. Any package may word text with these."""
+"""Numbers, ranges, names and commands as readers see them. Any package may use these."""
 
 from __future__ import annotations
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -33,6 +36,11 @@ UNITS = {
     "_m": "m",
 }
 """By the ending of a column's name. Longer endings come first, since the first match is used."""
+
+PLAIN = re.compile(r"--?[\w-]+|[\w./][\w./:=+-]*", re.ASCII)
+"""No shell changes such a word. PowerShell would split one like -0.4:7.6 or 100,inf."""
+SPECIAL_WITHIN_QUOTES = re.compile(r'["$`\\!%]')
+"""In double quotes, each of these still has a meaning to one of the shells."""
 
 
 def rounded(value: float, digits: int = SIGNIFICANT_DIGITS) -> str:
@@ -108,3 +116,30 @@ def heading(column: str) -> str:
         name = name.replace(word, label)
     name = " ".join("Q" if word == "q" else word for word in name.split("_"))
     return f"{name} ({UNITS[ending]})" if ending else name
+
+
+def shell_line(words: Iterable[str]) -> str:
+    return " ".join(map(shell_word, words))
+
+
+def shell_word(word: str) -> str:
+    """A word as it is typed in a POSIX shell, in Windows' Command Prompt and in PowerShell.
+
+    A report may be read on another system than it was written on. Only a word that has no such
+    common form is quoted for this system: for the Command Prompt, if that is Windows.
+    """
+    if PLAIN.fullmatch(word):
+        return word
+    if not SPECIAL_WITHIN_QUOTES.search(word):
+        return f'"{word}"'
+    return _for_command_prompt(word) if sys.platform == "win32" else shlex.quote(word)
+
+
+def _for_command_prompt(word: str) -> str:
+    # %NAME% is replaced even within quotes, so each percent sign is escaped outside them.
+    parts = []
+    for part in word.split("%"):
+        # Backslashes are doubled only where a quote follows, which includes the closing one.
+        escaped = re.sub(r'(\\+)(?="|\Z)', r"\1\1", part).replace('"', '""')
+        parts.append(f'"{escaped}"' if part else "")
+    return "^%".join(parts)

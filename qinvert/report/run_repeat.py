@@ -13,9 +13,8 @@ from typing import Any
 
 from .._notes import Note
 from .._options import INVERSION_OPTIONS, SOURCE_DEPTH
-from .._wording import in_words
+from .._wording import in_words, shell_line
 from ..inversion.result import Result
-from .shell import shell_line
 
 COMMAND = "command"
 NEW_FOLDER = "repeated-run"

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from qinvert.report.shell import shell_line, shell_word
+from qinvert._wording import shell_line, shell_word
 
 
 def split_as_on_windows(line):

@@ -9,7 +9,7 @@ import json
 from collections.abc import Mapping, Sequence
 
 from ..._base import counted, listing
-from ..shell import shell_word
+from ..._wording import shell_word
 from . import option, sentence
 
 _HEADERS_LISTED = 30
