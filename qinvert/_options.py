@@ -298,3 +298,107 @@ SOURCE_OPTIONS = (
     Option("--rise-time", "rise_s", "Savage's fault.", default=0.5, metavar="SECONDS"),
 )
 """The fields of `Source` but its size and its shape. It checks them."""
+
+
+MEASURE_OPTIONS = (
+    Option(
+        "--band", "band_hz", "The band in Hz. [default: automatic]", form="span", metavar="F1:F2"
+    ),
+    Option(
+        "--window",
+        "window_s",
+        "The window's length after the arrival. [default: to 95% of the energy]",
+        metavar="SECONDS",
+    ),
+    Option(
+        "--method",
+        "method",
+        "Fit above the corner frequency, below it, or across it. For small events, joint fits one "
+        "corner to all the records of each.",
+        default="acceleration",
+        form="choice",
+        choices=("acceleration", "displacement", "brune", "joint"),
+    ),
+    Option(
+        "--alpha",
+        "alpha",
+        "Fit t*(f) = κ (f / 10 Hz)^−A, for a Q that rises.",
+        default=0.0,
+        metavar="A",
+    ),
+    Option("--min-band", "min_band_hz", "The least bandwidth.", default=10.0, metavar="HZ"),
+    Option(
+        "--min-snr", "min_snr", "The least signal-to-noise ratio.", default=3.0, metavar="RATIO"
+    ),
+    Option(
+        "--stress-drop",
+        "stress_drop_mpa",
+        "Sets the expected corner frequency.",
+        default=5.0,
+        metavar="MPA",
+    ),
+)
+"""The fields of `MeasureSettings` but the phase and the frequencies. It checks them."""
+
+BOREHOLE_OPTIONS = (
+    Option(
+        "--depth",
+        "depth_km",
+        "The downhole sensor's depth. [default: from the headers]",
+        metavar="KM",
+    ),
+    Option(
+        "--upper-depth",
+        "upper_depth_km",
+        "The upper sensor's depth. [default: from the headers]",
+        metavar="KM",
+    ),
+    Option(
+        "--orientation",
+        "orientation_deg",
+        "The downhole north component's azimuth, if known.",
+        metavar="DEG",
+    ),
+    Option(
+        "--back-azimuth",
+        "back_azimuth_deg",
+        "From the station to the source. [default: from the headers]",
+        metavar="DEG",
+    ),
+    Option(
+        "--band",
+        "band_hz",
+        "In Hz. [default: 0.5:20 for fits, 2:20 for Δκ]",
+        form="span",
+        metavar="F1:F2",
+    ),
+    Option(
+        "--window",
+        "window_s",
+        "The window's length after S. [default: to 95% of the energy]",
+        metavar="SECONDS",
+    ),
+    Option(
+        "--smoothing",
+        "smoothing",
+        "The smoothing of the spectra.",
+        default="konno-ohmachi",
+        form="choice",
+        choices=("konno-ohmachi", "boxcar", "none"),
+    ),
+    Option(
+        "--smooth-width",
+        "smooth_decades",
+        "Its half-width; 0.08 is Konno and Ohmachi's b = 39.",
+        default=0.08,
+        metavar="DECADES",
+    ),
+    Option(
+        "--low-pass",
+        "low_pass_hz",
+        "For the records that are drawn and synthesised.",
+        default=10.0,
+        metavar="HZ",
+    ),
+)
+"""The fields of `BoreholeSettings` but the incidence and the layers to fit. It checks them."""

@@ -11,10 +11,12 @@ from numpydoc.docscrape import NumpyDocString
 import qinvert
 from qinvert._appraisals import APPRAISALS, RESAMPLED_BY
 from qinvert._options import (
+    BOREHOLE_OPTIONS,
     DATUM,
     DECAY_OPTIONS,
     GEOMETRY_OPTIONS,
     INVERSION_OPTIONS,
+    MEASURE_OPTIONS,
     MISFIT,
     PENALTY,
     RAY_OPTIONS,
@@ -28,6 +30,8 @@ OPTIONS = {kind.load_function(): kind.options for kind in APPRAISALS.values()}
 OPTIONS[qinvert.invert] = INVERSION_OPTIONS
 OPTIONS[qinvert.Decay] = DECAY_OPTIONS
 OPTIONS[qinvert.Source] = SOURCE_OPTIONS
+OPTIONS[qinvert.measure] = MEASURE_OPTIONS
+OPTIONS[qinvert.analyse_borehole] = BOREHOLE_OPTIONS
 OPTIONS[qinvert.forward] = (*GEOMETRY_OPTIONS, *RAY_OPTIONS)
 
 

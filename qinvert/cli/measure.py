@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._options import MEASURE_OPTIONS
 from . import options, output
-from .syntax import NUMBERS, SPAN
+from .syntax import NUMBERS
 
 if TYPE_CHECKING:
     from ..earth.velocity import Phase
@@ -17,26 +18,7 @@ if TYPE_CHECKING:
 @click.argument("records", nargs=-1, required=True)
 @options.output
 @options.phase
-@click.option(
-    "--band",
-    "band_hz",
-    type=SPAN,
-    metavar="F1:F2",
-    help="The band in Hz. [default: automatic]",
-)
-@options.number(
-    "--window",
-    "window_s",
-    "SECONDS",
-    "The window's length after the arrival. [default: to 95% of the energy]",
-)
-@options.choice(
-    "--method",
-    "acceleration displacement brune joint",
-    "Fit above the corner frequency, below it, or across it. For small events, joint fits one "
-    "corner to all the records of each.",
-)
-@options.number("--alpha", "alpha", "A", "Fit t*(f) = κ (f / 10 Hz)^−A, for a Q that rises.", 0.0)
+@options.declared(*MEASURE_OPTIONS)
 @click.option(
     "--amplification",
     metavar="FILE",
@@ -45,11 +27,6 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--spectra", is_flag=True, help="RECORDS are tables of Fourier amplitude, not waveforms."
-)
-@options.number("--min-band", "min_band_hz", "HZ", "The least bandwidth.", 10.0)
-@options.number("--min-snr", "min_snr", "RATIO", "The least signal-to-noise ratio.", 3.0)
-@options.number(
-    "--stress-drop", "stress_drop_mpa", "MPA", "Sets the expected corner frequency.", 5.0
 )
 @click.option(
     "--fsa",

@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
+from .._options import BOREHOLE_OPTIONS
 from . import options as o
 from . import output
 from .commands import GroupedCommands
-from .syntax import NUMBER, NUMBERS, SPAN
+from .syntax import NUMBER, NUMBERS
 
 
 @click.group(cls=GroupedCommands, epilog=o.example("site transfer mcgee-creek"))
@@ -83,10 +84,6 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
     help="The downhole records, if headers do not give depths. Repeatable.",
 )
 @click.option("--station", metavar="NAME", help="The station, if the records have several.")
-@o.number("--depth", "depth_km", "KM", "The downhole sensor's depth. [default: from the headers]")
-@o.number(
-    "--upper-depth", "upper_depth_km", "KM", "The upper sensor's depth. [default: from the headers]"
-)
 @o.output
 @click.option(
     "--profile",
@@ -107,30 +104,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
     metavar="1,2,...",
     help="Fit one factor on Vs to these layers. Repeatable.",
 )
-@click.option(
-    "--band",
-    "band_hz",
-    type=SPAN,
-    metavar="F1:F2",
-    help="In Hz. [default: 0.5:20 for fits, 2:20 for Δκ]",
-)
-@o.number(
-    "--window",
-    "window_s",
-    "SECONDS",
-    "The window's length after S. [default: to 95% of the energy]",
-)
-@o.choice("--smoothing", "konno-ohmachi boxcar none", "The smoothing of the spectra.")
-@o.number(
-    "--smooth-width",
-    "smooth_decades",
-    "DECADES",
-    "Its half-width; 0.08 is Konno and Ohmachi's b = 39.",
-    0.08,
-)
-@o.number(
-    "--low-pass", "low_pass_hz", "HZ", "For the records that are drawn and synthesised.", 10.0
-)
+@o.declared(*BOREHOLE_OPTIONS)
 @click.option(
     "--incidence",
     "incidence_deg",
@@ -138,15 +112,6 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
     default=0.0,
     metavar="DEG",
     help="From the vertical in the half-space, for all events. [default: each event's own]",
-)
-@o.number(
-    "--orientation", "orientation_deg", "DEG", "The downhole north component's azimuth, if known."
-)
-@o.number(
-    "--back-azimuth",
-    "back_azimuth_deg",
-    "DEG",
-    "From the station to the source. [default: from the headers]",
 )
 @o.record_sources
 @o.model_format

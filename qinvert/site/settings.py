@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .._base import band, one_of, positive, within
+from .._options import BOREHOLE_OPTIONS, defaults
 from .profile import LARGEST_INCIDENCE_DEG
 
 Smoothing = Literal["konno-ohmachi", "boxcar", "none"]
@@ -17,6 +18,7 @@ SENSOR_DEPTH_RANGE_KM = (1e-4, 11)
 """From 10 cm to about the deepest borehole. A larger depth is probably in metres."""
 WINDOW_RANGE_S = (0.5, 3600)
 """A shorter window has too few frequencies for a ratio, and no S wave lasts longer."""
+DEFAULTS = defaults(BOREHOLE_OPTIONS)
 
 
 class DefaultAngle(float):
@@ -37,9 +39,9 @@ class BoreholeSettings:
     incidence_deg: float = 0.0
     window_s: float | None = None
     band_hz: tuple[float, float] | None = None
-    smoothing: Smoothing = "konno-ohmachi"
-    smooth_decades: float = 0.08
-    low_pass_hz: float = 10.0
+    smoothing: Smoothing = DEFAULTS["smoothing"]
+    smooth_decades: float = DEFAULTS["smooth_decades"]
+    low_pass_hz: float = DEFAULTS["low_pass_hz"]
     fit_q: LayerGroups = ()
     fit_vs: LayerGroups = ()
     upper_depth_km: float | None = None

@@ -7,12 +7,14 @@ from typing import Literal, get_args
 
 from .._base import band, one_of, positive, within
 from .._errors import InputError
+from .._options import MEASURE_OPTIONS, defaults
 from ..earth.frequency_dependence import LARGEST_ALPHA
 from ..earth.velocity import PHASES, Phase
 from .fits import FitMethod
 
 Method = Literal["acceleration", "displacement", "brune", "joint"]
 METHODS = get_args(Method)
+DEFAULTS = defaults(MEASURE_OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -20,14 +22,14 @@ class MeasureSettings:
     """The settings that all records share. `qinvert.measure` describes each field."""
 
     phase: Phase = "S"
-    method: Method = "acceleration"
+    method: Method = DEFAULTS["method"]
     band_hz: tuple[float, float] | None = None
     window_s: float | None = None
-    min_band_hz: float = 10.0
-    min_snr: float = 3.0
-    stress_drop_mpa: float = 5.0
+    min_band_hz: float = DEFAULTS["min_band_hz"]
+    min_snr: float = DEFAULTS["min_snr"]
+    stress_drop_mpa: float = DEFAULTS["stress_drop_mpa"]
     fsa_hz: tuple[float, ...] = ()
-    alpha: float = 0.0
+    alpha: float = DEFAULTS["alpha"]
 
     def __post_init__(self) -> None:
         one_of("phase", self.phase, PHASES)

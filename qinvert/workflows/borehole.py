@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._notes import Note
+from .._options import BOREHOLE_OPTIONS, chosen
 from ..io.inputs import ModelLike, TableLike
 from ..io.models.reader import read_velocity_model
 from ..io.records.installation import stop_if_import_fails
@@ -145,19 +146,11 @@ def analyse_borehole(
     """
     from_events = incidence_deg is EACH_EVENTS_OWN
     settings = BoreholeSettings(
-        depth_km=depth_km,
-        orientation_deg=orientation_deg,
-        back_azimuth_deg=back_azimuth_deg,
+        **chosen(BOREHOLE_OPTIONS, locals()),
         incidence_deg=0.0 if from_events else incidence_deg,
-        window_s=window_s,
-        band_hz=band_hz,
-        smoothing=smoothing,
-        smooth_decades=smooth_decades,
-        low_pass_hz=low_pass_hz,
+        incidence_from_events=from_events,
         fit_q=fit_q,
         fit_vs=fit_vs,
-        upper_depth_km=upper_depth_km,
-        incidence_from_events=from_events,
     )
     model = None if profile is None else read_velocity_model(profile, site=True)
     record_metadata = read_record_metadata(

@@ -10,6 +10,7 @@ from typing import Any, cast
 
 from .._base import Progress
 from .._notes import Note
+from .._options import MEASURE_OPTIONS, chosen
 from ..earth.velocity import Phase
 from ..io.folders.measurement import FinishedRecord, kappa_table, rejected_table, spectra_table
 from ..io.inputs import ModelLike, PathLike, TableLike
@@ -157,17 +158,7 @@ def measure(
     >>> measurement.kappa["kappa_s"].round(3)
     array([0.04])
     """
-    settings = MeasureSettings(
-        phase=phase,
-        method=method,
-        band_hz=band_hz,
-        window_s=window_s,
-        min_band_hz=min_band_hz,
-        min_snr=min_snr,
-        stress_drop_mpa=stress_drop_mpa,
-        fsa_hz=tuple(fsa_hz),
-        alpha=alpha,
-    )
+    settings = MeasureSettings(phase, fsa_hz=tuple(fsa_hz), **chosen(MEASURE_OPTIONS, locals()))
     sites = None if amplification is None else read_sites(amplification, phase)
     record_metadata = read_record_metadata(
         model=None if model is None else read_velocity_model(model),

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._base import CM_PER_M, Floats
+from ..._base import CM_PER_M, Floats, listing
 from ..._errors import InputError
 from ..._notes import Note
 from ...inversion.observations import factorize
@@ -95,14 +95,19 @@ def _from_frequency_columns(table: InputTable) -> list[ListedSpectrum]:
         of_kind = columns.get(word, columns["signal"])
         if frequency_hz in of_kind or frequency_hz > HIGHEST_HZ:
             raise InputError(
-                Note("spectra_header_repeats", table=table.name, header=table.header[index])
+                f"{table.name}: the column {table.header[index]!r} repeats a frequency, "
+                "or its number is no frequency"
             )
         of_kind[frequency_hz] = _amplitudes(table, index)
         if of_kind is columns["signal"] or match["length_unit"]:
             # A column fsa_5 is in cm/s, as in the spectra.csv that `measure` writes.
             units.add((match["length_unit"] or ("cm" if word == "fsa" else "")).lower())
     if len(columns["signal"]) < LEAST_FREQUENCY_COLUMNS:
-        raise InputError(Note("spectra_not_found", table=table.name, headers=table.header))
+        raise InputError(
+            f"{table.name} has no spectra. Give a column for each frequency, named like fsa_0.5 "
+            "or 0.5, or the columns frequency_hz and amplitude. "
+            f"Its columns are: {listing(table.header)}"
+        )
     if len(units) > 1:
         raise InputError(Note("spectra_units_differ", table=table.name))
 
@@ -113,7 +118,9 @@ def _from_frequency_columns(table: InputTable) -> list[ListedSpectrum]:
         for kind in ("signal", "noise", "snr")
     )
     if (columns["noise"].keys() | columns["snr"].keys()) - columns["signal"].keys():
-        raise InputError(Note("spectra_noise_at_other_frequencies", table=table.name))
+        raise InputError(
+            f"{table.name} has columns of noise at frequencies that have no column of amplitude"
+        )
     noise = np.where(np.isnan(noise), amplitude / snr, noise)
     cm_per_unit = {"cm": 1.0, "m": CM_PER_M}.get(units.pop())
     all_hz = np.array(frequencies_hz)

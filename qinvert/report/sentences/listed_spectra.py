@@ -7,26 +7,8 @@ from . import option, sentence
 
 
 @sentence
-def spectra_not_found(table: str, headers: list[str]) -> str:
-    return (
-        f"{table} has no spectra. Give a column for each frequency, named like fsa_0.5 or 0.5, or "
-        f"the columns frequency_hz and amplitude. Its columns are: {listing(headers)}"
-    )
-
-
-@sentence
-def spectra_header_repeats(table: str, header: str) -> str:
-    return f"{table}: the column {header!r} repeats a frequency, or its number is no frequency"
-
-
-@sentence
 def spectra_units_differ(table: str) -> str:
     return f"The columns of amplitude and noise in {table} have different units. Give all in one"
-
-
-@sentence
-def spectra_noise_at_other_frequencies(table: str) -> str:
-    return f"{table} has columns of noise at frequencies that have no column of amplitude"
 
 
 @sentence
