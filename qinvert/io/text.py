@@ -90,10 +90,9 @@ def open_input(path: PathLike, most_bytes: int = MAX_BYTES) -> InputFile:
     raise InputError(f"{path} is larger than the limit of {most_bytes / 1e6:g} MB")
 
 
-def decode_lines(source: InputFile) -> tuple[list[str], list[str]]:
-    """The lines of `decode_text`, and its notes."""
-    text, notes = decode_text(source)
-    return split_into_lines(text, source.name), notes
+def decode_lines(source: InputFile) -> list[str]:
+    """The lines of `decode_text`, without its notes."""
+    return split_into_lines(decode_text(source)[0], source.name)
 
 
 def decode_text(

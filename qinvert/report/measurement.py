@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..io.folders.manifest import write_manifest
-from ..io.folders.measurement import FOLDER_KIND, measurement_manifest, write_measurement_tables
+from ..io.folders.measurement import FOLDER_KIND, write_measurement_tables
 from ..io.folders.staging import new_folder
 from ..io.inputs import PathLike
 from ..workflows.records.measurement import (
@@ -27,7 +27,7 @@ from .measurement_figures import (
     save_residual_figure,
     save_station_figure,
 )
-from .page import Section, provenance, remarks, write_page
+from .page import Section, file_links, provenance, remarks, write_page
 from .record_cards import LEGEND, record_card
 from .record_figures import save_record_figures
 
@@ -96,14 +96,6 @@ def save_measurement(
     >>> sorted(os.listdir("measured"))
     ['kappa.csv', 'rejected.csv', 'result.json']
     """
-    manifest = measurement_manifest(
-        settings=measurement.settings,
-        count=measurement.count,
-        rejected_counts=measurement.rejected_counts,
-        assumptions=measurement.assumptions,
-        warnings=measurement.warnings,
-        inputs=measurement.inputs,
-    )
     with new_folder(path, FOLDER_KIND, overwrite) as folder:
         table_files = write_measurement_tables(
             folder,
@@ -116,7 +108,14 @@ def save_measurement(
         )
         patterns = [record_figures] if isinstance(record_figures, str) else record_figures
         not_drawn = save_record_figures(measurement, patterns, folder)
-        manifest["warnings"] = (*manifest["warnings"], *not_drawn)
+        manifest = {
+            "settings": measurement.settings,
+            "count": measurement.count,
+            "rejected": measurement.rejected_counts,
+            "assumptions": measurement.assumptions,
+            "warnings": (*measurement.warnings, *not_drawn),
+            "inputs": measurement.inputs,
+        }
         if report:
             _write_report(measurement, manifest, folder, table_files)
         write_manifest(folder, FOLDER_KIND, manifest)
@@ -137,7 +136,7 @@ def _write_report(
     overview = Section(
         "κ",
         figures=save_overview_figure(measurement.kappa, folder),
-        links=[(name, name) for name in table_files],
+        links=file_links(*table_files),
     )
     by_station = replace(
         _counts_section(measurement, "station"),

@@ -195,14 +195,14 @@ def measure(
         progress=progress,
     )
     forget_archives()
-    joint_tables = None
+    joint_tables: dict[str, Any] = {}
     if method == "joint":
         facts = [plan.facts for plan in plans]
         entries, joint_tables = fit_events(facts, batch.entries, settings, executor, progress)
         batch = replace(batch, entries=entries)
     measurement = _gather(plans, batch, settings, record_metadata, journal_path)
     measurement.settings["spectra"] = bool(spectra)
-    return replace(measurement, **vars(joint_tables)) if joint_tables else measurement
+    return replace(measurement, **joint_tables)
 
 
 def _codes(given: str | Sequence[str]) -> tuple[str, ...]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -95,26 +94,6 @@ def write_measurement_tables(folder: Path, **tables: Columns | None) -> list[str
     for name, table in files.items():
         save_csv(folder / name, table)
     return list(files)
-
-
-def measurement_manifest(
-    *,
-    settings: Mapping[str, object],
-    count: int,
-    rejected_counts: Mapping[str, int],
-    assumptions: Sequence[str],
-    warnings: Sequence[str],
-    inputs: Sequence[Mapping[str, str]],
-) -> dict[str, Any]:
-    """What ``result.json`` holds, apart from what it holds in every kind of folder."""
-    return {
-        "settings": settings,
-        "count": count,
-        "rejected": rejected_counts,
-        "assumptions": assumptions,
-        "warnings": warnings,
-        "inputs": inputs,
-    }
 
 
 def _fact_columns(records: Sequence[FinishedRecord], names: Sequence[str]) -> Columns:

@@ -60,7 +60,7 @@ def read_stored_table(
         raise Damage(f"{path.name} is missing")
     source = open_input(path)
     try:
-        lines, _ = decode_lines(source)
+        lines = decode_lines(source)
         header, rows = _header_and_rows(lines, needed, path.name)
         gathered = gather_columns(
             rows, name=path.name, header=header, fewest_cells=len(header), may_have_summaries=False

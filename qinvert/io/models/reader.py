@@ -140,7 +140,7 @@ def _read(
     if not isinstance(source, InputFile) or is_workbook(source) or said_to_be_table:
         model = read_as_table()
     else:
-        lines, _ = decode_lines(source)
+        lines = decode_lines(source)
         text = ModelText(source.name, lines)
         if format is None:
             model = read_any_format(text, read_as_table, site=site)
@@ -162,7 +162,7 @@ def _from_table(
 ) -> VelocityModel:
     layers_alone = source
     if names and isinstance(source, InputFile) and not is_workbook(source):
-        lines = without_titles(ModelText(source.name, decode_lines(source)[0]))
+        lines = without_titles(ModelText(source.name, decode_lines(source)))
         if lines is not None:
             layers_alone = InputFile(source.name, "\n".join(lines).encode())
     table = read_table(layers_alone, MODEL, columns=columns, names=names, option_set="model")

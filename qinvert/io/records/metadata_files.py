@@ -83,9 +83,9 @@ def read_inventory(source: InputFile, file_format: MetadataFormat) -> Inventory:
             if file_format == "SEED":
                 inventory = obspy.read_inventory(io.BytesIO(source.content), format="SEED")
             elif file_format == "RESP":
-                inventory = _read_resp(decode_lines(source)[0])
+                inventory = _read_resp(decode_lines(source))
             else:
-                inventory = read_poles_zeros(decode_lines(source)[0], source.name)
+                inventory = read_poles_zeros(decode_lines(source), source.name)
     except MemoryError:
         raise
     except Exception as error:  # ObsPy raises many kinds

@@ -272,7 +272,7 @@ def is_event_file(source: InputFile) -> bool:
 
 def read_event_file(source: InputFile) -> list[StationFit]:
     """The fit at each station of one event."""
-    lines, _ = decode_lines(source)
+    lines = decode_lines(source)
     if any(_OUT_MARK in line for line in lines):
         return _from_out(lines, source.name)
     try:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..._base import DEEPEST_SOURCE_KM, HIGHEST_GROUND_KM
 from ..._notes import Note
 from ...io.records.file_metadata import FileMetadata, match_files
 from ...io.records.metadata_files import has_position
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
 STALE_DISTANCE_KM, STALE_DISTANCE_SHARE = 1.0, 0.1
 """A header's distance contradicts its coordinates if it is off by both of these."""
 
-DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM = 800, -9
-"""No earthquake lies beyond these, so a value that does is in metres."""
 SURELY_KM = 60
 """Few sources are located within 60 m of the surface, so a smaller value looks like km."""
 DOUBTED_KM = 300
@@ -213,7 +212,7 @@ def _decide_depth_unit(traces: Sequence[Trace]) -> tuple[list[Note], list[Note]]
     values = sorted({trace.evdp for trace in traces if trace.evdp})
     if not values:
         return [], []
-    beyond_the_earth = values[0] < HIGHEST_SOURCE_KM or values[-1] > DEEPEST_SOURCE_KM
+    beyond_the_earth = values[0] < HIGHEST_GROUND_KM or values[-1] > DEEPEST_SOURCE_KM
     too_deep = [_too_deep_for_pick(trace) for trace in with_depth]
     if not beyond_the_earth and sum(too_deep) <= len(too_deep) / 2:
         if values[-1] > DOUBTED_KM:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -29,23 +30,14 @@ EVENTS_PER_TASK = 20
 RESIDUAL_COLUMNS = ("station", "frequency_hz", "amplification", "log_error", "count")
 
 
-@dataclass(frozen=True, eq=False)
-class JointTables:
-    """docs/reference/outputs.md describes them."""
-
-    events: Table
-    station_residuals: Table
-    alpha_misfit: Table
-
-
 def fit_events(
     facts: Sequence[RecordFacts],
     entries: Sequence[JournalEntry],
     settings: MeasureSettings,
     executor: Executor | None,
     progress: Progress | None,
-) -> tuple[list[JournalEntry], JointTables | None]:
-    """The entries with their final κ, and the tables, which are None if no record was measured.
+) -> tuple[list[JournalEntry], dict[str, Any]]:
+    """The entries with their final κ, and the tables by name, if any record was measured.
 
     This stage takes milliseconds for each event, so an interrupted run simply repeats it.
     """
@@ -57,7 +49,7 @@ def fit_events(
         indices for indices in by_event.values() if any(entries[i].outcome.row for i in indices)
     ]
     if not groups:
-        return list(entries), None
+        return list(entries), {}
     events = [
         EventRecords(
             facts=[facts[index] for index in indices],
@@ -80,11 +72,11 @@ def fit_events(
                 by_sensor[sensor].append(Residuals(outcome.binned.frequency_hz, values))
             outcome = replace(outcome, sketch=entries[index].outcome.sketch, binned=None)
             finished[index] = replace(entries[index], outcome=outcome)
-    return finished, JointTables(
-        events=Table(rows_to_columns([vars(fit.row) for fit in fits])),
-        station_residuals=_station_table(by_sensor),
-        alpha_misfit=_alpha_table(fits, settings),
-    )
+    return finished, {
+        "events": Table(rows_to_columns([vars(fit.row) for fit in fits])),
+        "station_residuals": _station_table(by_sensor),
+        "alpha_misfit": _alpha_table(fits, settings),
+    }
 
 
 def _station_table(by_sensor: dict[tuple[str, str, float], list[Residuals]]) -> Table:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,8 @@ PROFILE_FREQUENCIES_HZ = np.arange(1, 5001) / 25
 SAME_DEPTH_KM = 0.002
 LEAST_AMPLIFICATION = 1e-30
 
-
-@dataclass(frozen=True, eq=False)
-class Sites:
-    """What the user gave: a table of curves, or one profile for every station."""
-
-    table: AmplificationTable | None = None
-    profile: VelocityModel | None = None
+Sites = AmplificationTable | VelocityModel
+"""What the user gave: a table of curves, or one profile for every station."""
 
 
 def read_sites(amplification: Any, phase: str) -> Sites:
@@ -39,7 +34,7 @@ def read_sites(amplification: Any, phase: str) -> Sites:
     if not isinstance(amplification, VelocityModel):
         table = read_amplification(amplification)
         if table is not None:
-            return Sites(table=table)
+            return table
     try:
         profile = read_velocity_model(amplification, site=True)
     except InputError as error:
@@ -48,18 +43,17 @@ def read_sites(amplification: Any, phase: str) -> Sites:
         raise InputError(
             "A profile gives the amplification of S only. For P, give a table of amplification"
         )
-    return Sites(profile=profile)
+    return profile
 
 
 def with_site_curves(plans: list[Plan], sites: Sites, metadata: RecordMetadata) -> list[Plan]:
     """The plans with their curves. Notes, warnings and inputs are added to `metadata`."""
-    if sites.profile is not None:
-        return _with_profile(plans, sites.profile, metadata)
-    assert sites.table is not None
-    metadata.notes += sites.table.notes
-    metadata.inputs += sites.table.inputs
+    if isinstance(sites, VelocityModel):
+        return _with_profile(plans, sites, metadata)
+    metadata.notes += sites.notes
+    metadata.inputs += sites.inputs
     by_station = defaultdict(list)
-    for curve in sites.table.curves:
+    for curve in sites.curves:
         by_station[curve.station].append(curve)
     highest_km: dict[str, float] = defaultdict(lambda: np.inf)
     for plan in plans:
@@ -78,7 +72,7 @@ def with_site_curves(plans: list[Plan], sites: Sites, metadata: RecordMetadata) 
             curved.append(replace(plan, site=own.curve))
     stations = {plan.facts.station for plan in curved if plan.site is not None}
     if not stations:
-        listed = sorted({curve.station for curve in sites.table.curves})
+        listed = sorted({curve.station for curve in sites.curves})
         recorded = sorted({plan.facts.station for plan in plans} - {""})
         raise InputError(
             f"The amplification is for the stations {listing(map(repr, listed))}, but the records "
