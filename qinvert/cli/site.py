@@ -43,7 +43,7 @@ def transfer(profile: str, figure: str | None, as_json: bool, **options: Any) ->
 
     from .._wording import show
     from ..io.tables.writing import table_rows
-    from ..report.site_figures import draw_response
+    from ..report.site import draw_response
     from ..workflows.site import site_response
 
     model = o.load_model(profile, options, site=True)

@@ -134,9 +134,7 @@ def _write_report(
         return Section("Records", [LEGEND], extra={"pages": links, "records": page_cards})
 
     overview = Section(
-        "κ",
-        figures=save_overview_figure(measurement.kappa, folder),
-        links=file_links(*table_files),
+        "κ", figures=save_overview_figure(measurement.kappa, folder), links=file_links(*table_files)
     )
     by_station = replace(
         _counts_section(measurement, "station"),

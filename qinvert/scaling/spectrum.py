@@ -23,8 +23,7 @@ from ..earth.velocity import (
 )
 from ..rays.first import ArrivalChoice, trace
 from ..rays.results import Rays
-from ..site.profile import as_profile
-from ..site.propagator import transfer
+from ..site.propagator import as_profile, transfer
 from ..site.response import FREE_SURFACE
 from ..spectra.brune import magnitude
 from ..spectra.record import QUANTITIES

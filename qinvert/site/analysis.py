@@ -13,12 +13,10 @@ from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
 from ..spectra.record import Record, Rejected
-from .alignment import make_pair
 from .borehole import Borehole
 from .delay import Delay, common_delay, correlation_at, first_pulse
 from .fit import DEFAULT_FIT_BAND_HZ, fit_profile, fitted_model
 from .geometry import SensorDepths, refracted_deg, sensor_depths, straight_ray_deg
-from .kappa import delta_kappa
 from .motion import (
     peak_amplification,
     peak_velocities_cm_s,
@@ -35,9 +33,9 @@ from .orientation import (
     orient_event,
     to_sh,
 )
-from .pairs import Pair
-from .profile import Profile, as_profile
-from .ratio import ratio_table, stack_ratios
+from .pairs import Pair, make_pair
+from .propagator import Profile, as_profile
+from .ratio import delta_kappa, ratio_table, stack_ratios
 from .settings import BoreholeSettings
 
 LINEAR_STRAIN = 1e-4

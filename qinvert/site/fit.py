@@ -20,7 +20,7 @@ from .._errors import InputError
 from .._notes import Note
 from ..earth.velocity import VelocityModel
 from ..spectra.fits import long_run_variance
-from .profile import Profile
+from .propagator import Profile
 from .ratio import StackedRatio
 from .settings import BoreholeSettings, LayerGroups
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._notes import Note
 from ..spectra.record import RecordFacts
-from .profile import LARGEST_INCIDENCE_DEG, Profile
+from .propagator import LARGEST_INCIDENCE_DEG, Profile
 from .settings import BoreholeSettings
 
 

@@ -9,8 +9,7 @@ from .._base import Columns, Floats
 from ..spectra.record import RecordFacts
 from .geometry import SensorDepths
 from .pairs import Pair
-from .profile import Profile
-from .propagator import transfer
+from .propagator import Profile, transfer
 
 CM_PER_KM = 1e5
 INTEGRATION_LOW_CUT_HZ = 0.1

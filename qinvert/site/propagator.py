@@ -2,16 +2,132 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from .._base import Array, Floats
+from .._base import Array, Floats, reciprocal, within
+from .._errors import InputError
+from .._notes import Note
 from ..earth.layers import layer_of
-from .profile import Profile
+from ..earth.velocity import VelocityModel, density, on_tops
+
+GRADIENT_STEPS = 60
+"""Uniform layers for each gradient, so that each is thin beside the waves that resonate in it."""
+LARGEST_INCIDENCE_DEG = 89.99
+"""A wave at 90° never leaves the half-space."""
+DEEPEST_KM = 100
+"""Below the crust. A larger depth is probably in metres."""
+LOWEST_Q_FREQUENCY_HZ = 1e-6
+"""Q0 f^η is held constant below this, so that 1/Q is finite at 0 Hz."""
 
 TINY = 1e-300
 """Added to a divisor, or under a logarithm, that may be zero. It changes no other value."""
 LARGEST_LOGARITHM = 700
 """exp(710) overflows a double."""
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Uniform layers over a half-space, with depth measured from the ground.
+
+    ``q_inverse`` is 1/Q at 1 Hz, and Q rises as f^``q_exponent``.
+    """
+
+    top_km: Floats
+    vs_km_s: Floats
+    density_g_cm3: Floats
+    q_inverse: Floats
+    q_exponent: Floats
+    notes: tuple[str, ...] = ()
+
+    def slowness_s_km(self, incidence_deg: float) -> float:
+        """The horizontal slowness of a wave with this angle from the vertical in the half-space."""
+        within("The incidence in degrees", incidence_deg, 0, LARGEST_INCIDENCE_DEG)
+        return float(np.sin(np.radians(incidence_deg)) / self.vs_km_s[-1])
+
+    def thickness_above(self, depth_km: float) -> Floats:
+        """How much of each layer lies above a depth, in km."""
+        return np.diff(np.minimum(np.append(self.top_km, np.inf), depth_km))
+
+    @property
+    def half_space_km(self) -> float:
+        """The depth of the top of the half-space."""
+        return float(self.top_km[-1])
+
+    def checked_depth(self, depth_km: float | None) -> float:
+        """A depth in km. None stands for the top of the half-space."""
+        if depth_km is None:
+            return self.half_space_km
+        return within("The depth in km", depth_km, 0, DEEPEST_KM)
+
+    def q_inverse_at(self, frequency_hz: Floats, layer: int) -> Floats:
+        """1/Q of one layer at each frequency."""
+        frequency_hz = np.maximum(frequency_hz, LOWEST_Q_FREQUENCY_HZ)
+        return self.q_inverse[layer] * frequency_hz ** -self.q_exponent[layer]
+
+    def with_q(self, layers: list[int], q: float) -> Profile:
+        """A copy in which some layers have another Q."""
+        q_inverse = self.q_inverse.copy()
+        q_inverse[layers] = 1 / q
+        return replace(self, q_inverse=q_inverse)
+
+    def with_scaled_vs(self, layers: list[int], factor: float) -> Profile:
+        """A copy in which Vs of some layers is multiplied by a factor."""
+        vs_km_s = self.vs_km_s.copy()
+        vs_km_s[layers] *= factor
+        return replace(self, vs_km_s=vs_km_s)
+
+
+def as_profile(model: VelocityModel) -> Profile:
+    """Cut gradients into thin layers. A missing density or Q is assumed, and noted."""
+    vs_km_s, gradient = model.profile("S")
+    fluid = vs_km_s == 0
+    if fluid.any():
+        raise InputError(
+            f"{model.name} has a fluid layer at {model.top_km[fluid][0]:g} km. SH waves cannot "
+            "cross a fluid"
+        )
+    notes = []
+    if gradient.any():
+        model = _cut_gradients(model, gradient)
+        middle_km = model.top_km + np.append(np.diff(model.top_km), 0) / 2
+        vs_km_s = model.velocity_at(middle_km)
+        notes.append(Note("site_gradients_cut", steps=GRADIENT_STEPS))
+
+    if model.density_g_cm3 is None:
+        if "P" in model.phases:
+            notes.append(Note("density_from_vp"))
+        else:
+            notes.append(Note("site_density_from_vs"))
+
+    q_inverse: Floats = np.zeros(len(vs_km_s))
+    q_exponent: Floats = np.zeros(len(vs_km_s))
+    if model.qs is None:
+        notes.append(Note("site_without_damping", model=model.name))
+    else:
+        q_inverse = reciprocal(model.qs)
+    if model.q_exponent is not None:
+        q_exponent = model.q_exponent
+
+    ground_km = float(model.top_km[0])
+    if ground_km != 0:
+        notes.append(Note("site_top_is_ground", top_km=ground_km))
+    return Profile(
+        top_km=model.top_km - ground_km,
+        vs_km_s=vs_km_s,
+        density_g_cm3=density(model),
+        q_inverse=q_inverse,
+        q_exponent=q_exponent,
+        notes=tuple(notes),
+    )
+
+
+def _cut_gradients(model: VelocityModel, gradient: Floats) -> VelocityModel:
+    """The same model, with more tops inside each layer that has a gradient."""
+    graded = np.flatnonzero(gradient[:-1])
+    steps_km = np.linspace(model.top_km[graded], model.top_km[graded + 1], GRADIENT_STEPS + 1)
+    return on_tops(model, np.unique([*model.top_km, *steps_km.ravel()]))
 
 
 def transfer(

@@ -1,4 +1,4 @@
-"""The smoothed ratio of surface to downhole spectra, observed and predicted.
+"""The smoothed ratio of surface to downhole spectra, observed and predicted, and its Δκ.
 
 Let u₁ and u₂ be the motions that a profile gives at the upper and the lower sensor, for unit
 motion at the surface. For the right profile, the records U and D satisfy U u₂ = D u₁. Both u are
@@ -18,11 +18,11 @@ from .._base import Array, Bools, Floats
 from .._display import Table
 from .._errors import InputError
 from .._notes import Note
+from ..spectra.fits import fit_log
 from ..spectra.fourier import fast_size
 from .geometry import SensorDepths, event_incidence_deg, refracted_deg
 from .pairs import Pair
-from .profile import Profile
-from .propagator import TINY, motion_at, transfer
+from .propagator import TINY, Profile, motion_at, transfer
 from .settings import BoreholeSettings, Smoothing
 
 LOWEST_HZ, HIGHEST_HZ = 0.3, 40.0
@@ -40,6 +40,13 @@ MARGIN_S, MARGIN_DELAYS = 0.5, 2
 """The filters reach as far as the travel time. The records are kept this far beyond the window."""
 SPARE_HZ = 3.0
 """The filters end this far above the frequencies that are used, so that their edge is not seen."""
+
+DEFAULT_BAND_HZ = (2.0, 20.0)
+"""About the band in which κ of strong-motion records is measured."""
+FEWEST_FREQUENCIES = 20
+"""With fewer, the slope would be that of one peak or trough."""
+SIGNIFICANT_ERRORS = 2
+"""Δκ counts as positive if it exceeds this many standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -258,3 +265,47 @@ def ratio_table(ratio: StackedRatio, profile: Profile | None, sine_factor: float
         table["predicted"] = np.exp(ratio.predicted(profile, sine_factor))
         table["transfer"] = ratio.mean_transfer(profile, sine_factor)
     return table
+
+
+@dataclass(frozen=True)
+class DeltaKappa:
+    """Δκ and its error, which are NaN if no event has enough signal, and the band that was used."""
+
+    value_s: float
+    error_s: float
+    band_hz: tuple[float, float]
+
+    @property
+    def is_significant(self) -> bool:
+        return self.value_s > SIGNIFICANT_ERRORS * self.error_s
+
+    def mean_q(self, travel_time_s: float) -> float:
+        """Q = travel time / Δκ, or NaN unless Δκ is clearly above zero."""
+        return travel_time_s / self.value_s if self.is_significant else np.nan
+
+
+def delta_kappa(pairs: Sequence[Pair], band_hz: tuple[float, float] | None) -> DeltaKappa:
+    """Fit ln(surface / downhole) = constant − π Δκ f to each event, and take the mean.
+
+    The ratio is not smoothed, because a layer's peaks and troughs then average out.
+    """
+    low_hz, high_hz = band_hz or DEFAULT_BAND_HZ
+    fits, ends_hz = [], []
+    for pair in pairs:
+        frequency_hz = pair.frequencies()
+        inside = pair.above_noise() & (frequency_hz >= low_hz) & (frequency_hz <= high_hz)
+        if inside.sum() < FEWEST_FREQUENCIES:
+            continue
+        power_ratio = (pair.power(pair.surface) + TINY) / (pair.power(pair.downhole) + TINY)
+        log_ratio = np.log(power_ratio) / 2
+        fits.append(fit_log(frequency_hz[inside], log_ratio[inside], "acceleration"))
+        ends_hz.append(frequency_hz[inside][[0, -1]])
+    if not fits:
+        return DeltaKappa(value_s=np.nan, error_s=np.nan, band_hz=(low_hz, high_hz))
+    # The error comes mostly from the site's own resonances, so more events do not reduce it.
+    value_s, error_s = np.mean([[fit.kappa_s, fit.kappa_error_s] for fit in fits], axis=0)
+    return DeltaKappa(
+        value_s=float(value_s),
+        error_s=float(error_s),
+        band_hz=(float(np.min(ends_hz)), float(np.max(ends_hz))),
+    )

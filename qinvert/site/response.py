@@ -13,8 +13,7 @@ from .._display import Displayed, Overview, Table
 from ..earth.layers import layer_of
 from ..earth.velocity import VelocityModel
 from ..spectra.fits import slope_of
-from .profile import Profile, as_profile
-from .propagator import transfer
+from .propagator import Profile, as_profile, transfer
 
 FREE_SURFACE = 2.0
 """An SH wave and its reflection add up at the free surface."""

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from .._base import band, one_of, positive, within
 from .._options import BOREHOLE_OPTIONS, defaults
-from .profile import LARGEST_INCIDENCE_DEG
+from .propagator import LARGEST_INCIDENCE_DEG
 
 Smoothing = Literal["konno-ohmachi", "boxcar", "none"]
 LayerGroups = Sequence[Sequence[int]]

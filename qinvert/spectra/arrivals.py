@@ -8,9 +8,15 @@ from typing import Literal
 import numpy as np
 
 from .._notes import Note
-from .onsets import LEAST_FIRST_RISE, PEAK_SPAN_S, find_onsets, high_passed_energy, onset_between
+from .onsets import (
+    LEAST_FIRST_RISE,
+    PEAK_SPAN_S,
+    Recording,
+    find_onsets,
+    high_passed_energy,
+    onset_between,
+)
 from .record import Rejected
-from .recording import Recording
 from .travel_times import arrival_range, source_duration_s
 
 ArrivalSource = Literal["pick", "model", "energy"]

@@ -19,9 +19,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._base import Array, Bools, Floats
 from .._notes import Note
 from .bands import Band
-from .clipping import has_cut_peak, is_near_full_scale
 from .fourier import transform
 from .power import TINY, PowerSpectra
+from .quality import has_cut_peak, is_near_full_scale
 from .record import Rejected
 
 # The times and values of κ are for a band up to 40 Hz wide. See `Band.time_scale`.

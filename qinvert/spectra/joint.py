@@ -10,15 +10,14 @@ import numpy as np
 from .._base import CM_PER_M, Columns, Floats
 from .._notes import Note
 from .bands import P_TO_S_CORNER, expected_corner_hz
-from .bins import bin_numbers
 from .brune import magnitude, moment_from_level, moment_n_m, stress_drop_mpa
 from .corner import Corner, fit_corner, least_squares
 from .fits import fit_log
-from .outcome import BinnedSpectrum, RecordOutcome
+from .measure import corner_flags
+from .outcome import BinnedSpectrum, RecordOutcome, bin_numbers
 from .quality import check_error
 from .record import RecordFacts, Rejected
 from .settings import MeasureSettings
-from .spectrum_fit import corner_flags
 
 TRIAL_ALPHAS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 

@@ -1,4 +1,4 @@
-"""Find onsets in a record from its energy alone.
+"""A record's running energy, and the onsets that it shows.
 
 Times here are sample indices. ``energy`` is always a running sum that starts at 0, so that the
 energy from sample i to sample j is ``energy[j] - energy[i]``.
@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base import Floats
 from .fourier import running_mean
+from .record import RecordFacts
 
 PEAK_SPAN_S = 0.5
 """The strongest shaking is sought over this time, so that one large sample does not decide."""
@@ -135,3 +136,39 @@ def high_passed_energy(samples: Floats, rate_hz: float) -> Floats:
     half_second = max(round(rate_hz / 2), 1)
     high_passed = np.array([row - running_mean(row, half_second) for row in centred])
     return running_energy(summed_squares(high_passed))
+
+
+class Recording:
+    """`samples` has a row for each component, and starts at `start`, in seconds since 1970."""
+
+    def __init__(
+        self, samples: Floats, start: float, interval_s: float, facts: RecordFacts
+    ) -> None:
+        self.samples = samples
+        self.start = start
+        self.interval_s = interval_s
+        self.facts = facts
+        self.rate_hz = 1 / interval_s
+        self.count = samples.shape[1]
+        # Differences stress the frequencies at which κ is measured, and ignore offsets and swell.
+        power = summed_squares(samples[:, 1:] - samples[:, :-1])
+        if np.isnan(power.sum()):
+            power = np.nan_to_num(power)
+        self.energy = running_energy(power)
+        self.faded_in = faded_in_count(self.energy)
+
+    def samples_in(self, seconds: float) -> int:
+        return round(seconds * self.rate_hz)
+
+    def index_of(self, time: float) -> int:
+        """The sample at a time in seconds since 1970. It may lie outside the record."""
+        return self.samples_in(time - self.start)
+
+    def origin_index(self) -> float | None:
+        """The origin time, which is negative if it is before the record's start."""
+        if self.facts.origin is None:
+            return None
+        return (self.facts.origin - self.start) * self.rate_hz
+
+    def mean_power(self, first: int, stop: int) -> float:
+        return float(self.energy[stop] - self.energy[first]) / (stop - first)

@@ -1,4 +1,4 @@
-"""One sensor's recording of one earthquake."""
+"""One sensor's recording of one earthquake, and the responses that are divided out of it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,13 @@ import numpy as np
 
 from .._base import Array, Floats
 from .._notes import Note
-from .filters import KnownFilter
+
+NIED_CORNER_HZ, NIED_POLES = 30.0, 3
+"""The anti-alias filter of K-NET and KiK-net is close to this Butterworth (Aoi et al. 2004)."""
+KEPT_AMPLITUDE = 0.95
+"""A loss of 5% at one end of a 20-Hz band changes κ by less than 0.001 s."""
+LEAST_GAIN = 1e-3
+"""Keeps the quotient finite at the Nyquist frequency, which no band reaches."""
 
 Quantity = Literal["acceleration", "velocity", "displacement"]
 QUANTITIES: tuple[Quantity, ...] = ("acceleration", "velocity", "displacement")
@@ -22,6 +28,31 @@ NO_CLOCK_S = 1e6
 """A start within this time of 1970 (12 days) is only a time relative to something else."""
 LEAST_SAMPLES = 32
 """Fewer samples cannot hold both an onset and a spectrum."""
+
+REACH = 1.15
+"""A curve counts as covering frequencies up to this factor beyond its ends, as a last bin does."""
+
+
+@dataclass(frozen=True)
+class KnownFilter:
+    """The filter of K-NET and KiK-net, or the error of a derivative or integral taken on samples.
+
+    ``interval_s`` is the sample interval at which that derivative or integral was taken.
+    """
+
+    name: Literal["nied", "central difference", "trapezoid rule"]
+    interval_s: float = 0.0
+
+    def gain(self, frequency_hz: Floats) -> Floats:
+        """The factor by which it has changed the amplitude."""
+        if self.name == "nied":
+            return (1 + (frequency_hz / NIED_CORNER_HZ) ** (2 * NIED_POLES)) ** -0.5
+        cycles = frequency_hz * self.interval_s
+        if self.name == "central difference":
+            gain = np.sinc(2 * cycles)
+        else:
+            gain = np.cos(np.pi * cycles) / np.sinc(cycles)
+        return np.maximum(np.abs(gain), LEAST_GAIN)
 
 
 class Rejected(Exception):
@@ -198,3 +229,21 @@ def utc_text(time: float) -> str:
     # datetime.fromtimestamp refuses times before 1970 on Windows.
     moment = datetime(1970, 1, 1) + timedelta(milliseconds=round(1000 * time))
     return moment.isoformat(timespec="milliseconds") + "Z"
+
+
+@dataclass(frozen=True, eq=False)
+class SiteCurve:
+    """Positive amplifications, at positive frequencies in increasing order."""
+
+    frequency_hz: Floats
+    amplification: Floats
+
+    def at(self, frequency_hz: Floats) -> Floats:
+        """The curve, interpolated in the logarithms of both. It is constant beyond its ends."""
+        wanted = np.log(np.maximum(frequency_hz, self.frequency_hz[0]))
+        return np.exp(np.interp(wanted, np.log(self.frequency_hz), np.log(self.amplification)))
+
+    def covers(self, low_hz: float, high_hz: float) -> bool:
+        """Whether it spans a band. Below the curve, a tenth of the band may be missing."""
+        lowest_hz = max(REACH * low_hz, low_hz + (high_hz - low_hz) / 10)
+        return bool(self.frequency_hz[0] <= lowest_hz and high_hz <= REACH * self.frequency_hz[-1])

@@ -9,9 +9,8 @@ import numpy as np
 from .._base import Floats
 from .._notes import Note
 from .arrivals import Arrival, ArrivalSource, check_transient, find_arrivals, strongest_onset
-from .onsets import LEAST_P_RISE, change_point
+from .onsets import LEAST_P_RISE, Recording, change_point
 from .record import RecordFacts, Rejected
-from .recording import Recording
 from .travel_times import source_duration_s
 
 LEAD_S = 0.5

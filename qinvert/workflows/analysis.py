@@ -15,8 +15,8 @@ from ..appraisal.finding import Appraisal
 from ..inversion.result import Result
 from ..io.inputs import ModelLike, ObservationsLike
 from ..io.models.reader import read_velocity_model
+from ..io.tables.observations import as_observations
 from .invert import invert, invert_each_station, noting_stations_left_out, with_warnings
-from .observations import as_observations
 from .unused import unused
 
 MOST_ROWS_FOR_POSTERIOR = 20_000

@@ -31,8 +31,8 @@ from ..inversion.result import Result
 from ..inversion.settings import Datum, MisfitName, PenaltyName, Settings, WeightRule
 from ..io.inputs import ModelLike, ObservationsLike
 from ..io.models.reader import read_velocity_model
+from ..io.tables.observations import as_observations
 from ..operators import RayName
-from .observations import as_observations
 from .problems import problem_of, remember
 from .unused import unused_grid
 

@@ -22,10 +22,10 @@ from ..inversion.groups import (
 )
 from ..inversion.observations import Observations, factorize, one_phase, row_scale
 from ..io.inputs import ObservationsLike
+from ..io.tables.observations import as_observations
 from ..spectra.segments import Points
 from ..spectra.trend import Trend, fit_trend, path_velocity
 from ..spectra.trend_lines import CommonShape, Hinge, NamedPoints, TrendSettings
-from .observations import as_observations
 
 NAMED_GROUPS = {"station": sites, "event": events}
 """In these columns a blank is an unknown name. In any other it is a value like the rest."""

@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 import qinvert
 from qinvert.io.tables.writing import save_csv
 from qinvert.report import fonts
-from qinvert.report.site_figures import draw_response
+from qinvert.report.site import draw_response
 from qinvert.report.style import save_figure
 from tests.report.folders import contents, page_of
 from tests.synthetic import kappa_table

@@ -1,16 +1,21 @@
-"""Tell files of responses, stations and events from records, and read the responses."""
+"""Find the files of responses, stations and events among the records, and read the responses."""
 
 from __future__ import annotations
 
 import io
+import os
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
 from ..._errors import InputError
-from ..text import InputFile, decode_lines
+from ..folders.manifest import MANIFEST
+from ..inputs import PathLike
+from ..text import InputFile, decode_lines, open_input
 from ..xml_files import parse_xml
+from .archives import is_archive, unpacked_files
 from .installation import raise_if_import_failed
 from .poles_zeros import UNKNOWN_HEIGHT_M, read_poles_zeros
 
@@ -107,3 +112,47 @@ def _read_resp(lines: list[str]) -> Inventory:
 
     text = "".join(f"{line.strip()}\n" for line in lines if line.strip())
     return obspy.read_inventory(io.BytesIO(text.encode("ascii", "replace")), format="RESP")
+
+
+def files_under(path: PathLike) -> Iterator[str]:
+    """A file itself, or a folder's files in order, without those that are hidden."""
+    # Workers may start in another folder. Unlike `Path.resolve`, this keeps the name of a link.
+    top = os.path.abspath(Path(path).expanduser())  # noqa: PTH100
+    if Path(top).is_file():
+        yield top
+    elif not Path(top).is_dir():
+        raise InputError(f"{path}: no such file or folder")
+    # os.walk enters only the subfolders that are left in its list.
+    for folder, subfolders, names in os.walk(top):
+        if folder != top and MANIFEST in names:  # one of our own outputs
+            subfolders.clear()
+            continue
+        subfolders[:] = _visible(subfolders)
+        yield from (f"{folder}{os.sep}{name}" for name in _visible(names))
+
+
+def file_head(path: str) -> InputFile:
+    """Enough of a file to tell its kind. It is empty if the file cannot be read, or is a pipe."""
+    try:
+        if Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return InputFile(path, stream.read(HEAD_BYTES))
+    except OSError:
+        pass  # whoever reads the whole file says why
+    return InputFile(path, b"")
+
+
+def metadata_in(path: str) -> list[InputFile]:
+    """The file itself if it holds responses or events, or else those of its members that do."""
+    head = file_head(path)
+    if not is_archive(head):
+        return [open_input(path)] if metadata_format(head.content) else []
+    try:
+        members = unpacked_files(path).values()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return [member for member in members if metadata_format(member.content)]
+
+
+def _visible(names: list[str]) -> list[str]:
+    return sorted(name for name in names if not name.startswith("."))

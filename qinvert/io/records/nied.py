@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._base import CM_PER_M
-from ...spectra.filters import KnownFilter
+from ...spectra.record import KnownFilter
 from .traces import M_PER_KM, Event, Trace
 
 if TYPE_CHECKING:

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..._base import CM_PER_M
-from ...spectra.filters import KEPT_AMPLITUDE, KnownFilter
-from ...spectra.record import QUANTITIES, Quantity
+from ...spectra.record import KEPT_AMPLITUDE, QUANTITIES, KnownFilter, Quantity
 from .traces import Trace
 
 QUANTITY_OF_OUTPUT: dict[str, Quantity] = {

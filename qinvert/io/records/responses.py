@@ -109,9 +109,7 @@ def _tabulate(response: ObsPyResponse, nyquist_hz: float) -> TabulatedResponse |
         highest_hz=float(frequency_hz[usable[-1]]),
         sensitivity=getattr(response.instrument_sensitivity, "value", None),
         gain_ratio=_gain_ratio(
-            response,
-            frequency_hz,
-            gain * (2 * np.pi) ** derivatives * METRES_PER_UNIT[length_unit],
+            response, frequency_hz, gain * (2 * np.pi) ** derivatives * METRES_PER_UNIT[length_unit]
         ),
     )
 

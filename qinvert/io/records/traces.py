@@ -8,8 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, TypeVar
 
 from ..._base import Floats
-from ...spectra.filters import KnownFilter
-from ...spectra.record import NO_CLOCK_S, Quantity
+from ...spectra.record import NO_CLOCK_S, KnownFilter, Quantity
 
 if TYPE_CHECKING:
     from obspy.core.inventory import Response as ObsPyResponse

@@ -1,12 +1,14 @@
-"""Read a record file in any format, or only its headers."""
+"""Read a record file in any format, or only its headers. Say what a file is if it is no record."""
 
 from __future__ import annotations
 
 import codecs
 import hashlib
+import re
 import tempfile
 import warnings
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..._base import listing
@@ -19,7 +21,6 @@ from .obspy_traces import is_knet, read_knet, read_with_obspy
 from .sac import read_sac
 from .strong_motion import read_strong_motion
 from .traces import Trace
-from .unread_formats import unread_format
 
 UNKNOWN_KIND = "no known format"
 OFFICE_MEMBER = "[Content_Types].xml"
@@ -28,6 +29,11 @@ LONGEST_INTERVAL_S, LATEST_START_S = 1e6, 1e11
 """Values beyond these (12 days, and 3000 years from 1970) come from a damaged header."""
 LONGEST_MESSAGE = 200
 """A library's message may quote much of the file, and it must fit in a cell of a table."""
+
+HEAD_BYTES = 4000
+"""Every format here shows itself this early."""
+CONVERT = "Convert it to miniSEED or SAC"
+UNPACK = "Unpack it first"
 
 
 class Unreadable(Exception):
@@ -168,3 +174,77 @@ def _without_byte_order_mark(content: bytes) -> bytes:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         content = content.decode("utf-16", errors="replace").encode()
     return content.removeprefix(codecs.BOM_UTF8)
+
+
+@dataclass(frozen=True)
+class UnreadFormat:
+    """``pattern`` matches the start of a file. Without ``advice``, the file holds no record."""
+
+    name: str
+    pattern: bytes
+    advice: str = ""
+
+    @property
+    def problem(self) -> str:
+        """What is wrong with such a file, as "it"."""
+        if self.advice:
+            return f"its format, {self.name}, is not read. {self.advice}"
+        return f"its format, {self.name}, holds no record"
+
+
+def _in_text(phrase: bytes) -> bytes:
+    """A pattern for a phrase on the first lines of text, in any case."""
+    return rb"(?i)[^\x00]*?" + phrase
+
+
+def _on_first_line(phrase: bytes) -> bytes:
+    return rb"(?i)[^\x00\r\n]*?" + phrase
+
+
+UNREAD_FORMATS = (
+    # Spectra, which come with the records.
+    UnreadFormat("CSMIP V3 (response spectra)", rb"(?i)Response and Fourier amplitude spectra"),
+    UnreadFormat("COSMOS V3 (response spectra)", _on_first_line(rb"spectr[^\r\n]*\(Format v")),
+    UnreadFormat("SMC response spectra", rb"(?i)5 RESPONSE SPECTRA"),
+    UnreadFormat("SMC Fourier spectra", rb"(?i)6 FOURIER AMPLITUDE SPECTR"),
+    UnreadFormat("ESM response spectrum", rb"(?s)EVENT_NAME:.*DATA_TYPE:[^\r\n]*SPECTRUM"),
+    UnreadFormat("GeoNet V3A (response spectra)", _on_first_line(rb"spectr[^\r\n]*GNS Science")),
+    # Records in other formats.
+    UnreadFormat("USC Volume 1", _on_first_line(rb"OF UNCORRECTED ACCELEROGRAM DATA OF"), CONVERT),
+    UnreadFormat("BHRC (Iran)", rb"\* VOL\d", CONVERT),
+    UnreadFormat("CWA ASCII (Taiwan)", rb"#Earthquake Information", CONVERT),
+    UnreadFormat("UNAM ASA (Mexico)", _in_text(rb"ARCHIVO ESTANDAR DE ACELERACION"), CONVERT),
+    UnreadFormat("RENADIC (Chile)", _in_text(rb"UNIVERSIDAD DE CHILE - RENADIC"), CONVERT),
+    UnreadFormat("AFAD ASCII (Türkiye)", _on_first_line(rb"MOTION RECORDS OF TURKIYE"), CONVERT),
+    UnreadFormat("ISESD (Europe)", rb"(?s)\s*file:[^\x00]*earthquake code:", CONVERT),
+    UnreadFormat("HDF5 or ASDF", rb"\x89HDF\r\n", CONVERT),
+    UnreadFormat("miniSEED 3", rb"MS\x03", "Convert it to miniSEED 2 or SAC"),
+    UnreadFormat("NetCDF", rb"CDF[\x01\x02\x05]", CONVERT),
+    UnreadFormat("MATLAB", rb"MATLAB \d\.\d MAT-file", CONVERT),
+    UnreadFormat("NumPy", rb"\x93NUMPY", CONVERT),
+    UnreadFormat("Python pickle", rb"(?s)\x80[\x02-\x05].{0,20}obspy", CONVERT),
+    # Other archives.
+    UnreadFormat("7z", rb"7z\xbc\xaf\x27\x1c", UNPACK),
+    UnreadFormat("RAR", rb"Rar!\x1a\x07", UNPACK),
+    UnreadFormat("Zstandard", rb"\x28\xb5\x2f\xfd", UNPACK),
+    UnreadFormat("Unix compress (.Z)", rb"\x1f\x9d[\x89-\x90]", UNPACK),
+    UnreadFormat("LHA", rb"(?s)..-lh\d-", UNPACK),
+    # Documents.
+    UnreadFormat("PDF", rb"%PDF-"),
+    UnreadFormat("PostScript", rb"%!PS"),
+    UnreadFormat("PNG", rb"\x89PNG\r\n"),
+    UnreadFormat("JPEG", rb"(?s)\xff\xd8\xff.{3}(JFIF|Exif)"),
+    UnreadFormat("GIF", rb"GIF8[79]a"),
+    UnreadFormat("Microsoft Office", rb"\xd0\xcf\x11\xe0\xa1\xb1"),
+    UnreadFormat("Git LFS pointer", rb"version https://git-lfs", "Fetch the file that it names"),
+    UnreadFormat("HTML", rb"(?i)\s*<(!doctype html|html)"),
+    UnreadFormat("XML", rb"\s*<\?xml"),
+    UnreadFormat("JSON", rb'\s*(\[\s*)?\{\s*"'),
+)
+"""The first that matches names the file."""
+
+
+def unread_format(content: bytes) -> UnreadFormat | None:
+    """The format of a file, if it is one of these."""
+    head = content[:HEAD_BYTES]
+    return next((known for known in UNREAD_FORMATS if re.match(known.pattern, head)), None)

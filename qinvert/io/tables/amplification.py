@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._errors import InputError
-from ...spectra.amplification import SiteCurve
+from ...spectra.record import SiteCurve
 from ..inputs import TableLike
 from . import roles
 from .headers import HERTZ, Role, Vocabulary
 from .quantities import heights
 from .reader import read_table
-from .spectrum_layouts import identities
+from .spectra import identities
 
 AMPLIFICATION = Vocabulary(
     {

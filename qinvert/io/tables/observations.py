@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._errors import InputError
 from ..._notes import Note, with_code
 from ...inversion.observations import Observations
 from ..folders.manifest import FORMAT_VERSION
-from ..inputs import TableLike
+from ..inputs import ObservationsLike, TableLike
 from ..text import InputFile, open_input
 from .distances import epicentral_distances, hypocentral_for_survey
 from .quantities import HEIGHT_ROLES, heights, phases, source_depths, with_gaps
@@ -320,3 +321,13 @@ def _has_note_on(table: InputTable, header: str) -> bool:
     return any(
         isinstance(note, Note) and note.values.get("header") == header for note in table.notes
     )
+
+
+def as_observations(data: ObservationsLike) -> Observations:
+    """Read the data, unless they have been read already."""
+    if not isinstance(data, Observations):
+        return read_observations(data)
+    if data.kappa_s.dtype.kind != "f":
+        # They were read for `forward`, which leaves the column of κ as text.
+        return replace(read_observations(data.columns), name=data.name, inputs=data.inputs)
+    return data

@@ -1,32 +1,48 @@
-"""Measure many records, in parallel if wished, and resume where an interrupted batch stopped."""
+"""Measure many records, in parallel if wished, and resume where an interrupted batch stopped.
+
+The joint method has a second stage, which fits each event and sums up the stations and α.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..._base import Progress
+from ..._base import Progress, joined_tables, rows_to_columns
+from ..._display import Table
 from ..._notes import Note
-from ..._parallel import as_finished
+from ..._parallel import as_finished, in_order
 from ..._version import __version__
 from ...io.folders.journal import JOURNAL_FORMAT, JournalEntry, open_journal
 from ...io.records.installation import raise_if_import_failed
-from ...spectra.measure import measure_record
+from ...spectra.joint import (
+    EventFit,
+    EventRecords,
+    Residuals,
+    fit_event,
+    mean_residuals,
+    trial_alphas,
+)
+from ...spectra.measure import SpectrumToFit, fit_spectrum, measure_record
 from ...spectra.outcome import RecordOutcome, RecordSketch
-from ...spectra.record import Rejected
+from ...spectra.record import RecordFacts, Rejected
 from ...spectra.settings import MeasureSettings
-from ...spectra.spectrum_fit import SpectrumToFit, fit_spectrum
 from .loading import Plan
 
 RECORDS_PER_TASK = 25
 """Enough to be worth sending to a worker, and few enough that an interruption loses little."""
+
+EVENTS_PER_TASK = 20
+RESIDUAL_COLUMNS = ("station", "frequency_hz", "amplification", "log_error", "count")
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,3 +146,74 @@ def _journal_key(plan: Plan, run: str) -> str:
         if trace.samples is not None:  # a Stream has no file whose hash would stand for them
             key.update(trace.samples.tobytes())
     return key.hexdigest()[:32]
+
+
+def fit_events(
+    facts: Sequence[RecordFacts],
+    entries: Sequence[JournalEntry],
+    settings: MeasureSettings,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> tuple[list[JournalEntry], dict[str, Any]]:
+    """The entries with their final κ, and the tables by name, if any record was measured.
+
+    This stage takes milliseconds for each event, so an interrupted run simply repeats it.
+    """
+    by_event: dict[Hashable, list[int]] = defaultdict(list)
+    for index, entry in enumerate(entries):
+        if entry.outcome.binned is not None:
+            by_event[facts[index].event or index].append(index)  # no name, so an event of its own
+    groups = [
+        indices for indices in by_event.values() if any(entries[i].outcome.row for i in indices)
+    ]
+    if not groups:
+        return list(entries), {}
+    events = [
+        EventRecords(
+            facts=[facts[index] for index in indices],
+            outcomes=[replace(entries[index].outcome, sketch=None) for index in indices],
+        )
+        for indices in groups
+    ]
+    task = partial(fit_event, settings=settings)
+    fits = in_order(task, events, executor, progress, EVENTS_PER_TASK)
+
+    finished = list(entries)
+    by_sensor: dict[tuple[str, str, float], list[Residuals]] = defaultdict(list)
+    for indices, fit in zip(groups, fits, strict=True):
+        for index, outcome, values in zip(indices, fit.outcomes, fit.residuals, strict=True):
+            assert outcome.binned is not None
+            own = facts[index]
+            # A lone record's corner has taken up part of its site.
+            if fit.row.count > 1 and own.station:
+                sensor = own.station, own.network, own.receiver_depth_km
+                by_sensor[sensor].append(Residuals(outcome.binned.frequency_hz, values))
+            outcome = replace(outcome, sketch=entries[index].outcome.sketch, binned=None)
+            finished[index] = replace(entries[index], outcome=outcome)
+    return finished, {
+        "events": Table(rows_to_columns([vars(fit.row) for fit in fits])),
+        "station_residuals": _station_table(by_sensor),
+        "alpha_misfit": _alpha_table(fits, settings),
+    }
+
+
+def _station_table(by_sensor: dict[tuple[str, str, float], list[Residuals]]) -> Table:
+    tables = []
+    for (station, network, depth_km), residuals in sorted(by_sensor.items()):
+        curve = mean_residuals(residuals)
+        bins = len(curve["count"])
+        sensor = {"network": np.full(bins, network), "receiver_depth_km": np.full(bins, depth_km)}
+        tables.append({"station": np.full(bins, station), **curve, **sensor})
+    if not tables:
+        return Table({name: np.zeros(0) for name in RESIDUAL_COLUMNS})
+    return Table(joined_tables(tables))
+
+
+def _alpha_table(fits: Sequence[EventFit], settings: MeasureSettings) -> Table:
+    alphas = np.array(trial_alphas(settings))
+    squares = np.array([fit.squares for fit in fits])
+    return Table(
+        alpha=alphas,
+        rms_log_residual=np.sqrt(squares.sum(axis=0) / sum(fit.weight for fit in fits)),
+        events_best=np.bincount(squares.argmin(axis=1), minlength=len(alphas)),
+    )

@@ -14,9 +14,16 @@ from ..._errors import InputError
 from ..._notes import Note
 from ...io.inputs import PathLike
 from ...io.records.archives import is_archive, unpacked_files
-from ...io.records.finding import file_head, files_under, metadata_in
 from ...io.records.installation import raise_if_import_failed
-from ...io.records.metadata_files import best_first, has_position, is_full_seed, metadata_format
+from ...io.records.metadata_files import (
+    best_first,
+    file_head,
+    files_under,
+    has_position,
+    is_full_seed,
+    metadata_format,
+    metadata_in,
+)
 from ...io.records.waveforms import other_kind
 from ...io.tables.stations import Stations, read_stations
 from ...io.text import InputFile

@@ -15,10 +15,9 @@ from ..._display import Displayed, Overview, Table
 from ..._notes import Note
 from ...io.folders.journal import JournalEntry, read_sketches
 from ...spectra.bands import expected_corner_hz
-from ...spectra.outcome import RecordOutcome
+from ...spectra.outcome import RecordOutcome, sketch_fit
 from ...spectra.record import RecordFacts
 from ...spectra.settings import MeasureSettings
-from ...spectra.sketches import sketch_fit
 from .loading import Plan
 
 NEAR_CORNER_RATIO = 3.0

@@ -16,8 +16,13 @@ from ...io.inputs import PathLike, TableLike
 from ...io.records.archives import is_archive
 from ...io.records.events import Catalogue, CatalogueLike
 from ...io.records.file_metadata import FileMetadata, read_file_metadata
-from ...io.records.finding import file_head, files_under, metadata_in
-from ...io.records.metadata_files import best_first, metadata_format
+from ...io.records.metadata_files import (
+    best_first,
+    file_head,
+    files_under,
+    metadata_format,
+    metadata_in,
+)
 from ...io.records.traces import GRAVITY_CM_S2
 from ...io.tables.stations import Stations, read_stations
 from ...spectra.record import QUANTITIES, Quantity

@@ -25,12 +25,10 @@ from ...io.records.traces import Trace, iso_time
 from ...io.records.waveforms import Unreadable, read_traces
 from ...rays.first import trace as trace_rays
 from ...spectra.record import RecordFacts
-from .association import SAME_EVENT_S, EventFinder, PickFinder
+from .association import SAME_EVENT_S, EventFinder, PickFinder, facts_by_event
 from .completion import complete_traces
-from .corrections import Correction, plan_correction
-from .facts import facts_by_event
 from .files import record_files
-from .loading import Plan
+from .loading import Correction, Plan, plan_correction
 from .metadata import RecordMetadata, RecordsLike
 
 if TYPE_CHECKING:

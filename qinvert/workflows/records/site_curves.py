@@ -15,8 +15,7 @@ from ...earth.velocity import VelocityModel
 from ...io.models.reader import read_velocity_model
 from ...io.tables.amplification import AmplificationTable, StationCurve, read_amplification
 from ...site.response import profile_response
-from ...spectra.amplification import SiteCurve
-from ...spectra.record import RecordFacts
+from ...spectra.record import RecordFacts, SiteCurve
 from .loading import Plan
 from .metadata import RecordMetadata
 

@@ -16,9 +16,8 @@ from ..._errors import InputError
 from ..._notes import Note
 from ...io.records.traces import parse_channel_code
 from ...io.tables.distances import geodesic
-from ...io.tables.spectra import ListedRecord, read_spectra
-from ...io.tables.spectrum_layouts import ListedSpectrum
-from ...spectra.listed import listed_power
+from ...io.tables.spectra import ListedRecord, ListedSpectrum, read_spectra
+from ...spectra.power import listed_power
 from ...spectra.record import RecordFacts, Rejected
 from ...spectra.settings import MeasureSettings
 from .loading import Plan

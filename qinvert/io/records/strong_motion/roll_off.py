@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....spectra.filters import KEPT_AMPLITUDE
+from ....spectra.record import KEPT_AMPLITUDE
 
 UNKNOWN_FILTER_HZ = 25.0
 """Processed records are low-passed. Where the file does not say at what, trust it this far."""
