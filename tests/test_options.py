@@ -25,6 +25,7 @@ from qinvert._options import (
 )
 from qinvert.appraisal.bootstrap import ResampledUnit
 from qinvert.inversion.settings import Datum, MisfitName, PenaltyName, WeightRule
+from qinvert.workflows.invert import InversionOptions
 
 OPTIONS = {kind.load_function(): kind.options for kind in APPRAISALS.values()}
 OPTIONS[qinvert.invert] = INVERSION_OPTIONS
@@ -57,6 +58,7 @@ def test_a_record_has_every_argument_of_its_function(kind):
 def test_the_settings_of_a_run_are_the_options_of_an_inversion():
     defaults = {option.name: option.default for option in INVERSION_OPTIONS}
     assert asdict(qinvert.Settings()) == defaults
+    assert InversionOptions.__annotations__.keys() == defaults.keys()
 
 
 @pytest.mark.parametrize(

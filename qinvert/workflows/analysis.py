@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 from .._base import Progress
 from .._errors import InputError
@@ -16,7 +16,13 @@ from ..inversion.result import Result
 from ..io.inputs import ModelLike, ObservationsLike
 from ..io.models.reader import read_velocity_model
 from ..io.tables.observations import as_observations
-from .invert import invert, invert_each_station, noting_stations_left_out, with_warnings
+from .invert import (
+    InversionOptions,
+    invert,
+    invert_each_station,
+    noting_stations_left_out,
+    with_warnings,
+)
 from .unused import unused
 
 MOST_ROWS_FOR_POSTERIOR = 20_000
@@ -52,7 +58,7 @@ def analyse_run(
     posterior: bool | None = False,
     seed: int = SEED.default,
     stage_progress: StageProgress = _no_progress,
-    **options: Any,
+    **options: Unpack[InversionOptions],
 ) -> RunAnalysis:
     """Invert all rows. Then, if asked, invert each station alone, and run the usual tests.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict, Unpack
 
 from .._base import Progress, listing
 from .._errors import InputError
@@ -37,6 +37,25 @@ from .problems import problem_of, remember
 from .unused import unused_grid
 
 STATIONS_NAMED = 8
+
+
+class InversionOptions(TypedDict, total=False):
+    """The options of `invert` that `invert_each_station` passes on."""
+
+    weight: float | WeightRule
+    phase: Phase | None
+    source_depth_km: float | None
+    layer_thickness_km: float
+    max_depth_km: float | None
+    rays: RayName
+    penalty: PenaltyName
+    misfit: MisfitName
+    station_terms: bool
+    smooth_km: float | None
+    datum: Datum | None
+    band_hz: tuple[float, float] | None
+    window_s: float | None
+    grid_km: float
 
 
 def invert(
@@ -143,7 +162,7 @@ def invert_each_station(
     *,
     shallow: ModelLike | None = None,
     progress: Progress | None = None,
-    **options: Any,
+    **options: Unpack[InversionOptions],
 ) -> dict[str, Result]:
     """Invert each station's rows alone.
 
