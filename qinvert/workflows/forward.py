@@ -18,7 +18,7 @@ from ..inversion.survey import Survey, make_survey
 from ..io.inputs import ModelLike, ObservationsLike, QModelLike
 from ..io.models.q_models import read_q_model_with_notes
 from ..io.models.reader import read_velocity_model
-from ..io.tables.observations import all_rows_of, input_table
+from ..io.tables.observations import read_all_rows
 from ..operators import RayName
 from ..rays.later import arrivals_within
 from ..rays.results import Rays
@@ -106,7 +106,7 @@ def _usable_rows(data: ObservationsLike, phase: Phase | None) -> tuple[Observati
     if isinstance(data, Observations):
         all_rows, kept = data, np.ones(len(data), dtype=bool)
     else:
-        all_rows, kept = all_rows_of(input_table(data), require_kappa=False)
+        all_rows, kept = read_all_rows(data, require_kappa=False)
     rows = all_rows if kept.all() else all_rows.take(kept)
     if phase is not None and "phase" in all_rows:
         return rows, kept[all_rows["phase"] == phase]

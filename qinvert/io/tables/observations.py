@@ -107,25 +107,34 @@ def read_observations(
     >>> qinvert.read_observations(table, columns={"kappa_ms": "decay"}).notes
     ("'decay' is read as kappa_s, converted from ms.",)
     """
-    observations, keep = all_rows_of(
-        input_table(data, columns=columns, names=names, encoding=encoding, sheet=sheet),
+    observations, keep = read_all_rows(
+        data,
+        columns=columns,
+        names=names,
         stations=stations,
         stations_names=stations_names,
+        encoding=encoding,
+        sheet=sheet,
         require_kappa=require_kappa,
         use_errors=use_errors,
     )
     return observations if keep.all() else observations.take(keep)
 
 
-def all_rows_of(
-    table: InputTable,
+def read_all_rows(
+    data: TableLike,
     *,
+    columns: Mapping[str, str] | None = None,
+    names: Sequence[str] | None = None,
     stations: TableLike | Inventory | None = None,
     stations_names: Sequence[str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
     require_kappa: bool = True,
     use_errors: bool = True,
 ) -> tuple[Observations, Bools]:
     """Every row of a table, and a mask of those that `read_observations` keeps."""
+    table = _input_table(data, columns=columns, names=names, encoding=encoding, sheet=sheet)
     _refuse_later_format(table)
     values = _recognised_columns(table, require_kappa=require_kappa)
 
@@ -167,13 +176,13 @@ def all_rows_of(
     return observations, keep
 
 
-def input_table(
+def _input_table(
     data: TableLike,
     *,
-    columns: Mapping[str, str] | None = None,
-    names: Sequence[str] | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    columns: Mapping[str, str] | None,
+    names: Sequence[str] | None,
+    encoding: str | None,
+    sheet: str | None,
 ) -> InputTable:
     """The cells of a table, or of SourceSpec's results."""
     source: TableLike | InputFile = data
