@@ -27,6 +27,8 @@ Progress = Callable[[int, int], None]
 TEXT = np.dtypes.StringDType()
 """Strings of any length, so that one long cell does not widen a whole column."""
 CM_PER_M = 100.0
+TINY = 1e-300
+"""Added to a divisor, or under a logarithm, that may be zero. It changes no other value."""
 HIGHEST_GROUND_KM, DEEPEST_SOURCE_KM = -9, 800
 """As depths: just above the highest mountain, and below the deepest earthquake (700 km)."""
 SOURCE_DEPTHS_KM = (HIGHEST_GROUND_KM, DEEPEST_SOURCE_KM)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..scaling.observed import TINY
+from .._base import TINY
 from ..scaling.spectrum import Spectrum
 from .legends import legend_above
 from .style import BLUE, FREQUENCY, GREY, axes_or_new, plain_log

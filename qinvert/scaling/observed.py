@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from .._base import Floats, band, finite
+from .._base import TINY, Floats, band, finite
 from .._errors import InputError
 from ..spectra.bands import ceiling_hz
 from ..spectra.fourier import band_means, taper, transform
@@ -19,8 +19,6 @@ from .sources import Source
 CurveLike = tuple[ArrayLike, ArrayLike]
 """Frequencies in Hz, and a value at each."""
 
-TINY = 1e-300
-"""Stands for zero under a logarithm or in a divisor."""
 LOWEST_TABULATED_HZ = 1e-6
 """Where a table's row for 0 Hz is put on the logarithmic axis."""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import SOURCE_DEPTHS_KM, Floats, one_of, positive, within
+from .._base import SOURCE_DEPTHS_KM, TINY, Floats, one_of, positive, within
 from .._display import Displayed, Overview, Table
 from .._errors import InputError
 from .._notes import Note
@@ -27,7 +27,7 @@ from ..site.propagator import as_profile, transfer
 from ..site.response import FREE_SURFACE
 from ..spectra.brune import magnitude
 from ..spectra.record import QUANTITIES
-from .observed import TINY, FrequencyCurve, fit_moment, observed_at
+from .observed import FrequencyCurve, fit_moment, observed_at
 from .sources import Source
 from .terms import (
     DENSITY_RANGE_G_CM3,

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Bools, Floats
+from .._base import TINY, Bools, Floats
 from .._notes import Note
 from ..spectra.fourier import running_mean
 from ..spectra.record import Rejected
 from .pairs import LEAST_SNR, Pair
-from .propagator import TINY
 
 SLOWEST_KM_S, FASTEST_KM_S = 0.04, 6.0
 """Vs lies between that of peat and that of any rock. This bounds the delay."""

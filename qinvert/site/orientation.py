@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Array
+from .._base import TINY, Array
 from .._notes import Note
 from ..spectra.record import Rejected
 from .delay import first_pulse
 from .pairs import LEAST_SNR, Pair
-from .propagator import TINY
 
 PULSE_S = 1.0
 """The start of S that the paper searches for its strongest direction."""

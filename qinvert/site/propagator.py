@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Array, Floats, reciprocal, within
+from .._base import TINY, Array, Floats, reciprocal, within
 from .._errors import InputError
 from .._notes import Note
 from ..earth.layers import layer_of
@@ -21,8 +21,6 @@ DEEPEST_KM = 100
 LOWEST_Q_FREQUENCY_HZ = 1e-6
 """Q0 f^η is held constant below this, so that 1/Q is finite at 0 Hz."""
 
-TINY = 1e-300
-"""Added to a divisor, or under a logarithm, that may be zero. It changes no other value."""
 LARGEST_LOGARITHM = 700
 """exp(710) overflows a double."""
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Array, Bools, Floats
+from .._base import TINY, Array, Bools, Floats
 from .._display import Table
 from .._errors import InputError
 from .._notes import Note
@@ -22,7 +22,7 @@ from ..spectra.fits import fit_log
 from ..spectra.fourier import fast_size
 from .geometry import SensorDepths, event_incidence_deg, refracted_deg
 from .pairs import Pair
-from .propagator import TINY, Profile, motion_at, transfer
+from .propagator import Profile, motion_at, transfer
 from .settings import BoreholeSettings, Smoothing
 
 LOWEST_HZ, HIGHEST_HZ = 0.3, 40.0

@@ -16,11 +16,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._base import Array, Bools, Floats
+from .._base import TINY, Array, Bools, Floats
 from .._notes import Note
 from .bands import Band
 from .fourier import transform
-from .power import TINY, PowerSpectra
+from .power import PowerSpectra
 from .quality import has_cut_peak, is_near_full_scale
 from .record import Rejected
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import Floats
+from .._base import TINY, Floats
 from .._notes import Note
 from ..earth.frequency_dependence import decay_frequency_hz
 from .bands import Band, ceiling_hz, choose_band, expected_corner_hz
@@ -24,7 +24,7 @@ from .outcome import (
     sketch_spectra,
     sketch_trace,
 )
-from .power import TINY, PowerSpectra, window_spectra
+from .power import PowerSpectra, window_spectra
 from .quality import check_agreement, check_error, check_samples, check_shape, is_near_full_scale
 from .record import Record, RecordFacts, Rejected, SiteCurve, aligned, utc_text
 from .settings import MeasureSettings

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base import Array, Floats
+from .._base import TINY, Array, Floats
 from .._notes import Note
 from .fits import LEAST_FREQUENCIES, slope_of
 from .fourier import fast_size, taper, transform
@@ -24,8 +24,6 @@ LOUDEST_NOISE_CM_S2 = 0.5
 """The rms of the ground's own noise is far below this, even in a city."""
 P_BAND_HZ, LEAST_P_KAPPA_S = (5.0, 25.0), 0.01
 """Over this band a P wave's acceleration decays at least so fast. That of noise is mostly flat."""
-TINY = 1e-300
-"""Added to a power or an amplitude, so that it is never exactly 0."""
 
 EVEN_TOLERANCE = 0.2
 """Steps that differ by less than this share are even ones, with rounded frequencies."""

@@ -24,11 +24,12 @@ from .parsing import (
     optional_number,
     parse_direction,
     parse_unit,
+    processed_roll_off_hz,
+    raw_roll_off_hz,
     required,
     sensor_depth_km,
     sensor_location,
 )
-from .roll_off import processed_roll_off_hz, raw_roll_off_hz
 
 USUAL_UNKNOWN = -999
 """What stands for an unknown number, unless the header names another value."""

@@ -7,8 +7,7 @@ from datetime import UTC, datetime
 from itertools import takewhile
 
 from ..traces import Event, Trace, parse_channel_code
-from .parsing import first_values, parse_unit
-from .roll_off import butterworth_roll_off_hz
+from .parsing import butterworth_roll_off_hz, first_values, parse_unit
 
 USUAL_FILTER_ORDER = 2
 """That of the database's own processing."""

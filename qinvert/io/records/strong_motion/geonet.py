@@ -11,8 +11,15 @@ import re
 from datetime import UTC, datetime
 
 from ..traces import Event, Trace
-from .parsing import check_peak, fixed_width_values, optional_number, parse_direction, required
-from .roll_off import processed_roll_off_hz, raw_roll_off_hz
+from .parsing import (
+    check_peak,
+    fixed_width_values,
+    optional_number,
+    parse_direction,
+    processed_roll_off_hz,
+    raw_roll_off_hz,
+    required,
+)
 
 NETWORK = "NZ"
 COMPONENT_START = re.compile(r"(UN)?CORRECTED ACCELEROGRAM", re.IGNORECASE)

@@ -1,4 +1,4 @@
-"""What the text formats share: header phrases, Fortran fields, units, directions and times."""
+"""What the text formats share: header phrases, Fortran fields, units, times and filters."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from ...._base import Floats
-from ....spectra.record import Quantity
+from ....spectra.record import KEPT_AMPLITUDE, Quantity
 from ..traces import GRAVITY_CM_S2, ComponentName, in_km, parse_channel_code
 
 CM_PER_LENGTH_UNIT = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
@@ -33,6 +33,9 @@ LARGEST_PEAK_RATIO = 3
 """A stated peak may be rounded to one digit, or hold an offset. A wrong unit gives 10 or more."""
 LAST_SHORT_YEAR_OF_2000S = 30
 """A year of two digits above this is in the 1900s. Strong-motion recording began in 1933."""
+
+UNKNOWN_FILTER_HZ = 25.0
+"""Processed records are low-passed. Where the file does not say at what, trust it this far."""
 
 
 @dataclass(frozen=True)
@@ -174,3 +177,20 @@ def matched_time(found: re.Match[str]) -> float:
         year += 1900
     midnight = datetime(year, month, day, tzinfo=UTC).timestamp()
     return midnight + int(found[2]) * 3600 + int(found[3]) * 60 + float(found[4])
+
+
+def butterworth_roll_off_hz(corner_hz: float | None, order: float = 4) -> float | None:
+    """Where a two-pass low-pass filter, with the gain 1 / (1 + (f / fc)^2n), has taken 5%."""
+    if corner_hz is not None and corner_hz > 0:
+        return corner_hz * (1 / KEPT_AMPLITUDE - 1) ** (1 / (2 * order))
+    return None
+
+
+def processed_roll_off_hz(high_cut_hz: float | None) -> float:
+    """A corrected record is flat up to its filter."""
+    return butterworth_roll_off_hz(high_cut_hz) or UNKNOWN_FILTER_HZ
+
+
+def raw_roll_off_hz(natural_frequency_hz: float | None) -> float | None:
+    """An uncorrected record is flat up to half its sensor's natural frequency."""
+    return natural_frequency_hz / 2 if natural_frequency_hz else None

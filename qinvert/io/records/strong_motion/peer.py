@@ -5,8 +5,14 @@ from __future__ import annotations
 import re
 
 from ..traces import Event, Trace
-from .parsing import first_values, optional_number, parse_direction, parse_unit, required
-from .roll_off import processed_roll_off_hz
+from .parsing import (
+    first_values,
+    optional_number,
+    parse_direction,
+    parse_unit,
+    processed_roll_off_hz,
+    required,
+)
 
 NUMBER = r"([\d.]+(?:E[+-]?\d+)?)"
 

@@ -6,8 +6,7 @@ import re
 
 from ....spectra.record import Quantity
 from ..traces import Event, Trace, in_km, seconds_since_1970
-from .parsing import fixed_width_values, parse_direction
-from .roll_off import UNKNOWN_FILTER_HZ, raw_roll_off_hz
+from .parsing import UNKNOWN_FILTER_HZ, fixed_width_values, parse_direction, raw_roll_off_hz
 
 UNCORRECTED = "1"
 QUANTITY_OF_KIND: dict[str, Quantity] = {
