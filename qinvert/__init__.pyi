@@ -8,6 +8,7 @@ from .appraisal.force import Force as Force
 from .appraisal.layers import Layers as Layers
 from .appraisal.perturb import Perturbation as Perturbation
 from .appraisal.posterior import Posterior as Posterior
+from .appraisal.predicted import PredictedKappa as PredictedKappa
 from .appraisal.ratio import QRatio as QRatio
 from .appraisal.resolution import Resolution as Resolution
 from .appraisal.score import Score as Score
@@ -68,6 +69,7 @@ from .workflows.invert import invert as invert
 from .workflows.invert import invert_each_station as invert_each_station
 from .workflows.measure import measure as measure
 from .workflows.posterior import posterior as posterior
+from .workflows.predict import predict as predict
 from .workflows.records.measurement import Measurement as Measurement
 from .workflows.scaling import fit_scaling as fit_scaling
 from .workflows.scaling import predict_scaling as predict_scaling

@@ -174,7 +174,7 @@ DEPTH_ERROR = Option(
 DRAWS = Option(
     "--draws",
     "draws",
-    "The number of profiles to draw. Chains that have not settled draw up to three times as many.",
+    "The number of profiles to draw. Chains that are not steady draw up to four times as many.",
     default=1200,  # worth several hundred independent draws on most networks
     form="integer",
     check=lambda draws: math.ceil(between("The number of draws", 100, 1_000_000)(draws)),

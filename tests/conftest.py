@@ -81,6 +81,27 @@ def script(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture(scope="module")
+def few_earths():
+    """For posteriors in a half-space, where the Earths differ in one speed alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("qinvert.inference.ensemble.EARTHS", 8)
+        yield
+
+
+@pytest.fixture
+def quick_posterior(monkeypatch):
+    """For tests of what is done with a posterior, which need none of its numbers to be right."""
+    from qinvert.appraisal import posterior
+
+    def few_draws(model, *, draws, is_steady, **options):
+        return sample_model(model, draws=48, **options)
+
+    sample_model = posterior.sample_model
+    monkeypatch.setattr("qinvert.inference.ensemble.EARTHS", 4)
+    monkeypatch.setattr(posterior, "sample_model", few_draws)
+
+
 @pytest.fixture(scope="session")
 def result():
     return qinvert.invert(

@@ -85,7 +85,7 @@ def test_the_types_that_functions_return_are_exported(name):
 
 
 @pytest.mark.parametrize("module", MODULES)
-def test_docstring_examples_run(module, tmp_path, monkeypatch):
+def test_docstring_examples_run(module, tmp_path, monkeypatch, quick_posterior):
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(tmp_path)

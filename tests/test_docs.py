@@ -29,7 +29,7 @@ def read(page):
 
 
 @pytest.fixture
-def shell(cli, script, tmp_path):
+def shell(cli, script, tmp_path, quick_posterior):
     """Run a line as a user would, in a folder that has the examples."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     with socket.socket() as probe:

@@ -11,10 +11,11 @@ import numpy as np
 from .._base import Floats, Progress, reciprocal
 from .._display import Overview
 from .._notes import Note
-from ..inference.network import make_network
+from ..inference.ensemble import Uncertainties
+from ..inference.network import Network, make_network
+from ..inference.prediction import hold_out_events
 from ..inference.quantities import Quantities
-from ..inference.sampler import Sample, sample_network
-from ..inference.uncertainties import Uncertainties
+from ..inference.sampler import Sample, sample_model, traced_model
 from ..inversion.alpha import notes_on_alpha
 from ..inversion.fingerprint import fingerprint
 from ..inversion.problem import Problem
@@ -23,6 +24,11 @@ from ..inversion.settings import DEFAULT_SOURCE_DEPTH_KM
 from . import posterior_findings as findings
 from . import posterior_tables as tables
 from .finding import Appraisal, Ranges
+from .posterior_checks import KAPPA0, SOME_KAPPA0, Checks, Q
+from .posterior_convergence import Convergence
+
+SPOILT_BY = {"q_inverse": Q, "site_kappa0_s": Q, "t_star_s": KAPPA0, "kappa0_s": SOME_KAPPA0}
+"""What a quantity spoils if its chains have not settled. The sites' term trades off with Q."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,8 +36,9 @@ class Posterior(Appraisal):
     """Q(z) and each station's κ0 with their intervals, as `posterior` gives them.
 
     Its tables are ``posterior``, ``posterior_profile``, ``kappa0``, ``event_terms``,
-    ``posterior_fit`` and ``posterior_convergence``. A name that ends in ``_low`` or ``_high`` is an
-    end of the interval, and the name without is the median.
+    ``posterior_fit``, ``posterior_convergence``, ``posterior_draws`` and ``posterior_tests``. A
+    name that ends in ``_low`` or ``_high`` is an end of the interval, and the name without is the
+    median. Look at ``quotable`` before you quote any of them.
 
     Parameters
     ----------
@@ -60,7 +67,7 @@ class Posterior(Appraisal):
     unmoved_km : list of list of float
         The depth ranges in km over which the data have not moved the prior.
     r_hat : float
-        The largest R-hat of the quantities above. It is near 1 if the chains agree.
+        The largest R-hat of Q, t* and each κ0. It is near 1 if the chains agree.
     effective_draws : float
         Their least effective sample size.
     findings : tuple of Note
@@ -71,6 +78,18 @@ class Posterior(Appraisal):
         Profiles of 1/Q, as draws by the cells of ``posterior_profile``.
     site_draws_s : numpy.ndarray
         The sites' mean term in s that goes with each of those profiles.
+    quotable : bool, default True
+        False if the chains have not settled, or if the data contradict the model in a way that
+        would change the answer.
+    reasons : tuple of Note, default ()
+        Why it is not quotable. These are also among the warnings.
+    spoilt : tuple of str, default ()
+        What those reasons spoil: "q", "kappa0" or "kappa0_of_named_stations". The rest still holds.
+    held_out_share : float, optional
+        The share of records that lie in their interval when their event is held out. This and the
+        next two are None with fewer than eight events.
+    held_out_rms_s, held_out_constant_q_rms_s : float, optional
+        The rms error in s with which Q(z) predicts those records, and that of one constant Q.
 
     Examples
     --------
@@ -108,11 +127,17 @@ class Posterior(Appraisal):
     warnings: tuple[Note, ...] = field(repr=False)
     q_inverse_draws: Floats = field(repr=False)
     site_draws_s: Floats = field(repr=False)
+    quotable: bool = True
+    reasons: tuple[Note, ...] = field(default=(), repr=False)
+    spoilt: tuple[str, ...] = ()
+    held_out_share: float | None = None
+    held_out_rms_s: float | None = None
+    held_out_constant_q_rms_s: float | None = None
 
     def _overview(self) -> Overview:
         ranges = {name: tuple(getattr(self, name)) for name in ("top_km", "bottom_km", "q")}
         return Overview(
-            facts=ranges | {"kappa0_s": self.kappa0_s},
+            facts=ranges | {"kappa0_s": self.kappa0_s, "quotable": self.quotable},
             table=self.table,
             sentences=self.findings,
             warnings=self.warnings,
@@ -144,30 +169,37 @@ def find_posterior(
 
     `extras` has, for each row, whatever is known of magnitudes, coordinates and depth errors.
     """
-    network = make_network(
+    network = network_of(problem, result, ranges_km, settings, extras)
+
+    def is_steady(sample: Sample) -> bool:
+        so_far = Convergence(Quantities(network, sample), ranges_km, settings.kappa0_depth_km)
+        return so_far.is_steady(settings.draws)
+
+    sample = sample_model(
+        traced_model(network, settings, executor=executor, progress=progress),
+        draws=settings.draws,
+        seed=settings.seed,
+        is_steady=is_steady,
+        progress=progress,
+    )
+    return _summed_up(Quantities(network, sample), result, ranges_km, settings, extra_notes)
+
+
+def network_of(
+    problem: Problem,
+    result: Result,
+    ranges_km: Ranges,
+    settings: PosteriorSettings,
+    extras: Mapping[str, Floats],
+) -> Network:
+    """The run's records and the posterior's cells."""
+    return make_network(
         problem,
         extras,
         assumed_depth_km=_assumed_depth_km(result),
         depth_error_km=settings.depth_error_km,
         deepest_km=max(settings.kappa0_depth_km, *(bottom_km for _, bottom_km in ranges_km)),
     )
-
-    def has_settled(sample: Sample) -> bool:
-        so_far = Quantities(network, sample)
-        return findings.is_settled(
-            tables.convergence_table(so_far, ranges_km, settings.kappa0_depth_km)
-        )
-
-    sample = sample_network(
-        network,
-        settings,
-        draws=settings.draws,
-        seed=settings.seed,
-        has_settled=has_settled,
-        executor=executor,
-        progress=progress,
-    )
-    return _summed_up(Quantities(network, sample), result, ranges_km, settings, extra_notes)
 
 
 def _assumed_depth_km(result: Result) -> float | None:
@@ -192,7 +224,26 @@ def _summed_up(
     level, depth_km = settings.level, settings.kappa0_depth_km
     ranges = tables.range_table(quantities, ranges_km, level)
     profile = tables.profile_table(quantities, level)
-    convergence = tables.convergence_table(quantities, ranges_km, depth_km)
+    convergence = Convergence(quantities, ranges_km, depth_km)
+    held_out = hold_out_events(quantities.sample, level)
+    checks = Checks(quantities, ranges_km, depth_km).all(held_out, level)
+    failures = [(check.warning, check.spoils) for check in checks if check.warning]
+    if unsettled := convergence.unsettled:
+        warning = Note(
+            "posterior_not_converged",
+            r_hat=convergence.r_hat,
+            effective_draws=convergence.effective_draws,
+            draws=quantities.site_s.size,
+            quantities=unsettled,
+        )
+        spoils = [SPOILT_BY[name.split()[0]] for name in unsettled]
+        if KAPPA0 in spoils:  # every station's κ0 then follows it, through no fault of its own
+            spoils = [each for each in spoils if each != SOME_KAPPA0]
+        failures.append((warning, tuple(spoils)))
+    reasons = tuple(warning for warning, spoils in failures if spoils)
+    warnings = [*reasons, *(warning for warning, spoils in failures if not spoils)]
+    if quantities.network.stations is None:
+        warnings.append(Note("posterior_without_stations"))
     ends = np.array([ranges["low"], ranges["median"], ranges["high"]])
     q_high, q, q_low = reciprocal(ends[:, ranges["quantity"] == "q_inverse"])
     t_star_low_s, t_star_s, t_star_high_s = ends[:, ranges["quantity"] == "t_star_s"]
@@ -203,6 +254,7 @@ def _summed_up(
     unmoved_km = findings.unmoved_ranges_km(profile)
 
     sentences = (
+        *([Note("posterior_not_quotable")] if reasons else []),
         Note(
             "posterior_q",
             level=level,
@@ -223,7 +275,9 @@ def _summed_up(
             "kappa0": tables.kappa0_table(quantities, depth_km, level),
             "event_terms": tables.event_table(quantities, level),
             "posterior_fit": tables.fit_table(quantities),
-            "posterior_convergence": convergence,
+            "posterior_convergence": convergence.table(),
+            "posterior_draws": tables.draws_table(quantities, depth_km),
+            "posterior_tests": tables.checks_table(checks),
         },
         settings=asdict(settings),
         run_fingerprint=fingerprint(result),
@@ -247,14 +301,20 @@ def _summed_up(
         event_sd_s=sds_s["event"],
         row_sd_s=sds_s["row"],
         unmoved_km=unmoved_km,
-        r_hat=float(convergence["r_hat"].max()),
-        effective_draws=float(convergence["effective_draws"].min()),
+        r_hat=convergence.r_hat,
+        effective_draws=convergence.effective_draws,
         findings=sentences,
         assumptions=(
             *findings.posterior_assumptions(quantities.network, settings),
             *extra_notes,
         ),
-        warnings=tuple(findings.posterior_warnings(quantities, convergence)),
+        warnings=tuple(warnings),
         q_inverse_draws=quantities.q_inverse.reshape(-1, len(quantities.network.mesh)),
         site_draws_s=quantities.site_s.ravel(),
+        quotable=not reasons,
+        reasons=reasons,
+        spoilt=tuple(dict.fromkeys(each for _, spoils in failures for each in spoils)),
+        held_out_share=float(held_out.is_held.mean()) if held_out else None,
+        held_out_rms_s=held_out.rms_s if held_out else None,
+        held_out_constant_q_rms_s=held_out.constant_q_rms_s if held_out else None,
     )

@@ -6,23 +6,17 @@ import numpy as np
 
 from .._base import Columns, Floats
 from .._notes import Note, with_code
-from ..inference.ensemble import MEMBERS
+from ..inference.ensemble import EARTHS, Uncertainties
 from ..inference.network import Groups, Network
 from ..inference.quantities import Quantities
-from ..inference.uncertainties import Uncertainties
 from ..inversion.result import Result, mesh_of, sampled
 from .finding import Ranges
 from .posterior_tables import interval
 
-LARGEST_R_HAT = 1.05
-LEAST_EFFECTIVE_DRAWS = 100
-"""With fewer, the ends of a 90% interval are uncertain by over a fifth of a standard deviation."""
 TRADES_OFF = -0.4
 """The correlation below which loss at the sites and in the crust above them count as confounded."""
 FEW_RECORDS_EACH = 1.5
 """With fewer records to a station or an event, its term cannot be told from their noise."""
-LARGE_MODEL_ERROR = 3.0
-"""The forward model is doubted once its error is this many times what was expected."""
 MATERIAL_SITE_SHARE = 0.25
 """Of the t* to the depth of κ0."""
 DISAGREEMENT_MARGIN = 1.02
@@ -128,7 +122,7 @@ def posterior_assumptions(network: Network, uncertainties: Uncertainties) -> lis
     return [
         Note(
             "posterior_velocity_errors",
-            members=MEMBERS,
+            members=EARTHS,
             velocity_percent=uncertainties.velocity_error_percent,
             interface_percent=uncertainties.interface_error_percent,
             gradient_chance=uncertainties.gradient_chance,
@@ -141,29 +135,3 @@ def posterior_assumptions(network: Network, uncertainties: Uncertainties) -> lis
         ),
         *network.notes,
     ]
-
-
-def is_settled(convergence: Columns) -> bool:
-    return bool(
-        convergence["r_hat"].max() <= LARGEST_R_HAT
-        and convergence["effective_draws"].min() >= LEAST_EFFECTIVE_DRAWS
-    )
-
-
-def posterior_warnings(quantities: Quantities, convergence: Columns) -> list[Note]:
-    warnings = []
-    if not is_settled(convergence):
-        warnings.append(
-            Note(
-                "posterior_not_converged",
-                r_hat=float(convergence["r_hat"].max()),
-                effective_draws=float(convergence["effective_draws"].min()),
-                draws=quantities.site_s.size,
-            )
-        )
-    error_size = float(np.median([chain.error_size for chain in quantities.sample.chains]))
-    if error_size > LARGE_MODEL_ERROR:
-        warnings.append(Note("posterior_model_error_large", factor=error_size))
-    if quantities.network.stations is None:
-        warnings.append(Note("posterior_without_stations"))
-    return warnings

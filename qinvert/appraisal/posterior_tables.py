@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from .._base import TEXT, Bools, Columns, Floats, rows_to_columns
-from ..inference.convergence import effective_sample_size, r_hat
 from ..inference.network import Groups
 from ..inference.quantities import Quantities
+from ..inversion.mesh import Mesh
 from .finding import Ranges
+from .posterior_checks import ModelCheck
 
 PRIOR_DRAWS = 4000
 UNMOVED_SHIFT = 0.25
@@ -16,6 +20,9 @@ UNMOVED_SHIFT = 0.25
 share of its width."""
 UNSAMPLED_SHARE = 0.01
 """Nor have they below the depth above which rays spend all but this share of their time."""
+SITE_COLUMN = "site_kappa0_s"
+STATION_DECIMALS = 6
+"""Of a station's κ0 in each draw. With a thousand stations, more would triple a large file."""
 SHOWN_BESIDE_RECORDS = ("magnitude", "station_latitude", "station_longitude")
 
 
@@ -42,13 +49,13 @@ def range_table(quantities: Quantities, ranges_km: Ranges, level: float) -> Colu
 def profile_table(quantities: Quantities, level: float) -> Columns:
     """1/Q in each cell, beside the prior."""
     mesh, model = quantities.network.mesh, quantities.sample.model
-    # The prior is the same in every run, so it does not follow the seed.
-    free_prior = model.q_prior.draw(PRIOR_DRAWS, np.random.default_rng(0))
+    free_prior = model.q_prior.fixed_draws(PRIOR_DRAWS)
     prior = np.array([[mesh.whole(profile) for profile in free_prior]])
     low, median, high = interval(quantities.q_inverse, level)
     prior_low, prior_median, prior_high = interval(prior, level)
     unmoved = np.zeros(len(mesh), dtype=bool)
-    unmoved[mesh.free] = _unmoved(quantities.q_inverse[..., mesh.free], free_prior, model.times)
+    free = quantities.q_inverse[..., mesh.free]
+    unmoved[mesh.free] = _unmoved(free, free_prior, model.mean_times)
     return {
         "top_km": mesh.top_km,
         "q_inverse_low": low,
@@ -66,7 +73,7 @@ def _unmoved(q_inverse: Floats, prior: Floats, times: Floats) -> Bools:
     after, before = (np.log(interval(draws, 0.9))[[0, 2]] for draws in (q_inverse, prior[None]))
     in_place = np.abs(after - before).max(axis=0) < UNMOVED_SHIFT * (before[1] - before[0])
     # Below the rays, the prior carries on the Q above, which narrows it without any evidence.
-    time_below = np.cumsum(np.abs(times).sum(axis=0)[::-1])[::-1]
+    time_below = np.cumsum(times[::-1])[::-1]
     return in_place | (time_below < UNSAMPLED_SHARE * time_below[0])
 
 
@@ -110,7 +117,7 @@ def fit_table(quantities: Quantities) -> Columns:
             table[kind] = np.array(labels, dtype=TEXT)[groups.index]
     table |= {name: data[name] for name in ("distance_km", "source_depth_km")}
     table |= {name: network.extras[name] for name in SHOWN_BESIDE_RECORDS if name in network.extras}
-    residual_s = quantities.residual_s()
+    residual_s = quantities.sample.residual_s
     return table | {
         "kappa_s": data.kappa_s,
         "predicted_kappa_s": data.kappa_s - residual_s,
@@ -119,18 +126,32 @@ def fit_table(quantities: Quantities) -> Columns:
     }
 
 
-def convergence_table(quantities: Quantities, ranges_km: Ranges, kappa0_depth_km: float) -> Columns:
-    """R-hat and the effective sample size of each quantity that the summary quotes."""
-    watched = {"site_kappa0_s": quantities.site_s}
-    for top_km, bottom_km in ranges_km:
-        draws = quantities.mean_q_inverse(top_km, bottom_km)
-        if np.ptp(draws) > 1e-9 * draws.max():  # a range that is held has nothing to converge
-            watched[f"q_inverse {top_km:g}:{bottom_km:g}"] = draws
-    for bottom_km in sorted({kappa0_depth_km, *(bottom_km for _, bottom_km in ranges_km)}):
-        watched[f"t_star_s {bottom_km:g}"] = quantities.t_star_s(bottom_km)
-    watched |= {f"{name}_sd_s": draws for name, draws in quantities.sds_s().items()}
+def cell_columns(mesh: Mesh) -> list[str]:
+    """The name of each cell's column in the table of draws."""
+    return [f"q_inverse {top:g}:{bottom:g}" for top, bottom in pairwise(mesh.edges_km)]
+
+
+def draws_table(quantities: Quantities, kappa0_depth_km: float) -> Columns:
+    """The joint draws of the profile and of κ0, one chain after another."""
+    network, (chains, length) = quantities.network, quantities.site_s.shape
+    table = {
+        "chain": np.repeat(np.arange(1, chains + 1), length),
+        "kappa0_s": quantities.t_star_s(kappa0_depth_km).ravel(),
+        SITE_COLUMN: quantities.site_s.ravel(),
+    }
+    table |= zip(cell_columns(network.mesh), np.concatenate(quantities.q_inverse).T, strict=True)
+    if network.stations is not None:
+        kappa0_s = np.concatenate(quantities.kappa0_s(network.stations, kappa0_depth_km))
+        for name, draws in zip(network.stations.names, kappa0_s.T, strict=False):
+            table[f"kappa0_s {name}"] = draws.round(STATION_DECIMALS)
+    return table
+
+
+def checks_table(checks: Sequence[ModelCheck]) -> Columns:
+    """Each check of the model, and what it spoils if it failed."""
     return {
-        "quantity": np.array(list(watched), dtype=TEXT),
-        "r_hat": np.array([r_hat(draws) for draws in watched.values()]),
-        "effective_draws": np.array([effective_sample_size(draws) for draws in watched.values()]),
+        "check": np.array([check.name for check in checks], dtype=TEXT),
+        "p_value": np.array([check.p_value for check in checks]),
+        "failed": np.array([check.warning is not None for check in checks]),
+        "spoils": np.array([" ".join(check.spoils) for check in checks], dtype=TEXT),
     }

@@ -19,7 +19,19 @@ from .._errors import InputError
 from .._notes import Note, worded_for
 from .._version import __version__
 from ..report.fonts import one_font_warning
-from . import appraise, invert, measure, options, output, rays, scaling, site, spectrum, trend
+from . import (
+    appraise,
+    invert,
+    measure,
+    options,
+    output,
+    predict,
+    rays,
+    scaling,
+    site,
+    spectrum,
+    trend,
+)
 from .commands import GroupedCommands
 
 SUCCESS = 0
@@ -36,6 +48,7 @@ TASKS = {
 """The commands under each heading of the help. Each appraisal joins those of its own task."""
 for kind in APPRAISALS.values():
     TASKS[kind.task].append(kind.command)
+TASKS[ANSWERING].append("predict")
 
 
 @click.group(
@@ -56,6 +69,7 @@ for command in (
     rays.models,
     measure.measure,
     *appraise.commands(),
+    predict.predict,
     trend.trend,
     site.site,
     spectrum.spectrum,

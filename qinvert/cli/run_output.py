@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._base import counted
 from ..appraisal.finding import Appraisal
 from ..appraisal.posterior import Posterior
 from ..inversion.result import Result
@@ -12,7 +13,7 @@ from ..io.tables.writing import table_rows
 from ..report.run_answer import Answer, answer_of
 from ..report.run_appraisals import short_tables
 from ..report.run_checks import Check, appraisal_check, checks_heading, checks_of
-from ..report.run_summary import all_remarks, findings, headline
+from ..report.run_summary import findings, headline, warnings_beside
 from . import output
 
 
@@ -22,9 +23,13 @@ def print_run(result: Result, manifest: Mapping[str, Any]) -> None:
     output.say(headline(result, has_posterior=answer.is_posterior))
     output.say()
     _print_answer(answer)
-    warnings = all_remarks(manifest)["warnings"]
+    warnings, covered = warnings_beside(answer, manifest)
     output.remark("warning", warnings)
-    if warnings:
+    if covered:
+        count = counted(len(covered), "warning")
+        line = f"The paper's method alone has {count}, in the report and in result.json."
+        output.remark("note", [line])
+    if warnings or covered:
         output.say()
     output.say(checks_heading(answer))
     _print_checks(checks_of(result, manifest, answer))
@@ -56,8 +61,11 @@ def print_appraisal_as_json(found: Appraisal) -> None:
     document: dict[str, object] = {"summary": found.summary, "settings": found.settings}
     if isinstance(found, Posterior):
         output.remark("warning", found.warnings)
+        document |= {"quotable": found.quotable, "reasons": [note.code for note in found.reasons]}
         document |= {"assumptions": found.assumptions, "warnings": found.warnings}
-    output.print_json(document | {name: table_rows(table) for name, table in found.tables.items()})
+    # The draws would bury the rest, and are in the run's folder.
+    tables = {name: table for name, table in found.tables.items() if name != "posterior_draws"}
+    output.print_json(document | {name: table_rows(table) for name, table in tables.items()})
 
 
 def _print_answer(answer: Answer) -> None:

@@ -1,10 +1,11 @@
-"""One Markov chain through the joint posterior of the hierarchical model.
+"""Markov chains through the joint posterior of the hierarchical model. They move side by side.
 
 Each sweep draws, in turn:
 
-1. Q(z), κ_site and the size of the forward model's error, with every linear term integrated out.
-   This problem is as small as the number of cells, so it is repeated several times.
-2. All the linear terms together.
+1. The size of the fine errors.
+2. Q(z), with every linear term integrated out. The surrogate proposes it, and the exact model
+   accepts or refuses it (Liu 2001, Monte Carlo Strategies in Scientific Computing). κ_site and the
+   linear terms follow. This costs the same for any number of rows, so it is done several times.
 3. The standard deviations of each grouping's terms, with all its terms integrated out.
 4. The noise of the rows.
 """
@@ -12,213 +13,248 @@ Each sweep draws, in turn:
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from .._base import Floats
-from .crossed import Grouping, Marginal
-from .group_sds import draw_sds_and_terms
-from .hamiltonian import hamiltonian_draw
+from .evidence import Evidence, IntegratedErrors, ProfileLikelihood
+from .group_sds import draw_sds_and_terms, trade_with_noise
+from .hamiltonian import Proposer, make_proposer
+from .linear_terms import LinearTerms
 from .model import HierarchicalModel
 from .noise import NoiseState, initial_noise, update_noise
-from .scales import draw_positive, draw_terms, slice_draw, terms_log_likelihood
-from .target import ProfileTarget
+from .scales import draw_positive, terms_log_likelihood
 
-FIRST_STEP_SIZE = 0.08
-TARGET_ACCEPTANCE = 0.72
-ADAPTATION_RATE = 0.5
+FIRST_STEP_SIZE, LARGEST_STEP_SIZE = 0.06, 0.11
+"""A larger step may suit the smooth profiles of the warm-up, but not one with a step in Q."""
+TRAJECTORY_LENGTH = 2.1
+"""A third of the period of a standard normal number. Shorter ones can stay in one place."""
+TARGET_ACCEPTANCE = 0.85
+ADAPTATION_RATE = 1.0
 """On ln(step size). It falls as the root of the number of adaptations, so that the step settles."""
 FEW_ROWS_IN_A_GROUP = 3
 """With fewer on average, a group's offset is hard to tell from its rows' own noise."""
+REMEMBERED_PROFILES = 320
+"""A surrogate is fitted to these. A new one takes the place of one of them at random."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """One joint draw. ``sds`` and ``terms`` have, for each grouping, all its kinds of term.
+
+    Three sums are coordinates on the model's basis: ``crust`` is the crust's κ, ``known`` adds
+    κ_site and the errors that follow the profile, and ``field`` adds the other errors.
+    """
+
+    q_inverse: Floats
+    site_s: float
+    crust: Floats
+    known: Floats
+    field: Floats
+    fine_size: float
+    sds: dict[str, Floats]
+    terms: dict[str, Floats]
+    noise_sizes: Floats
+    degrees_of_freedom: float
 
 
 @dataclass(eq=False)
 class State:
-    """Where a chain is. ``sds`` holds, for each grouping, those of its kinds of term."""
+    """Where one chain is, apart from its profile. It has no ``site_s`` before its first draw."""
 
-    profile_parameters: Floats
-    error_size: float
+    model: HierarchicalModel
+    fine_size: float
     sds: dict[str, Floats]
+    terms: dict[str, Floats]
     noise: NoiseState
-    step_size: float = FIRST_STEP_SIZE
+    residual_s: Floats
+    site_s: float | None = None
 
-
-@dataclass(eq=False)
-class Draws:
-    """What a chain has drawn. Each list has one entry for each sweep.
-
-    ``q_inverse`` and ``site_s`` have several draws in a sweep. The other values belong with the
-    last of those. ``offsets_s`` holds each grouping's first kind of term.
-    """
-
-    q_inverse: list[Floats] = field(default_factory=list)
-    site_s: list[Floats] = field(default_factory=list)
-    error_size: list[float] = field(default_factory=list)
-    sds: list[dict[str, Floats]] = field(default_factory=list)
-    offsets_s: list[dict[str, Floats]] = field(default_factory=list)
-    noise_rms_s: list[float] = field(default_factory=list)
-    degrees_of_freedom: list[float] = field(default_factory=list)
-    residual_sum_s: Floats | float = 0.0
+    def linear_terms(self) -> LinearTerms:
+        """The stations' and events' terms, integrated out with this chain's variances."""
+        model = self.model
+        weights = self.noise.weights(model.noise)
+        return LinearTerms(model.integration, model.kappa, weights, sds=self.sds, terms=self.terms)
 
 
 def initial_state(model: HierarchicalModel) -> State:
     """Every parameter at the median of its prior."""
+    groupings = model.groupings.items()
     return State(
-        profile_parameters=np.zeros(model.q_prior.change_count + 2),
-        error_size=model.error_prior.median,
-        sds={
-            name: np.array([prior.median for prior in grouping.priors])
-            for name, grouping in model.groupings.items()
-        },
+        model=model,
+        fine_size=model.fine_prior.median,
+        sds={name: np.array([prior.median for prior in own.priors]) for name, own in groupings},
+        terms={name: np.zeros((own.count, own.width)) for name, own in groupings},
         noise=initial_noise(model.noise),
+        residual_s=model.kappa,
     )
 
 
-class Chain:
-    """Moves a state through the posterior, and keeps the draws once it has warmed up."""
+class _Integrated(NamedTuple):
+    """One chain's linear terms, for as long as its variances stay the same."""
 
-    def __init__(
-        self,
-        model: HierarchicalModel,
-        state: State,
-        random: Generator,
-        draws: Draws,
-        *,
-        profiles_per_sweep: int,
-    ) -> None:
-        self.model, self.state, self.random = model, state, random
-        self.profiles_per_sweep = profiles_per_sweep
-        self.draws = draws
-        self._adaptations = 0
-
-    def sweep(self, *, warming_up: bool) -> Floats:
-        """Draw every parameter, and give the new profiles of 1/Q.
-
-        While the chain warms up, its step is tuned and nothing is kept.
-        """
-        model, state = self.model, self.state
-        marginal = Marginal(
-            model.columns,
-            state.noise.weights(model.noise),
-            list(model.groupings.values()),
-            [state.sds[name] for name in model.groupings],
-        )
-        small = _SmallProblem(marginal.normal, model.error_shapes.shape[1])
-        profiles = [self._draw_profile(small, warming_up) for _ in range(self.profiles_per_sweep)]
-
-        errors = small.draw_errors(profiles[-1], state.error_size, self.random)
-        coefficients = np.concatenate([-errors, -profiles[-1], [1.0]])
-        terms = dict(
-            zip(model.groupings, marginal.draw_terms(coefficients, self.random), strict=True)
-        )
-        residual = model.columns @ coefficients
-        for name, grouping in model.groupings.items():
-            residual -= grouping.effect(terms[name])
-        for name, grouping in model.groupings.items():
-            self._draw_sds(grouping, state.sds[name], terms[name], residual)
-        update_noise(state.noise, model.noise, residual, self.random)
-        if not warming_up:
-            self._keep(np.array(profiles), terms, residual)
-        return np.array(profiles)[:, :-1]
-
-    def _draw_profile(self, small: _SmallProblem, warming_up: bool) -> Floats:
-        """Draw a profile, which is given, and then the size of the model's error."""
-        model, state = self.model, self.state
-        information, score = small.likelihood(state.error_size)
-        target = ProfileTarget(model, information, score)
-        state.profile_parameters, acceptance = hamiltonian_draw(
-            target,
-            state.profile_parameters,
-            state.step_size,
-            self.random,
-        )
-        if warming_up:
-            self._adaptations += 1
-            rate = ADAPTATION_RATE / math.sqrt(self._adaptations)
-            state.step_size *= math.exp(rate * (acceptance - TARGET_ACCEPTANCE))
-        profile = target.draw_profile(state.profile_parameters, self.random)
-        of_size = partial(
-            terms_log_likelihood,
-            information=small.error_information,
-            score=small.error_score(profile),
-        )
-        state.error_size = draw_positive(of_size, model.error_prior, state.error_size, self.random)
-        return profile
-
-    def _draw_sds(self, grouping: Grouping, sds: Floats, terms: Floats, residual: Floats) -> None:
-        """Draw a grouping's standard deviations, and then its terms. The arrays change in place."""
-        residual += terms[grouping.index, 0]
-        if len(residual) < FEW_ROWS_IN_A_GROUP * grouping.count:
-            self._trade_with_noise(grouping, sds, residual)
-        terms[:, 0] = 0
-        residual += grouping.effect(terms)
-        weights = self.state.noise.weights(self.model.noise)
-        terms[:] = draw_sds_and_terms(grouping, sds, residual, weights, self.random)
-        residual -= grouping.effect(terms)
-
-    def _trade_with_noise(self, grouping: Grouping, sds: Floats, residual: Floats) -> None:
-        """Move variance between the offsets and the rows' noise, and keep the sum.
-
-        Where only the sum is known, drawing each in turn would creep along that ridge.
-        """
-        noise, state = self.model.noise, self.state.noise
-        total_s = math.hypot(sds[0], state.sizes[0])
-
-        def split(log_ratio: float) -> None:
-            state.sizes[0] = total_s / math.hypot(1, math.exp(log_ratio))
-            sds[0] = state.sizes[0] * math.exp(log_ratio)
-
-        def log_density(log_ratio: float) -> float:
-            split(log_ratio)
-            weights = state.weights(noise)
-            information = grouping.sums(weights)
-            score = grouping.sums(weights * residual)
-            return (
-                0.5 * float(np.log(weights).sum() - weights @ residual**2)
-                + terms_log_likelihood(sds[0], information, score)
-                + grouping.priors[0].log_density(sds[0])
-                + noise.priors[0].log_density(state.sizes[0])
-            )
-
-        split(slice_draw(log_density, math.log(sds[0] / state.sizes[0]), 2.0, self.random))
-
-    def _keep(self, profiles: Floats, terms: dict[str, Floats], residual: Floats) -> None:
-        draws, state = self.draws, self.state
-        draws.q_inverse.append(profiles[:, :-1])
-        draws.site_s.append(profiles[:, -1])
-        draws.error_size.append(state.error_size)
-        draws.sds.append({name: sds.copy() for name, sds in state.sds.items()})
-        # Single precision halves the memory of a table with very many events.
-        draws.offsets_s.append({name: own[:, 0].astype(np.float32) for name, own in terms.items()})
-        draws.noise_rms_s.append(math.sqrt(residual @ residual / len(residual)))
-        draws.degrees_of_freedom.append(state.noise.degrees_of_freedom)
-        draws.residual_sum_s = draws.residual_sum_s + residual
+    terms: LinearTerms
+    errors: IntegratedErrors
 
 
-class _SmallProblem:
-    """The normal matrix of (model errors, profile, κ), with the errors made independent.
+class Chains:
+    """Some chains. ``parameters`` has a row for each, with the prior's parameters of its profile.
 
-    A profile here is 1/Q in each cell, followed by κ_site.
+    Their models may have different rows of one network.
     """
 
-    def __init__(self, normal: Floats, error_count: int) -> None:
-        values, self._vectors = np.linalg.eigh(normal[:error_count, :error_count])
-        self.error_information = np.maximum(values, 0)
-        self._coupling = self._vectors.T @ normal[:error_count, error_count:]
-        self._rest = normal[error_count:, error_count:]
+    def __init__(self, states: list[State], parameters: Floats, random: Generator) -> None:
+        self.states, self.parameters, self.random = states, parameters, random
+        self.model = model = states[0].model
+        self.step_size, self.trajectory_length = FIRST_STEP_SIZE, TRAJECTORY_LENGTH
+        self._shapes = model.fields.shapes(model.q_prior.q_inverse(parameters))
+        self._adaptations = 0
+        self._seen: list[tuple[Floats, Floats]] = []
 
-    def likelihood(self, error_size: float) -> tuple[Floats, Floats]:
-        """The information and the score of the profile, with the errors integrated out."""
-        variance = 1 / (self.error_information + error_size**-2)
-        normal = self._rest - self._coupling.T @ (variance[:, None] * self._coupling)
-        return normal[:-1, :-1], normal[:-1, -1]
+    def proposer_for(self, profiles: Floats, exact: Floats) -> Proposer:
+        """A proposer that suits some profiles, given their `exact` shapes."""
+        state, fields = self.states[0], self.model.fields
+        evidence = state.linear_terms().evidence.despite(fields.errors(state.fine_size))
+        self._adaptations = 0
+        return make_proposer(self.model, evidence, profiles, exact)
 
-    def error_score(self, profile: Floats) -> Floats:
-        return self._coupling[:, -1] - self._coupling[:, :-1] @ profile
+    def better_proposer(self) -> Proposer:
+        """A proposer that suits where the chains have been, and where they were refused."""
+        profiles, exact = map(np.array, zip(*self._seen, strict=True))
+        return self.proposer_for(profiles, exact)
 
-    def draw_errors(self, profile: Floats, error_size: float, random: Generator) -> Floats:
-        score = self.error_score(profile)
-        return self._vectors @ draw_terms(error_size, self.error_information, score, random)
+    def forget(self) -> None:
+        """Fit no later proposer to the way here."""
+        self._seen.clear()
+
+    def sweep(
+        self, proposer: Proposer, profiles: int, *, adapts: bool = False, is_exact: bool = True
+    ) -> list[list[Draw]]:
+        """Draw all the parameters, and some profiles. Gives each profile's draws, chain by chain.
+
+        They are from the posterior only if it `is_exact`, and not if the step still `adapts`.
+        """
+        prior, surrogate, random = self.model.q_prior, proposer.surrogate, self.random
+        integrated = list(map(self._integrate, self.states, self._shapes))
+        evidence = Evidence.stack([each.errors.evidence for each in integrated])
+        rough = Evidence.stack([surrogate.evidence(each.errors.evidence) for each in integrated])
+        q_inverse = prior.q_inverse(self.parameters)
+        excess = ProfileLikelihood(evidence, self._shapes).log_likelihood()
+        excess -= surrogate.log_likelihood(rough, q_inverse)
+        draws: list[list[Draw]] = []
+        for _ in range(profiles):
+            proposal, acceptance = proposer.propose(
+                rough,
+                self.parameters,
+                random,
+                step_size=self.step_size,
+                length=self.trajectory_length,
+            )
+            if adapts:
+                self._adapt(float(acceptance.mean()))
+            proposed = prior.q_inverse(proposal)
+            shapes = self.model.fields.shapes(proposed)
+            fit = ProfileLikelihood(evidence, shapes)
+            new_excess = fit.log_likelihood() - surrogate.log_likelihood(rough, proposed)
+            moves = new_excess - excess > -random.standard_exponential(len(excess))
+            moves |= not is_exact
+            self._remember(proposed, shapes)
+            self.parameters = np.where(moves[:, None], proposal, self.parameters)
+            self._shapes[moves], excess[moves] = shapes[moves], new_excess[moves]
+            if not moves.all():
+                fit = ProfileLikelihood(evidence, self._shapes)
+            site_s = [fit.draw_site_s(chain, random) for chain in range(len(moves))]
+            draws.append(self._complete(integrated, fit, prior.q_inverse(self.parameters), site_s))
+        self._remember(prior.q_inverse(self.parameters), self._shapes.copy())
+        self._draw_variances(draws[-1])
+        return draws
+
+    def sweep_with(self, q_inverse: Floats, site_s: Floats) -> list[Draw]:
+        """Draw all else, given for each chain a profile and a κ_site that were drawn before."""
+        integrated = list(map(self._integrate, self.states, self._shapes))
+        self._shapes = self.model.fields.shapes(q_inverse)
+        evidence = Evidence.stack([each.errors.evidence for each in integrated])
+        fit = ProfileLikelihood(evidence, self._shapes)
+        draws = self._complete(integrated, fit, q_inverse, site_s.tolist())
+        self._draw_variances(draws)
+        return draws
+
+    def _remember(self, profiles: Floats, shapes: Floats) -> None:
+        for seen in zip(profiles, shapes, strict=True):
+            if len(self._seen) < REMEMBERED_PROFILES:
+                self._seen.append(seen)
+            else:
+                self._seen[self.random.integers(REMEMBERED_PROFILES)] = seen
+
+    def _adapt(self, acceptance: float) -> None:
+        self._adaptations += 1
+        rate = ADAPTATION_RATE / math.sqrt(self._adaptations)
+        step_size = self.step_size * math.exp(rate * (acceptance - TARGET_ACCEPTANCE))
+        self.step_size = min(step_size, LARGEST_STEP_SIZE)
+
+    def _integrate(self, state: State, shapes: Floats) -> _Integrated:
+        """Integrate the linear terms out, and on the way draw the size of the fine errors."""
+        fields, terms = self.model.fields, state.linear_terms()
+        if state.site_s is not None:
+            evidence = terms.evidence.despite(np.vstack([fields.broad_errors, shapes[2:]]))
+            fine, known = fields.fine_errors, state.site_s * shapes[0] + shapes[1]
+            information, combinations = np.linalg.eigh(fine @ evidence.information @ fine.T)
+            of_size = partial(
+                terms_log_likelihood,
+                information=np.maximum(information, 0),
+                score=fine @ (evidence.score - evidence.information @ known) @ combinations,
+            )
+            state.fine_size = draw_positive(
+                of_size, self.model.fine_prior, state.fine_size, self.random
+            )
+        return _Integrated(terms, IntegratedErrors(terms.evidence, fields.errors(state.fine_size)))
+
+    def _complete(
+        self,
+        integrated: list[_Integrated],
+        fit: ProfileLikelihood,
+        q_inverse: Floats,
+        site_s: list[float],
+    ) -> list[Draw]:
+        """Draw the linear terms that go with each chain's profile."""
+        draws = []
+        for chain, (state, (terms, errors)) in enumerate(zip(self.states, integrated, strict=True)):
+            known = fit.draw_sum(chain, site_s[chain], self.random)
+            field = known + errors.draw(known, self.random)
+            draw = Draw(
+                q_inverse=q_inverse[chain],
+                site_s=site_s[chain],
+                crust=self._shapes[chain, 1].copy(),
+                known=known,
+                field=field,
+                fine_size=state.fine_size,
+                sds={name: sds.copy() for name, sds in state.sds.items()},
+                terms=terms.draw(field, self.random),
+                noise_sizes=state.noise.sizes.copy(),
+                degrees_of_freedom=state.noise.degrees_of_freedom,
+            )
+            draws.append(draw)
+        return draws
+
+    def _draw_variances(self, last_draws: list[Draw]) -> None:
+        for state, last in zip(self.states, last_draws, strict=True):
+            model, random = state.model, self.random
+            state.terms, state.site_s = dict(last.terms), last.site_s
+            residual = model.kappa - model.fields.basis @ last.field
+            for name, grouping in model.groupings.items():
+                residual -= grouping.effect(state.terms[name])
+            for name, grouping in model.groupings.items():
+                sds, terms = state.sds[name], state.terms[name]
+                if len(residual) < FEW_ROWS_IN_A_GROUP * grouping.count:
+                    with_offsets = residual + terms[grouping.index, 0]
+                    trade_with_noise(grouping, sds, model.noise, state.noise, with_offsets, random)
+                residual += grouping.effect(terms)
+                weights = state.noise.weights(model.noise)
+                state.terms[name] = draw_sds_and_terms(grouping, sds, residual, weights, random)
+                residual -= grouping.effect(state.terms[name])
+            update_noise(state.noise, model.noise, residual, random)
+            state.residual_s = residual

@@ -23,7 +23,20 @@ def r_hat(draws: Floats) -> float:
 
 def effective_sample_size(draws: Floats) -> float:
     """The bulk effective sample size of one quantity (chains by draws)."""
-    scores = _normal_scores(_halves(draws))
+    return _effective_size(_normal_scores(_halves(draws)))
+
+
+def quantile_error(draws: Floats, share: float) -> tuple[float, float]:
+    """The standard error of a quantile of one quantity, and the effective sample size behind it."""
+    halves = _halves(draws)
+    size = _effective_size((halves <= np.quantile(halves, share)).astype(float))
+    # One standard error of the share would span too few draws to give a steady slope.
+    reach = 2 * np.sqrt(share * (1 - share) / size)
+    low, high = np.quantile(halves, np.clip([share - reach, share + reach], 0, 1))
+    return float(high - low) / 4, size
+
+
+def _effective_size(scores: Floats) -> float:
     length = scores.shape[1]
     padded = next_fast_len(2 * length)
     spectrum = rfft(scores - scores.mean(axis=1, keepdims=True), padded)

@@ -230,12 +230,12 @@ class Marginal:
     """
 
     def __init__(
-        self, columns: Floats, weights: Floats, groupings: Sequence[Grouping], sds: Sequence[Floats]
+        self, columns: Floats, weights: Floats, terms: Terms | None, sds: Sequence[Floats]
     ) -> None:
         root_weights = np.sqrt(weights)[:, None]
         weighted = columns * root_weights
         self.normal: Floats = weighted.T @ weighted
-        self._terms = Terms(groupings) if groupings else None
+        self._terms = terms
         if self._terms is not None:
             self._elimination = Elimination(TermSums(self._terms, weights), sds)
             weighted *= root_weights

@@ -48,6 +48,27 @@ class ReportedDepths:
     of_row: Ints
     grid_km: Floats
 
+    def with_rows(
+        self, depth_km: Floats, *, stated_error_km: Floats, default_error_km: float
+    ) -> ReportedDepths:
+        """With further rows, whose events leave the distribution of the true depths as it is."""
+        further = reported_depths(
+            depth_km,
+            event=np.arange(len(depth_km)),
+            unlocated=np.isin(np.round(depth_km, 2), self.depth_km[self.unlocated]),
+            stated_error_km=stated_error_km,
+            default_error_km=default_error_km,
+            ground_km=float(1.5 * self.grid_km[0] - 0.5 * self.grid_km[1]),
+        )
+        return ReportedDepths(
+            depth_km=np.append(self.depth_km, further.depth_km),
+            error_km=np.append(self.error_km, further.error_km),
+            unlocated=np.append(self.unlocated, further.unlocated),
+            events=np.append(self.events, np.zeros(len(further.events))),
+            of_row=np.append(self.of_row, len(self.events) + further.of_row),
+            grid_km=max(self.grid_km, further.grid_km, key=np.max),
+        )
+
     def probabilities(self, *, error_factor: float = 1.0, shift: float = 0.0) -> Floats:
         """The chance of each true depth on the grid (columns), for each kind (rows).
 

@@ -42,10 +42,12 @@ class Network:
 
     ``survey`` has ``f1_hz``, ``f2_hz`` and ``window_s``, which are NaN where they are unknown.
     ``extras`` holds whatever the table has of magnitudes, coordinates and depth errors.
-    ``stations`` is None if nothing tells the stations apart.
+    ``stations`` is None if nothing tells the stations apart. The first ``observed`` rows have a κ,
+    and any others are there to be predicted.
     """
 
     survey: Survey
+    observed: int
     extras: dict[str, Floats]
     stations: Groups | None
     events: Groups
@@ -95,6 +97,7 @@ def make_network(
     bottom_km = max(deepest_km, catalogue.grid_km[-1], problem.mesh.edges_km[-1], LEAST_DEPTH_KM)
     return Network(
         survey=survey,
+        observed=len(first_rows),
         extras=own_extras,
         stations=stations,
         events=event_groups,

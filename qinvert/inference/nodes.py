@@ -13,11 +13,21 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._base import Floats, Ints
-from ..inversion.survey import Survey
+from ..operators.corrections import add_station_corrections
+from .network import Network
 
 DISTANCE_NODES = 16
+DISTANCE_POWER = 0.7
+"""Nodes are evenly spaced in this power of distance, since κ bends most near the source."""
 NEAREST_KM = 0.01
 """A node must not coincide with its receiver."""
+DEPTH_CASES = ((1.0, 0.0), (0.55, 1.2), (0.55, -1.2), (1.5, 1.2), (1.5, -1.2))
+"""A factor on the depth errors, and their common part in standard deviations. First, as stated."""
+LEAST_DEPTH_CHANCE = 2e-3
+"""A depth node is left out if no row is this likely to lie beyond it."""
+LEAST_NODE_SPACING_KM = 0.3
+SPACING_IN_ERRORS = 0.4
+"""Depth nodes are also at least this share of the least depth error apart."""
 MOST_CLASSES = 4
 TOLERATED = {"f1_hz": 0.25, "f2_hz": 0.2, "window_s": 0.25, "receiver_km": 0.35}
 """The rms spread that a class may have: of the logarithm, and for the receiver's depth in km."""
@@ -27,18 +37,21 @@ UNKNOWN = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """The nodes, ordered by class, then distance, then depth.
+    """The nodes, ordered by class, then distance, then depth, and the way from them to the rows.
 
     ``classes`` holds each class's ``f1_hz``, ``f2_hz`` and ``window_s`` (NaN if unknown), and its
     ``receiver_km`` and ``ground_km``. ``along`` is rows by (class, distance), and interpolates in
-    distance.
+    distance. ``depth_chances`` is rows by depths, for each of `DEPTH_CASES`. ``own_times`` (rows by
+    cells) is each row's time beyond that of its class: for its own receiver's depth, and its
+    station's correction.
     """
 
     distance_km: Floats
     depth_km: Floats
     classes: dict[str, Floats]
-    class_of_row: Ints
     along: csr_array
+    depth_chances: list[Floats]
+    own_times: Floats
 
     def __len__(self) -> int:
         return self.along.shape[1] * len(self.depth_km)
@@ -71,34 +84,72 @@ def interpolation(points: Floats, nodes: Floats) -> csr_array:
     return csr_array(entries, shape=(len(points), len(nodes)))
 
 
-def make_nodes(survey: Survey, depth_km: Floats) -> Nodes:
-    """Nodes at the given depths, over the distances of a survey's rows."""
-    geometry, data = survey.geometry, survey.data
+def make_nodes(network: Network) -> Nodes:
+    """The nodes of a network. Rows without a κ change them only by reaching further."""
+    geometry, data, observed = network.survey.geometry, network.survey.data, network.observed
     features = {name: data[name] for name in ("f1_hz", "f2_hz", "window_s")}
     features["receiver_km"] = geometry.receiver
-    class_of_row = _classes(features)
+    class_of_row = _classes(features, observed)
     features["ground_km"] = geometry.ground
-    members = [class_of_row == index for index in range(class_of_row.max() + 1)]
+    members = [np.flatnonzero(class_of_row[:observed] == i) for i in range(class_of_row.max() + 1)]
     classes = {
         name: np.array([np.median(values[rows]) for rows in members])
         for name, values in features.items()
     }
 
-    # κ bends most near the source, where the ray turns from steep to level.
-    nearest = max(float(geometry.distance.min()), NEAREST_KM)
-    farthest = max(float(geometry.distance.max()), 1.01 * nearest)
-    distance_km = np.linspace(nearest**0.7, farthest**0.7, DISTANCE_NODES) ** (1 / 0.7)
+    distance_km = _distance_nodes(geometry.distance, observed)
     within_class = interpolation(geometry.distance, distance_km)
-    columns = within_class.indices + DISTANCE_NODES * np.repeat(class_of_row, 2)
+    columns = within_class.indices + len(distance_km) * np.repeat(class_of_row, 2)
     along = csr_array(
         (within_class.data, columns, within_class.indptr),
-        shape=(len(data), DISTANCE_NODES * len(members)),
+        shape=(len(data), len(distance_km) * len(members)),
     )
-    return Nodes(distance_km, depth_km, classes, class_of_row, along)
+
+    catalogue, mesh = network.catalogue, network.mesh
+    cases = [catalogue.probabilities(error_factor=f, shift=s) for f, s in DEPTH_CASES]
+    middle_km = ((mesh.edges_km[1:] + mesh.edges_km[:-1]) / 2)[mesh.free]
+    least_error_km = catalogue.error_km[catalogue.events > 0].min()
+    spacing_km = np.clip(SPACING_IN_ERRORS * least_error_km, LEAST_NODE_SPACING_KM, 1)
+    depth_km = _depth_nodes(middle_km, catalogue.grid_km, cases[0], spacing_km)
+    to_nodes = interpolation(catalogue.grid_km, depth_km)
+    return Nodes(
+        distance_km=distance_km,
+        depth_km=depth_km,
+        classes=classes,
+        along=along,
+        depth_chances=[(case @ to_nodes)[catalogue.of_row] for case in cases],
+        own_times=_own_times(network, classes["receiver_km"][class_of_row]),
+    )
 
 
-def _classes(features: dict[str, Floats]) -> Ints:
-    """Split the rows in two again and again, wherever they differ most."""
+def _distance_nodes(distance_km: Floats, observed: int) -> Floats:
+    position = np.maximum(distance_km, NEAREST_KM) ** DISTANCE_POWER
+    first = position[:observed].min()
+    last = max(position[:observed].max(), 1.01 * first)
+    nodes, step = np.linspace(first, last, DISTANCE_NODES, retstep=True)
+
+    def onward(end: float, goal: float) -> Floats:
+        count = min(int(np.ceil(abs(goal - end) / step)), DISTANCE_NODES)
+        return np.linspace(end, goal, count + 1)[1:]
+
+    nearer, farther = onward(first, position.min()), onward(last, max(position.max(), last))
+    return np.concatenate([nearer[::-1], nodes, farther]) ** (1 / DISTANCE_POWER)
+
+
+def _depth_nodes(middle_km: Floats, grid_km: Floats, chances: Floats, spacing_km: float) -> Floats:
+    """The cells' middles, as far as sources may reach, and the ends of that reach."""
+    cumulative = np.cumsum(chances, axis=1)
+    top = grid_km[np.argmax((cumulative > LEAST_DEPTH_CHANCE).any(axis=0))]
+    bottom = grid_km[np.argmax((cumulative > 1 - LEAST_DEPTH_CHANCE).all(axis=0))]
+    nodes_km = [top]
+    for depth_km in middle_km:
+        if nodes_km[-1] + spacing_km <= depth_km <= bottom - spacing_km:
+            nodes_km.append(depth_km)
+    return np.array([*nodes_km, max(bottom, top + LEAST_NODE_SPACING_KM)])
+
+
+def _classes(features: dict[str, Floats], observed: int) -> Ints:
+    """Split the rows in two again and again, wherever those with a κ differ most."""
     scaled = []
     for name, values in features.items():
         if name != "receiver_km":
@@ -107,15 +158,29 @@ def _classes(features: dict[str, Floats]) -> Ints:
     points = np.transpose(scaled)
     class_of_row = np.zeros(len(points), dtype=np.intp)
     for count in range(1, MOST_CLASSES):
-        squares = np.array(
-            [
-                points[class_of_row == i].var(axis=0) * np.sum(class_of_row == i)
-                for i in range(count)
-            ]
-        )
-        if squares.sum(axis=0).max() <= len(points):
+        members = [points[:observed][class_of_row[:observed] == i] for i in range(count)]
+        squares = np.array([own.var(axis=0) * len(own) for own in members])
+        if squares.sum(axis=0).max() <= observed:
             break
         widest, feature = np.unravel_index(squares.argmax(), squares.shape)
-        inside = class_of_row == widest
-        class_of_row[inside & (points[:, feature] > points[inside, feature].mean())] = count
+        is_above = points[:, feature] > members[widest][:, feature].mean()
+        class_of_row[(class_of_row == widest) & is_above] = count
     return class_of_row
+
+
+def _own_times(network: Network, class_receiver_km: Floats) -> Floats:
+    """Rays are steep near the surface, so a receiver above its class's adds a vertical path."""
+    survey = network.survey
+    ends = np.array([survey.geometry.receiver, class_receiver_km])
+    (own_km, class_km), pair = np.unique(ends, axis=1, return_inverse=True)
+    vertical = network.vertical_times(np.minimum(own_km, class_km), np.maximum(own_km, class_km))
+    times = (np.sign(class_km - own_km)[:, None] * vertical)[pair.ravel()]
+    # The run has already checked the corrections against the rays.
+    add_station_corrections(
+        times,
+        survey.acquisition,
+        network.mesh.top_km,
+        deepest_km=np.full(len(times), np.inf),
+        other_times=lambda top_km: np.full((len(times), len(top_km)), np.inf),
+    )
+    return times

@@ -7,6 +7,8 @@ trends. Each change is a function of one standard normal number u, which the sam
 
 step(v) is nearly 0 for v < 0 and rises steeply beyond. So most changes are small, and now and then
 one is a step by a factor of several. The thresholds set how often, and in which direction.
+
+The values here were tuned on the networks of benchmarks/posterior.py.
 """
 
 from __future__ import annotations
@@ -15,7 +17,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
 from scipy.special import ndtri
 
 from .._base import Floats
@@ -32,12 +33,12 @@ ANCHOR_Q = LogNormal(median=900.0, log_sd=1.0)
 ROUGHNESS = LogNormal(median=0.09, log_sd=0.7)
 """The usual change of ln Q from one cell to the next, apart from steps."""
 STEP_SLOPES = np.array([2.0, 2.6])
-STEP_SHARPNESS = 5.0
+STEP_SHARPNESS = 3.0
 """For a fall of Q and for a rise. A step is a factor of about 2 to 3, and now and then over 10."""
-STEP_DEPTHS_KM = (0, 5, 10, 20, 35)
-CHANCE_Q_RISES = (0.10, 0.15, 0.10, 0.04, 0.04)
-CHANCE_Q_FALLS = (0.01, 0.05, 0.08, 0.04, 0.03)
-"""The chance of a step at one boundary. Cracks close with depth, so Q mostly rises near the top."""
+CHANCE_Q_RISES, CHANCE_Q_FALLS = 0.08, 0.06
+CRACKED_KM = 8.0
+"""The chances of a step at one boundary. Cracks close down to this depth, so the chance of a fall
+starts from a tenth of its value at the ground."""
 TREND_DEPTHS_KM = (2.5, 8.0)
 TREND_CHANCES = (0.25, 0.02)
 """A trend decays exponentially over its depth. These are the chances that Q rises, or falls."""
@@ -47,6 +48,11 @@ SEDIMENT_LOSS = 9.0
 SEDIMENT_CHANCES = (0.1, 0.1)
 """Sediment is expected to be this many times as lossy as rock, with a chance of more or less."""
 
+LOG_MEDIAN_ANCHOR = -math.log(ANCHOR_Q.median)
+"""Of 1/Q."""
+LARGEST_LOG_CHANGE = 30.0
+"""Only a trajectory that has diverged gets this far from the anchor, and it must not overflow."""
+
 _SHARP_SIGNS = STEP_SHARPNESS * np.array([[1.0], [-1.0]])
 _STEP_SIZES = STEP_SLOPES * [1, -1] / STEP_SHARPNESS
 
@@ -55,7 +61,8 @@ _STEP_SIZES = STEP_SLOPES * [1, -1] / STEP_SHARPNESS
 class QPrior:
     """The prior on some cells. ln(1/Q) = anchor + ``expected`` + ``shapes`` changes.
 
-    ``shapes`` is cells by changes. ``thresholds`` has a row for u_up and a row for u_down.
+    ``shapes`` is cells by changes. ``thresholds`` has a row for u_up and a row for u_down. The
+    methods take and give arrays with a row for each profile.
     """
 
     shapes: Floats
@@ -63,35 +70,32 @@ class QPrior:
     expected: Floats | float = 0.0
 
     @property
-    def change_count(self) -> int:
-        return self.shapes.shape[1]
+    def parameter_count(self) -> int:
+        return self.shapes.shape[1] + 2
 
     def steps(self, normal: Floats) -> tuple[Floats, Floats]:
         """The part of each change that is a step, and its derivative by the normal number."""
-        beyond = _SHARP_SIGNS * normal - STEP_SHARPNESS * self.thresholds
+        beyond = _SHARP_SIGNS * normal[:, None] - STEP_SHARPNESS * self.thresholds
         rounded = np.logaddexp(0, beyond)
         slope = np.exp(beyond - rounded)
         return _STEP_SIZES @ rounded, STEP_SLOPES @ slope
 
+    def shape(self, changes: Floats) -> Floats:
+        """1/Q in each cell, over its value at the anchor."""
+        log_shape = changes @ self.shapes.T + self.expected
+        return np.exp(np.minimum(np.maximum(log_shape, -LARGEST_LOG_CHANGE), LARGEST_LOG_CHANGE))
+
     def q_inverse(self, parameters: Floats) -> Floats:
         """1/Q in each cell, from standard normal numbers: the changes', roughness and anchor."""
-        normal, roughness, anchor = parameters[:-2], parameters[-2], parameters[-1]
-        changes = roughness_of(roughness) * normal + self.steps(normal)[0]
-        return np.exp(log_anchor_of(anchor) + self.expected + self.shapes @ changes)
+        normal, roughness, anchor = parameters[:, :-2], parameters[:, -2:-1], parameters[:, -1:]
+        smooth = ROUGHNESS.median * np.exp(ROUGHNESS.log_sd * roughness) * normal
+        shape = self.shape(smooth + self.steps(normal)[0])
+        return shape * np.exp(LOG_MEDIAN_ANCHOR + ANCHOR_Q.log_sd * anchor)
 
-    def draw(self, count: int, random: Generator) -> Floats:
-        """Profiles of 1/Q from the prior alone, as draws by cells."""
-        parameters = random.standard_normal((count, self.change_count + 2))
-        return np.array([self.q_inverse(one) for one in parameters])
-
-
-def roughness_of(normal: float) -> float:
-    return ROUGHNESS.median * math.exp(ROUGHNESS.log_sd * normal)
-
-
-def log_anchor_of(normal: float) -> float:
-    """ln(1/Q) at the anchor's depth."""
-    return ANCHOR_Q.log_sd * normal - math.log(ANCHOR_Q.median)
+    def fixed_draws(self, count: int) -> Floats:
+        """Profiles of 1/Q from the prior alone. Every run has the same ones."""
+        random = np.random.default_rng(0)
+        return self.q_inverse(random.standard_normal((count, self.parameter_count)))
 
 
 def make_q_prior(depth_km: Floats, middle_km: Floats, speed_km_s: Floats) -> QPrior:
@@ -101,8 +105,8 @@ def make_q_prior(depth_km: Floats, middle_km: Floats, speed_km_s: Floats) -> QPr
     # A change at a boundary moves the cells that lie beyond it, as seen from the anchor.
     boundary_shapes = (cell[:, None] >= cell[1:]).astype(float) - (anchor >= cell[1:])
     boundary_chances = [
-        np.interp(depth_km[1:], STEP_DEPTHS_KM, chances)
-        for chances in (CHANCE_Q_FALLS, CHANCE_Q_RISES)
+        CHANCE_Q_FALLS * np.interp(depth_km[1:], [0, CRACKED_KM], [0.1, 1]),
+        np.full(len(depth_km) - 1, CHANCE_Q_RISES),
     ]
     trends = [np.exp(-middle_km / scale_km) for scale_km in TREND_DEPTHS_KM]
     sediment = np.interp(speed_km_s / speed_km_s[anchor], SEDIMENT_SPEEDS, [1, 0])

@@ -22,16 +22,18 @@ class Quantities:
     @cached_property
     def q_inverse(self) -> Floats:
         """1/Q in all cells, held ones included."""
-        mesh = self.network.mesh
-        free = np.array([np.vstack(chain.q_inverse) for chain in self.sample.chains])
-        q_inverse = np.broadcast_to(mesh.held, (*free.shape[:2], len(mesh))).copy()
-        q_inverse[..., mesh.free] = free
-        return q_inverse
+        return self.sample.values(lambda draw: self.network.mesh.whole(draw.q_inverse))
 
     @cached_property
     def site_s(self) -> Floats:
         """The sites' mean κ0."""
-        return np.array([np.concatenate(chain.site_s) for chain in self.sample.chains])
+        return self.sample.values(lambda draw: draw.site_s)
+
+    @cached_property
+    def crust_s(self) -> Floats:
+        """Each record's mean κ from the crust alone. This has no axes of chains and draws."""
+        coordinates = self.sample.values(lambda draw: draw.crust).mean(axis=(0, 1))
+        return self.sample.model.fields.basis @ coordinates
 
     @cached_property
     def mean_ground_km(self) -> float:
@@ -49,41 +51,29 @@ class Quantities:
         return self.site_s + self.q_inverse @ times[0]
 
     def offsets_s(self, grouping: str) -> Floats:
-        """The term of each station or event (last axis), with one draw for each sweep."""
-        return np.array([[each[grouping] for each in c.offsets_s] for c in self.sample.chains])
+        """The term of each station or event (last axis)."""
+        return self.sample.values(lambda draw: draw.terms[grouping])
 
     def kappa0_s(self, stations: Groups, bottom_km: float) -> Floats:
         """Each station's site term, plus the vertical t* from its receiver down to a depth."""
         receiver_km = _mean_by(stations, self.network.survey.geometry.receiver)
         times = self.network.vertical_times(receiver_km, np.full(stations.count, bottom_km))
-        offsets_s = self.offsets_s("station")
-        # The terms of a sweep were drawn with its last profile.
-        per_sweep = self.site_s.shape[1] // offsets_s.shape[1]
-        last = slice(per_sweep - 1, None, per_sweep)
-        return offsets_s + self.site_s[:, last, None] + self.q_inverse[:, last] @ times.T
+        return self.offsets_s("station") + self.site_s[..., None] + self.q_inverse @ times.T
+
+    def sds(self, grouping: str) -> Floats:
+        """The standard deviation of each kind of a grouping's terms (last axis)."""
+        return self.sample.values(lambda draw: draw.sds[grouping])
 
     def sds_s(self) -> dict[str, Floats]:
-        """The standard deviations of the stations' and events' terms, and of the rows' noise."""
-        chains = self.sample.chains
-        sds = {
-            name: np.array([[each[name][0] for each in chain.sds] for chain in chains])
-            for name in ("station", "event")
-            if name in self.sample.model.groupings
-        }
+        """The standard deviations of the stations' and events' offsets, and of the rows' noise."""
+        named = [name for name in ("station", "event") if name in self.sample.model.groupings]
         # With heavy tails the scale of the noise understates it, so its rms is given.
-        return sds | {"row": np.array([chain.noise_rms_s for chain in chains])}
-
-    def residual_s(self) -> Floats:
-        """Each record's mean residual, after every term of the model."""
-        chains = self.sample.chains
-        total = np.array([chain.residual_sum_s for chain in chains]).sum(axis=0)
-        return total / sum(len(chain.noise_rms_s) for chain in chains)
+        return {name: self.sds(name)[..., 0] for name in named} | {"row": self.sample.noise_rms_s}
 
     def path_residual_s(self) -> Floats:
         """Each record's κ, less what the crust and its site explain."""
-        model, stations = self.sample.model, self.network.stations
-        q_inverse = self.q_inverse.mean(axis=(0, 1))[self.network.mesh.free]
-        residual = model.kappa - model.times @ q_inverse - self.site_s.mean()
+        stations = self.network.stations
+        residual = self.sample.model.kappa - self.crust_s - self.site_s.mean()
         if stations is not None:
             residual -= self.offsets_s("station").mean(axis=(0, 1))[stations.index]
         return residual

@@ -1,90 +1,130 @@
-"""Run the whole inference: the ensemble, a pilot that refines the surrogate, and the chains."""
+"""Run the whole inference: trace the Earths, warm the chains up, and draw until they are steady."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
-from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from .._base import Floats, Progress
+from .._base import Floats, Progress, rms
 from .._parallel import in_order
-from ..operators.protocol import Operator
-from .chain import Chain, Draws, State, initial_state
-from .ensemble import MEMBERS, make_ensemble
-from .model import HierarchicalModel
-from .network import Network, sea_floor_km
-from .q_prior import ANCHOR_Q
-from .scaffold import Scaffold, make_scaffold
-from .surrogate import model_near
-from .uncertainties import Uncertainties
+from .arrivals import WindowArrivals
+from .chain import Chains, Draw, initial_state
+from .ensemble import Uncertainties, make_ensemble
+from .hamiltonian import Proposer
+from .model import HierarchicalModel, make_model
+from .network import Network
+from .nodes import make_nodes
 
 CHAINS = 4
-MOST_ROUNDS = 3
-FIRST_SWEEPS = 8
-PILOT_SWEEPS = (16, 24, 40)
-"""The sweeps that find the level of Q, and those of each later stage of the pilot."""
-PRIOR_PROFILES = 128
-PROFILES_PER_SWEEP = 3
+PROFILES_PER_SWEEP = 4
 MANY_RECORDS = 5000
 """Beyond this a sweep costs far more than a profile, so it draws twice as many of those."""
-WARM_UP_SHARE = 0.15
-LEAST_WARM_UP = 15
-"""Chains start near the pilot, so they need little warming up."""
 DISPERSAL = 0.5
-"""Chains start this far from the pilot, in standard deviations of the prior's parameters."""
-PILOT_STREAM, CHAIN_STREAM = 1, 2
-"""Keep the random numbers apart from those of the ensemble's members."""
-STAGE_PERCENT = (0, 35, 45, 100)
-"""Roughly how much of the time has gone after the ensemble, the pilot and the chains."""
+"""Chains start this far from the prior's median, in its standard deviations."""
+PRIOR_PROFILES = 96
+FIRST_SWEEPS, SECOND_SWEEPS, LAST_SWEEPS = 4, 5, 5
+"""The stages of the warm-up. Each has a new surrogate, and the first is fitted to the prior."""
+DRAWS_IN_ROUND = 320
+MOST_DRAWS_FACTOR = 4
+"""Chains that are not steady go on, up to this many times the draws that were asked for."""
+LONG_TRAJECTORY = 3.6
+"""A long and narrow ridge holds those chains back, so they then take longer trajectories."""
+STAGE_PERCENT = (0, 30, 45, 100)
+"""Roughly how much of the time has gone after the Earths, the warm-up and the first draws."""
 
 
-@dataclass(frozen=True, eq=False)
 class Sample:
-    """The draws of every chain, and the model that they are from."""
+    """Warm chains, and what they have drawn. Of the terms, ``draws`` keeps only the offsets."""
 
-    model: HierarchicalModel
-    chains: list[Draws]
+    def __init__(self, chains: Chains, proposer: Proposer) -> None:
+        self.model, self.chains, self.proposer = chains.model, chains, proposer
+        self.draws: list[list[Draw]] = []
+        self._noise_rms_s: list[list[float]] = []
+        self._residual_sum_s, self._weight_sum = np.zeros((2, len(self.model.kappa)))
+        self._sweeps = 0
+
+    def __len__(self) -> int:
+        return len(self.draws) * len(self.chains.states)
+
+    def extend(self, draws: int, after_sweep: Callable[[], None]) -> None:
+        """Add at least so many draws, shared among the chains."""
+        states, noise = self.chains.states, self.model.noise
+        profiles = PROFILES_PER_SWEEP * (2 if len(self.model.kappa) > MANY_RECORDS else 1)
+        for _ in range(math.ceil(draws / (len(states) * profiles))):
+            for of_chains in self.chains.sweep(self.proposer, profiles):
+                self.draws.append([_with_offsets_only(draw) for draw in of_chains])
+            self._noise_rms_s += [[rms(state.residual_s) for state in states]] * profiles
+            self._residual_sum_s += np.mean([state.residual_s for state in states], axis=0)
+            self._weight_sum += np.mean([state.noise.weights(noise) for state in states], axis=0)
+            self._sweeps += 1
+            after_sweep()
+
+    def values(self, of_draw: Callable[[Draw], Floats | float]) -> Floats:
+        """Something of every draw, with chains along the first axis and draws along the second."""
+        return np.array([[of_draw(draw) for draw in own] for own in zip(*self.draws, strict=True)])
+
+    @property
+    def noise_rms_s(self) -> Floats:
+        """The rms of the rows' own noise, as chains by draws."""
+        return np.transpose(self._noise_rms_s)
+
+    @property
+    def residual_s(self) -> Floats:
+        """Each row's mean residual, after every term of the model."""
+        return self._residual_sum_s / self._sweeps
+
+    @property
+    def weights(self) -> Floats:
+        """Each row's mean weight, which is small for an outlier."""
+        return self._weight_sum / self._sweeps
 
 
-def sample_network(
+def _with_offsets_only(draw: Draw) -> Draw:
+    # Single precision halves the memory of a table with very many events.
+    offsets_s = {name: terms[:, 0].astype(np.float32) for name, terms in draw.terms.items()}
+    return replace(draw, terms=offsets_s)
+
+
+def traced_model(
     network: Network,
     uncertainties: Uncertainties,
     *,
-    draws: int,
-    seed: int,
-    has_settled: Callable[[Sample], bool],
     executor: Executor | None = None,
     progress: Progress | None = None,
+) -> HierarchicalModel:
+    """The model of a network, with the rays of all its Earths."""
+    nodes = make_nodes(network)
+    ensemble = make_ensemble(network, nodes, uncertainties)
+    earths = in_order(ensemble, range(len(ensemble)), executor, _stage(progress, 0), chunk=2)
+    return make_model(network, nodes, WindowArrivals.join(earths))
+
+
+def sample_model(
+    model: HierarchicalModel,
+    *,
+    draws: int,
+    seed: int,
+    is_steady: Callable[[Sample], bool] = lambda sample: True,
+    progress: Progress | None = None,
 ) -> Sample:
-    """Draw at least `draws` profiles from the posterior, shared among the chains."""
-    scaffold, mesh = make_scaffold(network), network.mesh
-    held_to_km = -np.inf if mesh.free.all() else float(mesh.top_km[mesh.free][0])
-    ensemble = make_ensemble(
-        network.survey,
-        scaffold.nodes,
-        top_km=mesh.top_km,
-        exact_above_km=max(held_to_km, sea_floor_km(network.survey)),
-        uncertainties=uncertainties,
-        seed=seed,
-    )
-    members = in_order(ensemble, range(MEMBERS), executor, _stage(progress, 0), chunk=1)
-    model, state = run_pilot(scaffold, members, seed=seed, progress=_stage(progress, 1))
-    return run_chains(
-        model,
-        state,
-        draws=draws,
-        seed=seed,
-        has_settled=has_settled,
-        executor=executor,
-        progress=_stage(progress, 2),
-    )
+    """Draw from the posterior at least `draws` times, and go on until the sample is steady."""
+    sample = _warmed_up(model, seed, _stage(progress, 1))
+    report = _stage(progress, 2)
+    for rounds in count(1):
+        wanted = draws - len(sample) if len(sample) < draws else draws
+        sample.extend(min(wanted, DRAWS_IN_ROUND), lambda: report(min(len(sample), draws), draws))
+        if len(sample) >= MOST_DRAWS_FACTOR * draws or (len(sample) >= draws and is_steady(sample)):
+            break
+        if len(sample) >= draws:
+            sample.chains.trajectory_length = LONG_TRAJECTORY
+        if rounds.bit_count() == 1:  # ever more seldom, since the chains know the posterior by then
+            sample.proposer = sample.chains.better_proposer()
+    return sample
 
 
 def _stage(progress: Progress | None, stage: int) -> Progress:
@@ -98,101 +138,26 @@ def _stage(progress: Progress | None, stage: int) -> Progress:
     return report
 
 
-def run_pilot(
-    scaffold: Scaffold, members: Sequence[Operator], *, seed: int, progress: Progress | None = None
-) -> tuple[HierarchicalModel, State]:
-    """The model, made accurate near the posterior, and a state within that posterior.
+def _warmed_up(model: HierarchicalModel, seed: int, progress: Progress) -> Sample:
+    """Chains that have found the posterior from different starts."""
+    random, prior = np.random.default_rng(seed), model.q_prior
+    starts = random.normal(0, DISPERSAL, (CHAINS, prior.parameter_count))
+    chains = Chains([initial_state(model) for _ in starts], starts, random)
 
-    The surrogate starts as wide as the prior, and narrows stage by stage. One that started from a
-    constant Q would stay near it, because it would be sure of itself from the first.
-    """
-    random = np.random.default_rng([seed, 0, PILOT_STREAM])
-    cells = int(scaffold.network.mesh.free.sum())
-    model = model_near(scaffold, members, np.full((1, cells), 1 / ANCHOR_Q.median))
-    state = initial_state(model)
+    def adapt(proposer: Proposer, sweeps: int, *, is_exact: bool) -> None:
+        for _ in range(sweeps):
+            chains.sweep(proposer, PROFILES_PER_SWEEP, adapts=True, is_exact=is_exact)
 
-    def explore(sweeps: int) -> Floats:
-        """The profiles of some sweeps, without the first quarter."""
-        chain = Chain(model, state, random, Draws(), profiles_per_sweep=PROFILES_PER_SWEEP)
-        return np.vstack([chain.sweep(warming_up=True) for _ in range(sweeps)][sweeps // 4 :])
-
-    # Shapes from the prior, each scaled to give the mean κ of the crust that the data need.
-    mean_times = np.abs(model.times).mean(axis=0)
-    profiles = scaffold.q_prior.draw(PRIOR_PROFILES, random)
-    profiles *= np.mean(explore(FIRST_SWEEPS) @ mean_times) / (profiles @ mean_times)[:, None]
-    for done, sweeps in enumerate(PILOT_SWEEPS, start=1):
-        model = model_near(scaffold, members, profiles)
-        profiles = explore(sweeps)
-        if progress:
-            progress(done, len(PILOT_SWEEPS))
-    return model_near(scaffold, members, profiles), state
-
-
-def run_chains(
-    model: HierarchicalModel,
-    start: State,
-    *,
-    draws: int,
-    seed: int,
-    has_settled: Callable[[Sample], bool] | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Sample:
-    """Run each chain from near `start`. The draws do not depend on the executor.
-
-    Chains that have not settled by then draw as many again, a limited number of times.
-    """
-    per_sweep = PROFILES_PER_SWEEP * (2 if len(model.kappa) > MANY_RECORDS else 1)
-    sweeps = math.ceil(draws / (CHAINS * per_sweep))
-    warm_up = max(int(WARM_UP_SHARE * sweeps), LEAST_WARM_UP)
-    walkers = [_dispersed(start, seed, number) for number in range(CHAINS)]
-    for _ in range(MOST_ROUNDS):
-        walkers = _Round(model, warm_up, sweeps, per_sweep).run(walkers, executor, progress)
-        sample = Sample(model, [walker.draws for walker in walkers])
-        if has_settled is None or has_settled(sample):
-            break
-        warm_up = 0
-    return sample
-
-
-class _Walker(NamedTuple):
-    """All that a chain needs to go on, apart from the model, which is large."""
-
-    state: State
-    random: Generator
-    draws: Draws
-
-
-def _dispersed(start: State, seed: int, number: int) -> _Walker:
-    random, state = np.random.default_rng([seed, number, CHAIN_STREAM]), deepcopy(start)
-    state.profile_parameters += random.normal(0, DISPERSAL, len(state.profile_parameters))
-    return _Walker(state, random, Draws())
-
-
-@dataclass(frozen=True, eq=False)
-class _Round:
-    """Some sweeps of every chain."""
-
-    model: HierarchicalModel
-    warm_up: int
-    sweeps: int
-    profiles_per_sweep: int
-
-    def run(
-        self, walkers: list[_Walker], executor: Executor | None, progress: Progress | None
-    ) -> list[_Walker]:
-        if executor is not None or progress is None:
-            return in_order(self.advance, walkers, executor, progress, chunk=1)
-        # Within one process, progress can be finer than a whole chain.
-        total, done = len(walkers) * (self.warm_up + self.sweeps), count(1)
-        return [self.advance(walker, lambda: progress(next(done), total)) for walker in walkers]
-
-    def advance(self, walker: _Walker, after_sweep: Callable[[], None] | None = None) -> _Walker:
-        # A copy, since a cluster may run a task again with the same arguments.
-        state, random, draws = walker = deepcopy(walker)
-        chain = Chain(self.model, state, random, draws, profiles_per_sweep=self.profiles_per_sweep)
-        for sweep in range(self.warm_up + self.sweeps):
-            chain.sweep(warming_up=sweep < self.warm_up)
-            if after_sweep:
-                after_sweep()
-        return walker
+    # The first surrogates are so rough that the exact model could hold a chain far from the rest.
+    of_prior = prior.fixed_draws(PRIOR_PROFILES)
+    adapt(
+        chains.proposer_for(of_prior, model.fields.shapes(of_prior)), FIRST_SWEEPS, is_exact=False
+    )
+    progress(1, 3)
+    proposer = chains.better_proposer()
+    chains.forget()
+    adapt(proposer, SECOND_SWEEPS, is_exact=False)
+    progress(2, 3)
+    adapt(chains.better_proposer(), LAST_SWEEPS, is_exact=True)
+    progress(3, 3)
+    return Sample(chains, chains.better_proposer())

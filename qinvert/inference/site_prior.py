@@ -8,10 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr, ndtri_exp
 
-SHARES = (0.25, 0.65, 0.1)
-SCALES_S = (0.001, 0.028, 0.07)
-"""The prior is a mixture of half-normal distributions: bare hard rock, usual sites, deep soil."""
+from .._base import Floats
+
+SHARES = np.array([0.25, 0.65, 0.1])
+SCALES_S = np.array([0.001, 0.028, 0.07])
+"""The prior is a mixture of half-normal distributions: bare hard rock, usual sites, deep soil. It
+was tuned on the networks of benchmarks/posterior.py."""
 LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+_PRECISIONS, _HEIGHTS = SCALES_S**-2, SHARES / SCALES_S
 
 
 class SiteIntegral:
@@ -19,41 +23,25 @@ class SiteIntegral:
 
     Loss at the sites and loss in the top kilometres are nearly the same thing to the data. With
     κ_site integrated out, the sampler does not have to follow the narrow ridge between them.
+    Every array has one value for each profile. ``mean`` and ``variance`` are those of κ_site.
     """
 
-    def __init__(self, information: float) -> None:
-        # Each part of the mixture gives a normal distribution, cut at zero, with these widths.
-        self._sds = [1 / math.sqrt(information + scale**-2) for scale in SCALES_S]
-        self._log_factors = [
-            math.log(share * sd / scale)
-            for share, sd, scale in zip(SHARES, self._sds, SCALES_S, strict=True)
-        ]
+    def __init__(self, *, information: Floats, score: Floats) -> None:
+        # Each part of the mixture gives a normal distribution, cut at zero.
+        self._sds = sds = (information[:, None] + _PRECISIONS) ** -0.5
+        self._centres = centres = score[:, None] * sds
+        log_mass = 0.5 * centres * centres + log_ndtr(centres)
+        self._logs = np.log(_HEIGHTS * sds) + log_mass
+        self.log_integral = np.logaddexp.reduce(self._logs, axis=1)
+        shares = np.exp(self._logs - self.log_integral[:, None]) * sds
+        means = centres + np.exp(-LOG_ROOT_2PI - log_mass)  # in units of each part's width
+        self.mean = np.vecdot(shares, means)
+        self.variance = np.vecdot(shares * sds, 1 + centres * means) - self.mean**2
 
-    def log_and_mean(self, score: float) -> tuple[float, float]:
-        """The integral's logarithm, and its derivative by the score, which is the mean κ_site."""
-        logs, means = self._parts(score)
-        largest = max(logs)
-        total = weighted = 0.0
-        for log, mean in zip(logs, means, strict=True):
-            weight = math.exp(log - largest)
-            total += weight
-            weighted += weight * mean
-        return largest + math.log(total), weighted / total
-
-    def draw(self, score: float, random: Generator) -> float:
-        """One value of κ_site, in s."""
-        logs = np.array(self._parts(score)[0])
-        sd = self._sds[int(np.argmax(logs + random.gumbel(size=len(logs))))]
-        centre = score * sd
+    def draw(self, profile: int, random: Generator) -> float:
+        """One value of κ_site in s, for one of the profiles."""
+        part = np.argmax(self._logs[profile] + random.gumbel(size=len(SHARES)))
+        centre = self._centres[profile, part]
         # The inverse of the cut normal distribution, in logarithms so that a far tail works too.
         below = ndtri_exp(log_ndtr(centre) - random.standard_exponential())
-        return max(sd * float(centre - below), 0.0)
-
-    def _parts(self, score: float) -> tuple[list[float], list[float]]:
-        logs, means = [], []
-        for sd, log_factor in zip(self._sds, self._log_factors, strict=False):
-            centre = score * sd
-            log_mass = 0.5 * centre * centre + float(log_ndtr(centre))
-            logs.append(log_factor + log_mass)
-            means.append(sd * (centre + math.exp(-log_mass - LOG_ROOT_2PI)))
-        return logs, means
+        return max(float(self._sds[profile, part] * (centre - below)), 0.0)

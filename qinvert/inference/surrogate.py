@@ -1,145 +1,120 @@
-"""Put the hierarchical model together, with a surrogate for the uncertain forward model.
+"""A fast stand-in for the crust's κ and its errors. It proposes profiles, and decides nothing.
 
-The surrogate is linear in 1/Q, and has an error of its own. Both are taken over a cloud of
-profiles, and not at one. The window model saturates: where a depth range is very lossy, the
-arrivals that cross it fade, and κ stops rising. A tangent at one smooth profile would rule out such
-a range on the evidence of a rise that never happens.
+The windows of all the Earths change with Q(z) in much the same few ways. So a linear function of
+1/Q and of the κ in some tens of them gives all the others. A tangent alone would not do: where a
+range is very lossy, the arrivals that cross it fade, and κ stops rising.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import cycle
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from .._base import Floats
-from ..inversion.mesh import Mesh
-from ..operators.protocol import Operator
-from .crossed import Grouping
-from .model import HierarchicalModel
-from .model_error import error_shapes, node_scatter_s
-from .network import Network
-from .noise import Noise
-from .scaffold import Scaffold
-from .scales import LogNormal
+from .._base import Floats, Ints
+from .arrivals import LARGEST_Q_INVERSE, WindowBlock
+from .crust import Fields, in_all_cells
+from .evidence import Evidence, ProfileLikelihood
 
-STATION_SD = LogNormal(0.008, 0.6)
-EVENT_SD = LogNormal(0.004, 0.8)
-NOISE_FLOOR = LogNormal(0.005, 1.0)
-"""These three are in s. The others are factors."""
-PATH_SD = LogNormal(0.04, 0.7)
-"""On the crust's κ, for one station or one event, since Q changes laterally."""
-EVENT_SCATTER = LogNormal(0.4, 0.7)
-ROW_SCATTER = LogNormal(0.6, 0.6)
-"""On the scatter about the window model: what an event's records share, and what each has alone."""
-DEPTH_ERROR_SIZE = LogNormal(1.0, 0.5)
-STATED_ERROR_SIZE = LogNormal(1.0, 0.5)
-CORNER_ERROR_SIZE = LogNormal(1.0, 0.3)
-MODEL_ERROR_SIZE = LogNormal(1.1, 0.3)
-"""The data may show that an error is larger or smaller than was assumed."""
-ERROR_SAMPLES = 128
-WIDENING = 1.45
-LARGEST_LOG_CHANGE = 3.5
-"""The cloud is this much wider in ln Q than the profiles given, so that it covers their tails."""
-POWER_ITERATIONS = 4
+CANDIDATES = 1000
+CHOSEN_WINDOWS = 36
+MOST_ARRIVALS_QUANTILE = 0.9
+"""Windows with more arrivals than most are slow, and are no candidates."""
+CHANGING_ERRORS = 20
+"""The combinations of errors that change most follow the profile. The rest keep their mean."""
+TARGET_COMPONENTS = 24
+RIDGE = 1e-5
+"""Of the features' mean square."""
 
 
-def model_near(
-    scaffold: Scaffold, members: Sequence[Operator], profiles: Floats
-) -> HierarchicalModel:
-    """The hierarchical model, made accurate near some profiles (draws by free cells) of 1/Q."""
-    network, usual = scaffold.network, scaffold.to_rows[0]
-    mesh, typical = network.mesh, np.median(profiles, axis=0)
-    whole, cloud = mesh.whole(typical), _cloud(mesh, profiles, typical)
-    stride = ERROR_SAMPLES // len(members)
-    jacobian = np.mean(
-        [member.linearise(q)[0] for member, q in zip(members, cloud[::stride], strict=False)],
-        axis=0,
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """Stands for `Fields.shapes`, as ``mean`` + (1/Q, the κ of ``windows``) ``slopes``."""
+
+    fields: Fields
+    windows: WindowBlock
+    mean: Floats
+    slopes: Floats
+    steady_errors: Floats
+
+    def evidence(self, exact: Evidence) -> Evidence:
+        """The evidence that goes with its shapes, which leave the steady errors out."""
+        return exact.despite(self.steady_errors)
+
+    def shapes(self, q_inverse: Floats) -> Floats:
+        kappa_s, _ = self.windows.kappa_s(in_all_cells(self.fields.mesh, q_inverse))
+        return self._shapes(q_inverse, kappa_s)
+
+    def log_likelihood(self, evidence: Evidence, q_inverse: Floats) -> Floats:
+        return ProfileLikelihood(evidence, self.shapes(q_inverse)).log_likelihood()
+
+    def gradient(self, evidence: Evidence, q_inverse: Floats) -> Floats:
+        """That of the log-likelihood by 1/Q."""
+        count, cells = q_inverse.shape
+        kappa_s, gradient_of = self.windows.kappa_s(in_all_cells(self.fields.mesh, q_inverse))
+        by_shape = ProfileLikelihood(evidence, self._shapes(q_inverse, kappa_s)).gradient()
+        by_shape = by_shape.reshape(count, -1).astype(np.float32)
+        by_feature = by_shape @ self.slopes[:, len(self.fields.site) :].T
+        return by_feature[:, :cells] + gradient_of(by_feature[:, cells:])[:, -cells:]
+
+    def _shapes(self, q_inverse: Floats, kappa_s: Floats) -> Floats:
+        features = np.concatenate([np.minimum(q_inverse, LARGEST_Q_INVERSE), kappa_s], axis=1)
+        shapes = self.mean + features.astype(np.float32) @ self.slopes
+        return shapes.reshape(len(features), -1, len(self.fields.site))
+
+
+def fit_surrogate(fields: Fields, evidence: Evidence, profiles: Floats, exact: Floats) -> Surrogate:
+    """The surrogate near some profiles, most accurate where the `evidence` is strongest."""
+    profiles = np.minimum(profiles, LARGEST_Q_INVERSE)
+    errors, count = exact[:, 2:], len(profiles)
+    typical_errors = fields.shapes(np.median(profiles, axis=0, keepdims=True))[0, 2:]
+    whitening = _root(evidence.despite(typical_errors).information).T  # to standard errors
+
+    change = (errors - errors.mean(axis=0)) @ whitening
+    combinations = np.linalg.eigh(np.tensordot(change, change, axes=([0, 2], [0, 2])))[1].T[::-1]
+    changing, steady = np.split(combinations @ errors, [CHANGING_ERRORS], axis=1)
+    steady = steady.reshape(-1, steady.shape[2])
+    wanted = np.concatenate([exact[:, :2], changing], axis=1)
+
+    counts = fields.windows.counts
+    candidates = np.flatnonzero(counts <= np.quantile(counts, MOST_ARRIVALS_QUANTILE))
+    candidates = np.random.default_rng(0).permutation(candidates)[:CANDIDATES]
+    block, whole = fields.windows.block(candidates), in_all_cells(fields.mesh, profiles)
+    kappa_s = np.array([block.kappa_s(profile[None])[0][0] for profile in whole], dtype=float)
+    chosen = _most_telling(profiles, kappa_s, (wanted @ whitening).reshape(count, -1))
+
+    features = np.hstack([profiles, kappa_s[:, chosen]])
+    wanted = wanted.reshape(count, -1)
+    scale = np.sqrt(np.mean(features**2, axis=0)) + np.finfo(float).tiny
+    centred = (features - features.mean(axis=0)) / scale
+    normal = centred.T @ centred + RIDGE * count * np.eye(len(scale))
+    slopes = np.linalg.solve(normal, centred.T @ (wanted - wanted.mean(axis=0))) / scale[:, None]
+    return Surrogate(
+        fields=fields,
+        windows=fields.windows.block(candidates[chosen]),
+        mean=wanted.mean(axis=0) - features.mean(axis=0) @ slopes,
+        slopes=slopes.astype(np.float32),  # reading them is most of their cost
+        steady_errors=_root(steady.T @ steady / count),
     )
-    # What each Earth predicts for a profile of the cloud, carried back to the typical one along the
-    # mean Jacobian. These differ by the Earths, and by all that the Jacobian gets wrong.
-    samples = np.array(
-        [member.predict(q) - jacobian @ (q - whole) for member, q in zip(cycle(members), cloud)]
-    )
-    at_typical = np.array([member.predict(whole) for member in members])
-    node_kappa, scatter_s = at_typical.mean(axis=0), node_scatter_s(scaffold, at_typical)
-    crust_s, shapes = error_shapes(scaffold, samples, scatter_s)
-
-    times = (usual @ jacobian + scaffold.own_times)[:, mesh.free]
-    offset_s = crust_s + scaffold.own_times @ whole - times @ typical
-    row_scatter_s = np.sqrt(usual @ scatter_s**2)
-    depth_shape = _depth_shape(scaffold, node_kappa)
-    return HierarchicalModel(
-        kappa=network.survey.data.kappa_s - offset_s,
-        times=times,
-        q_prior=scaffold.q_prior,
-        error_shapes=shapes,
-        error_prior=MODEL_ERROR_SIZE,
-        groupings=_groupings(network, np.abs(usual @ node_kappa), row_scatter_s, depth_shape),
-        noise=_noise(network, row_scatter_s),
-        typical_q_inverse=typical,
-    )
 
 
-def _cloud(mesh: Mesh, profiles: Floats, typical: Floats) -> Floats:
-    """Some of the profiles, moved further from the typical one, and with their held cells."""
-    picks = np.linspace(0, len(profiles) - 1, ERROR_SAMPLES).round().astype(int)
-    change = WIDENING * np.log(profiles[picks] / typical)
-    factors = np.exp(np.clip(change, -LARGEST_LOG_CHANGE, LARGEST_LOG_CHANGE))
-    return np.array([mesh.whole(typical * factor) for factor in factors])
+def _root(matrix: Floats) -> Floats:
+    """Rows whose outer products sum to a symmetric matrix, the largest last."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * np.sqrt(np.maximum(values, 0))).T
 
 
-def _depth_shape(scaffold: Scaffold, node_kappa: Floats) -> Floats:
-    """How κ changes in each row when its event's depth is off by one standard deviation.
-
-    It is the first principal component, within each event, of κ over its possible depths. So it
-    also holds where κ jumps as the source crosses a step in Q.
-    """
-    chances, event = scaffold.depth_weights, scaffold.network.events.index
-    root = np.sqrt(chances)
-
-    def centred(values: Floats) -> Floats:
-        return root * (values - np.sum(chances * values, axis=1, keepdims=True))
-
-    change = centred(scaffold.nodes.by_depth(node_kappa))
-    sum_by_event = csr_array((np.ones(len(event)), (event, np.arange(len(event)))))
-    direction = sum_by_event @ centred(scaffold.nodes.depth_km)  # already close to the answer
-    for _ in range(POWER_ITERATIONS):
-        direction /= np.maximum(np.linalg.norm(direction, axis=1, keepdims=True), 1e-150)
-        shape = np.sum(change * direction[event], axis=1)
-        direction = sum_by_event @ (change * shape[:, None])
-    return shape
-
-
-def _groupings(
-    network: Network, crust_s: Floats, scatter_s: Floats, depth_shape: Floats
-) -> dict[str, Grouping]:
-    ones = np.ones(len(crust_s))
-    shapes = [ones, crust_s, depth_shape, scatter_s]
-    priors = [EVENT_SD, PATH_SD, DEPTH_ERROR_SIZE, EVENT_SCATTER]
-    if "kappa_event_error_s" in network.extras:
-        shapes.append(network.extras["kappa_event_error_s"])
-        priors.append(CORNER_ERROR_SIZE)
-    groupings = {
-        "event": Grouping(
-            index=network.events.index, shapes=np.column_stack(shapes), priors=tuple(priors)
-        )
-    }
-    if network.stations is not None:
-        groupings["station"] = Grouping(
-            index=network.stations.index,
-            shapes=np.column_stack([ones, crust_s]),
-            priors=(STATION_SD, PATH_SD),
-        )
-    return groupings
-
-
-def _noise(network: Network, scatter_s: Floats) -> Noise:
-    shapes, priors = [np.ones(len(scatter_s)), scatter_s], [NOISE_FLOOR, ROW_SCATTER]
-    data = network.survey.data
-    if "kappa_error_s" in data:
-        shapes.append(data["kappa_error_s"])
-        priors.append(STATED_ERROR_SIZE)
-    return Noise(np.square(shapes), tuple(priors))
+def _most_telling(known: Floats, candidates: Floats, wanted: Floats) -> Ints:
+    """The candidate columns that, one after another, explain most of what `known` leaves."""
+    span = np.linalg.qr(np.column_stack([np.ones(len(known)), known]))[0]
+    floor = RIDGE * np.sum(candidates**2, axis=0) + np.finfo(float).tiny
+    candidates, wanted = (values - span @ (span.T @ values) for values in (candidates, wanted))
+    components = _root(wanted @ wanted.T)[-TARGET_COMPONENTS:]
+    chosen = []
+    for _ in range(CHOSEN_WINDOWS):
+        sizes = np.einsum("jk,jk->k", candidates, candidates) + floor
+        best = int(np.argmax(np.sum((components @ candidates) ** 2, axis=0) / sizes))
+        chosen.append(best)
+        direction = candidates[:, best] / np.sqrt(sizes[best])
+        candidates -= np.outer(direction, direction @ candidates)
+    return np.unique(chosen)

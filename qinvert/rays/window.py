@@ -138,10 +138,7 @@ def window_model(
     check_size(len(arrivals), len(top_km))
     row = arrivals.row
     starts = np.searchsorted(row, np.arange(len(f1_hz) + 1))
-    after_first_s = arrivals.time_s - arrivals.time_s[starts[row]]
-    before_end_s = window_s[row] - after_first_s
-    taper_s = np.minimum(TAPER_S, window_s[row] / 2)
-    taper = np.sin(np.pi / 2 * np.clip(before_end_s / taper_s, LEAST_TAPER_POSITION, 1)) ** 2
+    taper = window_taper(arrivals.time_s - arrivals.time_s[starts[row]], window_s[row])
     energy = (arrivals.amplitude_1_km * taper) ** 2
 
     def block_of(rows: Ints) -> Block:
@@ -157,11 +154,17 @@ def window_model(
             alpha=alpha,
         )
 
-    rows_of_blocks = list(_rows_of_like_size(np.diff(starts)))
+    rows_of_blocks = list(rows_of_like_size(np.diff(starts)))
     return WindowModel([block_of(rows) for rows in rows_of_blocks], rows_of_blocks)
 
 
-def _rows_of_like_size(sizes: Ints) -> Iterator[Ints]:
+def window_taper(after_first_s: Floats, window_s: Floats | float) -> Floats:
+    """The factor on the amplitude of arrivals that come so long after the first."""
+    position = (window_s - after_first_s) / np.minimum(TAPER_S, window_s / 2)
+    return np.sin(np.pi / 2 * np.clip(position, LEAST_TAPER_POSITION, 1)) ** 2
+
+
+def rows_of_like_size(sizes: Ints) -> Iterator[Ints]:
     """The rows of each block, from those with the most arrivals to those with the fewest."""
     remaining = np.argsort(-sizes, kind="stable")
     while len(remaining):

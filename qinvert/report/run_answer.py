@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 from .._base import reciprocal
 from .._notes import Note, with_code
 from .._wording import EFFECTIVELY_INFINITE_Q, show_depths, show_p, show_q, show_range, show_seconds
-from ..appraisal.posterior_findings import LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS
+from ..appraisal.posterior_checks import KAPPA0, SOME_KAPPA0, Q
+from ..appraisal.posterior_convergence import LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS
 from ..inversion.alpha import notes_on_alpha
 from ..inversion.result import Result, default_ranges
 from .sentences import option
@@ -57,7 +58,8 @@ class Answer:
 
     ``advice`` says so, ``table`` has the numbers as text, and ``legend`` says what they mean.
     ``resolved`` says what is and is not resolved. ``intervals`` are the table's values of 1/Q
-    that the data resolve, and ``t_star`` its values of t* in s, from depth 0.
+    that the data resolve, and ``t_star`` its values of t* in s, from depth 0. ``reasons`` are the
+    warnings that ``advice`` already gives.
     """
 
     advice: str
@@ -69,6 +71,7 @@ class Answer:
     is_posterior: bool
     may_be_quoted: bool
     t_star: Sequence[Interval] = ()
+    reasons: Sequence[str] = ()
 
 
 def posterior_entry(manifest: Values) -> Values | None:
@@ -85,6 +88,8 @@ def values_of(summary: object, code: str) -> Values | None:
 def has_settled(posterior: Values) -> bool:
     r_hat, effective_draws = posterior["r_hat"], posterior["effective_draws"]
     if r_hat is None or effective_draws is None:  # JSON's form of a number that is not finite
+        return False
+    if with_code(posterior["warnings"], "posterior_not_converged"):
         return False
     return bool(r_hat <= LARGEST_R_HAT and effective_draws >= LEAST_EFFECTIVE_DRAWS)
 
@@ -123,6 +128,8 @@ def _from_posterior(result: Result, posterior: Values) -> Answer:
         )
     elif posterior["unmoved_km"]:
         resolved.append(Note("posterior_unmoved", ranges_km=posterior["unmoved_km"]))
+    if Q in posterior.get("spoilt", ()):
+        resolved, known = ["The intervals show nothing about Q until that is put right."], []
     legend = (
         "Q leaves out the loss at the sites. t* includes it, and is vertical, from the ground to "
         "the bottom of the range."
@@ -135,23 +142,46 @@ def _from_posterior(result: Result, posterior: Values) -> Answer:
         resolved=resolved,
         intervals=known,
         is_posterior=True,
-        may_be_quoted=has_settled(posterior),
+        may_be_quoted=bool(posterior.get("quotable")),
+        reasons=_reasons(posterior),
         # Under another datum, the ground is not at depth 0.
         t_star=t_star if result.settings.datum == "surface" else (),
     )
 
 
+def _reasons(posterior: Values) -> list[str]:
+    """The warnings that make a posterior unquotable, which come before its others."""
+    return list(posterior["warnings"][: len(posterior.get("reasons", ()))])
+
+
 def _posterior_advice(posterior: Values) -> str:
-    if not has_settled(posterior):
+    if "quotable" not in posterior:
+        again = option("qinvert.posterior(result)", "`qinvert posterior RUN`")
         return (
-            "Do not quote these yet. They are the posterior, but its chains have not settled. The "
-            "warning says how to draw more."
+            "Do not quote these yet. They are a posterior from version 1.0, which changed with the "
+            f"seed and was not checked against its data. Compute it again with {again}."
+        )
+    if not posterior["quotable"]:
+        return " ".join(
+            ["Do not quote these values.", *_reasons(posterior), _still_sound(posterior)]
         )
     return (
         f"Quote these values with their {100 * posterior['settings']['level']:g}% intervals. They "
         "are the posterior, which allows for the sites, the events, and errors in the velocities "
         "and depths."
     )
+
+
+def _still_sound(posterior: Values) -> str:
+    """What may still be quoted of a posterior that is not quotable."""
+    spoilt = posterior["spoilt"]
+    sound = [] if Q in spoilt else ["Q"]
+    others = "the other stations'" if SOME_KAPPA0 in spoilt else "the stations'"
+    if KAPPA0 not in spoilt:
+        sound.append(f"{others} κ0" if posterior["shown_stations"] else "κ0")
+    elif posterior["shown_stations"] and posterior["reasons"] != ["posterior_not_converged"]:
+        sound.append(f"the differences between {others} κ0")
+    return f"You may still quote {' and '.join(sound)}." if sound else "None of it can be quoted."
 
 
 def _is_mostly_within(interval: Interval, ranges_km: Sequence[Sequence[float]]) -> bool:
@@ -337,4 +367,4 @@ def _has_sound_bounds(manifest: Values) -> bool:
 
 def level_holds(summary: Values) -> bool:
     """Whether the stated level of `bounds` or `force` holds, by the values of its summary."""
-    return not (summary["clustered_by"] or summary["keeps_wrong_weights"])
+    return not summary["clustered_by"]

@@ -17,7 +17,12 @@ from .._appraisals import APPRAISALS
 from .._base import counted, reciprocal
 from .._notes import with_code
 from .._wording import in_words, show_depths, show_p, show_q_value, show_span
-from ..appraisal.posterior_findings import DISAGREEMENT_MARGIN, LARGEST_R_HAT, LEAST_EFFECTIVE_DRAWS
+from ..appraisal.posterior_convergence import (
+    LARGEST_END_ERROR,
+    LARGEST_R_HAT,
+    LEAST_EFFECTIVE_DRAWS,
+)
+from ..appraisal.posterior_findings import DISAGREEMENT_MARGIN
 from ..earth.attenuation import QModel
 from ..inversion.result import Result, default_ranges, range_table
 from .run_answer import (
@@ -118,6 +123,12 @@ def _own_checks(result: Result, manifest: Values, answer: Answer) -> Iterator[Ch
     posterior = posterior_entry(manifest)
     if posterior is not None:
         yield Check("chains", "Have the posterior's chains settled?", *_chains(posterior))
+        if posterior.get("checks"):
+            yield Check(
+                "model", "Do the data agree with the posterior's model?", *_model(posterior)
+            )
+        if posterior.get("held_out_share") is not None:
+            yield Check("held-out", "Are held-out events predicted?", *_held_out(posterior))
         question = "What Q does the paper's method (Hough & Anderson 1988) give?"
         yield Check("paper", question, *_papers_method(result, answer))
     question = "Does a constant Q fit, by the paper's method?"
@@ -139,11 +150,39 @@ def _chains(posterior: Values) -> tuple[str, Agreement]:
         found = f"R-hat ≤ {r_hat:.3f}, with at least {effective_draws:.0f} effective draws."
     rule = (
         f"The chains agree if R-hat is at most {LARGEST_R_HAT:g}, with at least "
-        f"{LEAST_EFFECTIVE_DRAWS:g} effective draws. R-hat does not see the error of the forward "
-        "model's linear form, which changes with the seed. Try a second seed before you quote the "
-        "end of a wide interval."
+        f"{LEAST_EFFECTIVE_DRAWS:g} effective draws, and if no end of an interval is uncertain "
+        f"by over {LARGEST_END_ERROR:.0%} of its width. That is asked of Q, t* and each κ0."
     )
     return found, Agreement(rule, has_settled(posterior))
+
+
+def _model(posterior: Values) -> tuple[str, Agreement]:
+    checks = [check for check in posterior["checks"] if check["check"] != "held_out_events"]
+    failed = [check for check in checks if check["failed"]]
+    found = f"All {len(checks)} checks pass."
+    if failed:
+        found = f"Of {len(checks)} checks, {len(failed)} failed, as is said above."
+    rule = (
+        "The checks look for κ that falls with distance or whose rise Q(z) leaves unexplained, for "
+        "trends in the residuals, for κ0 below zero, and for a κ0 that depends on the azimuth. The "
+        "model agrees unless a failed check would change the answer."
+    )
+    return found, Agreement(rule, not any(check["spoils"] for check in failed))
+
+
+def _held_out(posterior: Values) -> tuple[str, Agreement]:
+    found = (
+        f"{posterior['held_out_share']:.0%} of their records lie in the "
+        f"{100 * posterior['settings']['level']:g}% intervals. Q(z) leaves "
+        f"{posterior['held_out_rms_s']:.4f} s rms, and a constant Q "
+        f"{posterior['held_out_constant_q_rms_s']:.4f} s."
+    )
+    rule = (
+        "Each quarter of the events is left out in turn, and predicted from the rest. This "
+        "disagrees if the intervals hold clearly less often than they should. If a constant Q "
+        "predicts as well as Q(z), the data say little about changes with depth."
+    )
+    return found, Agreement(rule, "held_out_events_missed" not in posterior["reasons"])
 
 
 def _papers_method(result: Result, answer: Answer) -> tuple[str, Agreement]:

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from .._appraisals import APPRAISALS
-from .._notes import with_code
 from .._version import __version__
 from .._wording import heading, show
 from ..inversion.result import Result, range_table
@@ -25,13 +24,17 @@ from .run_answer import answer_of, posterior_entry
 from .run_checks import Check, checks_heading, checks_of
 from .run_methods import methods
 from .run_repeat import repetition
-from .run_summary import all_remarks, findings, headline
+from .run_summary import all_remarks, findings, headline, warnings_beside
 from .style import png_figures
 
 UNDRAWN = "labels_without_font"
 """The key in result.json of the labels that the figures show as boxes."""
-ALLOWED_FOR_BY_POSTERIOR = ("site_term_matters", "rows_cluster", "later_arrivals", "no_corner")
-"""The codes of warnings that cast no doubt on a posterior."""
+DETAILED_FILES = (
+    "posterior_fit.csv",
+    "posterior_convergence.csv",
+    "posterior_draws.csv",
+    "event_terms.csv",
+)
 MOST_STATION_TERMS = 200
 """A longer table would bury the sections below it. station_terms.csv has them all."""
 CAPTIONS = {
@@ -82,12 +85,11 @@ def write_run_page(
     manifest = plain({"qinvert_version": __version__} | manifest)
     answer = answer_of(result, manifest)
     run = RunContent(result, manifest, figure_paths, checks_of(result, manifest, answer))
-    warnings = all_remarks(manifest)["warnings"]
+    warnings, covered = warnings_beside(answer, manifest)
     if manifest.get(UNDRAWN):
         warnings.append(font_warning(manifest[UNDRAWN]))
-    files, covered = ["q_model.csv"], []
+    files = ["q_model.csv"]
     if answer.is_posterior:
-        covered = [note for code in ALLOWED_FOR_BY_POSTERIOR for note in with_code(warnings, code)]
         files = ["posterior.csv", "posterior_profile.csv", "kappa0.csv"]
     write_page(
         folder,
@@ -98,7 +100,7 @@ def write_run_page(
         answer=answer,
         answer_figures=run.figures("posterior" if answer.is_posterior else "q_model"),
         answer_links=file_links(*files, "result.json"),
-        warnings=[warning for warning in warnings if warning not in covered],
+        warnings=warnings,
         covered_warnings=covered,
         checks=[(check, _anchor(check)) for check in run.checks],
         checks_heading=checks_heading(answer),
@@ -150,9 +152,16 @@ def _posterior(run: RunContent) -> Iterator[Section]:
         paragraphs=[*_settings_line(run.posterior["settings"]), run.posterior["convergence"]],
         figures=run.figures(CHECKS_FIGURE),
         items=run.posterior["findings"],
-        links=file_links("posterior_fit.csv", "posterior_convergence.csv", "event_terms.csv"),
+        links=file_links(*(file for file in DETAILED_FILES if file in run.posterior["files"])),
     )
     yield _details(run.own_check("chains"), section)
+    if check := run.own_check("model"):
+        rows = run.posterior["checks"]
+        table = {header: [row[header] for row in rows] for header in rows[0]}
+        links = file_links("posterior_tests.csv")
+        yield _details(check, Section("Checks of the model", table=table, links=links))
+    if check := run.own_check("held-out"):
+        yield _details(check, Section("Held-out events", paragraphs=[check.answer]))
 
 
 def _papers_method(run: RunContent) -> Iterator[Section]:

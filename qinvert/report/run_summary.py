@@ -10,6 +10,15 @@ from .._base import counted
 from .._notes import with_code
 from .._wording import show_p, show_q_value
 from ..inversion.result import Result, survey_of
+from .run_answer import Answer
+
+OF_PAPERS_METHOD = (
+    *("site_term_matters", "rows_cluster", "later_arrivals", "later_arrivals_not_checked"),
+    *("no_corner", "spiky_model", "sources_at_one_depth", "no_positive_model", "not_converged"),
+    *("few_rows_dominate", "structure_rests_on_station_mean", "variance_added"),
+    *("smoothing_relaxed", "smoothing_hides_rows", "least_squares_not_settled"),
+)
+"""The codes of warnings that cast no doubt on a posterior."""
 
 
 def headline(result: Result, *, has_posterior: bool = False) -> str:
@@ -42,6 +51,14 @@ def _misfit(result: Result) -> str:
             "or events."
         )
     return f"{text}: the data require structure ({p})."
+
+
+def warnings_beside(answer: Answer, manifest: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """The warnings that bear on an answer but are not in it, and those that do not bear on it."""
+    warnings = [each for each in all_remarks(manifest)["warnings"] if each not in answer.reasons]
+    codes = OF_PAPERS_METHOD if answer.is_posterior else ()
+    covered: list[str] = [note for code in codes for note in with_code(warnings, code)]
+    return [warning for warning in warnings if warning not in covered], covered
 
 
 def all_remarks(manifest: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -68,19 +68,19 @@ def posterior(
         The standard deviation of a source depth in km, unless the table has its own in
         ``source_depth_error_km``. An assumed or fixed depth gets a much larger one.
     draws : int, default 1200
-        The number of profiles to draw, shared among four chains. If those have not settled by
-        then, up to three times as many are drawn.
+        The number of profiles to draw, shared among four chains. If the medians and the ends of
+        the intervals are not steady by then, up to four times as many are drawn.
     seed : int, default 0
         The seed of the random numbers.
     executor : concurrent.futures.Executor, optional
-        Workers to share the work among. The result does not depend on them.
+        Workers to share the tracing of rays among. The result does not depend on them.
     progress : callable, optional
         Called with the number of steps done and their total.
 
     Returns
     -------
     Posterior
-        The intervals, the stations' κ0, the events' terms, the checks, and the draws.
+        The intervals, whether they are quotable, the stations' κ0, the checks, and the draws.
 
     Raises
     ------

@@ -10,7 +10,9 @@ STUDIES = find_studies()
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_every_claim_holds_at_its_level(name):
+def test_every_claim_holds_at_its_level(name, monkeypatch):
+    # Two networks can show only a gross fault, and the first draws are enough for that.
+    monkeypatch.setattr("qinvert.inference.sampler.MOST_DRAWS_FACTOR", 1)
     study = STUDIES[name]
     rates = measure(study, range(study.quick_trials))
     assert rates

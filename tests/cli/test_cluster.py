@@ -97,7 +97,9 @@ def kill(process):
     process.wait()
 
 
-def test_results_are_the_same_on_a_cluster_even_if_a_worker_dies(cli, records, tmp_path):
+def test_results_are_the_same_on_a_cluster_even_if_a_worker_dies(
+    cli, records, tmp_path, quick_posterior
+):
     result, seen = qinvert.invert(kappa_table(0), "anza"), []
     small = qinvert.invert(kappa_table(0, count=30), {"top_km": [0], "vs_km_s": [3.5]})
     with started_cluster(tmp_path, worker_count=2) as cluster:

@@ -126,7 +126,7 @@ def test_bad_input_gets_one_message_and_no_run(cli, tmp_path, table, arguments, 
     assert {path.name for path in tmp_path.iterdir()} <= {"table.csv"}
 
 
-def test_appraise_notes_what_it_cannot_do(cli, tmp_path):
+def test_appraise_notes_what_it_cannot_do(cli, tmp_path, quick_posterior):
     (tmp_path / "table.csv").write_text(TABLE)
     found = cli(
         "invert",
@@ -195,7 +195,9 @@ def test_romania_goes_from_records_to_q(shared, cli):
     )
 
 
-@pytest.mark.parametrize("report", [["--no-report"], []], ids=["no report", "report"])
+@pytest.mark.parametrize(
+    "report", [["--no-report"], ["--no-posterior"]], ids=["no report", "report"]
+)
 def test_later_arrivals_are_warned_of_once(cli, tmp_path, examples, report):
     table, model = examples / "full-wave/kappa.csv", examples / "full-wave/model.csv"
     found = cli("invert", table, "--model", model, "--out", "run", *report)

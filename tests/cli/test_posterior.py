@@ -13,11 +13,13 @@ from qinvert.workflows import analysis, posterior
 
 NAMES = ["<b>A</b>", "=1+1", "$x^$", "Ключи"]
 FILES = ["posterior.csv", "posterior_profile.csv", "kappa0.csv", "event_terms.csv"]
+FILES += ["posterior_draws.csv", "posterior_tests.csv"]
 
 
 @pytest.fixture
-def invert(cli, tmp_path):
+def invert(cli, tmp_path, monkeypatch):
     """Invert a small network, whose stations lie on both sides of 180°."""
+    monkeypatch.setattr("qinvert.inference.ensemble.EARTHS", 8)
     random = np.random.default_rng(0)
     event, station = np.divmod(np.arange(40), 4)
     distance_km = random.uniform(5, 100, 40)
@@ -50,6 +52,8 @@ def test_invert_leads_with_the_posterior_and_keeps_the_papers_method(invert, cli
     assert done.status == 0, done.err
     assert done.out.index("Quote these values with their 90%") < done.out.index("paper's method")
     assert "R-hat" in done.out
+    (line,) = [line for line in done.err.splitlines() if line.startswith(("note:", "warning:"))]
+    assert line.startswith("note: The paper's method alone has")
     page = Path("run/report.html").read_text("utf-8")
     assert page.index("90% interval (s)") < page.index("<figure>") < page.index("The rms misfit")
     assert "<b>A" not in page
@@ -67,7 +71,25 @@ def test_invert_leads_with_the_posterior_and_keeps_the_papers_method(invert, cli
     )
 
 
-def test_when_it_is_left_out_invert_says_how_to_ask_for_it(invert, monkeypatch):
+def test_a_posterior_that_is_not_quotable_says_so_first_with_its_cause(invert, monkeypatch):
+    monkeypatch.setattr("qinvert.inference.sampler.MOST_DRAWS_FACTOR", 1)
+    table = rows("kappa.csv")
+    for row in table:
+        row["kappa_s"] = float(row["kappa_s"]) + 0.05 - float(row["distance_km"]) / 1500
+    save_csv(Path("kappa.csv"), {name: [row[name] for row in table] for name in table[0]})
+    done = invert("run")
+    first_screen = " ".join(done.out[: done.out.index("90% interval")].split())
+    page = html.unescape(Path("run/report.html").read_text("utf-8"))
+    for text in (first_screen, page[: page.index("90% interval")]):
+        assert "Do not quote these values. κ falls with distance" in text
+        assert "You may still quote the differences between the stations' κ0" in text
+    assert "Quote these" not in done.out + page
+    assert "κ falls" not in done.err  # it is said once
+    entry = json.loads(Path("run/result.json").read_text("utf-8"))["appraisal"]["posterior"]
+    assert (entry["quotable"], entry["reasons"][0]) == (False, "kappa_falls_with_distance")
+
+
+def test_when_it_is_left_out_invert_says_how_to_ask_for_it(invert, monkeypatch, quick_posterior):
     assert "qinvert posterior a`" in invert("a", "--no-report").err
     assert "qinvert posterior b" not in invert("b", "--no-report", "--no-posterior").err
     monkeypatch.setattr(analysis, "MOST_ROWS_FOR_POSTERIOR", 39)
@@ -92,7 +114,7 @@ def test_invert_succeeds_and_says_why_if_the_posterior_cannot_be_computed(
     assert "could not be computed" in Path("run/report.html").read_text("utf-8")
 
 
-def test_the_same_seed_gives_the_same_files_with_any_workers(invert, cli):
+def test_the_same_seed_gives_the_same_files_with_any_workers(invert, cli, quick_posterior):
     options = "--depths", "0:5,5:12", "--draws", 200, "--seed", 3, "--kappa0-depth", 2
     for run, jobs in (("a", 1), ("b", 2)):
         invert(run, "--no-report")
@@ -107,7 +129,7 @@ def test_the_same_seed_gives_the_same_files_with_any_workers(invert, cli):
 
 
 @pytest.mark.parametrize("stored", ["run", "window-run"])
-def test_a_released_run_takes_a_posterior(cli, stored):
+def test_a_released_run_takes_a_posterior(cli, stored, quick_posterior):
     shutil.copytree(Path(__file__).parents[1] / "format-1" / stored, "run")
     found = cli("posterior", "run", "--draws", 100, "--no-report", "--json").json
     assert all(row["low"] < row["median"] < row["high"] for row in found["posterior"])

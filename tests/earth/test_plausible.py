@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,14 +7,25 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import qinvert
-from qinvert.earth.plausible import plausible_model
+from qinvert.earth.plausible import CHOICES, plausible_model, with_fewer_layers
+from qinvert.inference.ensemble import well_spread
 from tests.synthetic import random_model
 
 DEPTHS_KM = np.linspace(0.01, 50, 200)
 CRUST = qinvert.read_velocity_model("hadley-kanamori")
 
 
+EARTHS = 600
+
+
+@cache
+def spread_earths(layers):
+    return well_spread(EARTHS, CHOICES * layers)
+
+
 def draw(model, seed, speed=0.03, interface=0.1, gradient=0.6, exact_above_km=-np.inf, phase="S"):
+    """The Earth of that number among 600 that are spread as the posterior's are."""
+    quantiles = spread_earths(len(model.top_km))[seed % EARTHS]
     return plausible_model(
         model,
         phase,
@@ -20,7 +33,7 @@ def draw(model, seed, speed=0.03, interface=0.1, gradient=0.6, exact_above_km=-n
         interface_error=interface,
         gradient_chance=gradient,
         exact_above_km=exact_above_km,
-        random=np.random.default_rng(seed),
+        quantiles=quantiles.reshape(CHOICES, -1),
     )
 
 
@@ -70,3 +83,31 @@ def test_water_and_a_held_profile_stay_as_they_are():
     earth = draw(soil, seed=0, exact_above_km=0.03)
     assert_allclose(earth.top_km[:3], [0, 0.01, 0.03])
     assert_allclose(earth.velocity_at([0.009, 0.029]), [0.2, 0.5])
+
+
+def vertical_time_s(model, phase):
+    return qinvert.trace(model, 0, 45, phase=phase).time_s[0]
+
+
+@given(st.integers(0, 10**6), st.integers(3, 20))
+def test_joined_layers_keep_the_vertical_time_and_the_moho(seed, most):
+    top_km = np.linspace(0, 40, 201)
+    speed = (
+        2.5 + top_km / 30 + 0.8 * (top_km >= 30) + np.random.default_rng(seed).normal(0, 0.01, 201)
+    )
+    model = qinvert.VelocityModel(top_km, 1.8 * speed, speed)
+    fewer = with_fewer_layers(model, "S", most=most, exact_above_km=-np.inf)
+    assert len(fewer.top_km) == most
+    assert most < 5 or 30 in fewer.top_km
+    for phase in "PS":
+        assert vertical_time_s(fewer, phase) == pytest.approx(vertical_time_s(model, phase))
+
+
+def test_water_and_a_held_profile_are_not_joined():
+    top_km = np.append([0, 2, 2.01], np.linspace(2.02, 40, 50))
+    speed = np.append([0, 0.3, 0.31], np.linspace(2.5, 4, 50))
+    model = qinvert.VelocityModel(top_km, np.maximum(1.8 * speed, 1.5), speed)
+    fewer = with_fewer_layers(model, "S", most=5, exact_above_km=2.02)
+    assert_allclose(fewer.top_km[:4], [0, 2, 2.01, 2.02])
+    assert len(fewer.top_km) == 8
+    assert with_fewer_layers(CRUST, "S", most=5, exact_above_km=-np.inf) is CRUST

@@ -8,18 +8,43 @@ import statsmodels.formula.api as statsmodels
 from scipy import stats
 from scipy.special import logsumexp
 
-from qinvert.inference import q_prior, site_prior
-from qinvert.inference.chain import initial_state
+from qinvert.inference import linear_terms, q_prior, site_prior
+from qinvert.inference.arrivals import WindowArrivals
 from qinvert.inference.crossed import Grouping
+from qinvert.inference.crust import Fields
 from qinvert.inference.model import HierarchicalModel
 from qinvert.inference.noise import TAIL_PRIOR, Noise
-from qinvert.inference.sampler import run_chains
+from qinvert.inference.sampler import sample_model
 from qinvert.inference.scales import LogNormal
+from qinvert.inversion.mesh import Mesh
 
 # Two cells, with one change between them. The second is the anchor.
 TWO_CELLS = q_prior.QPrior(shapes=np.array([[1.0], [0.0]]), thresholds=np.array([[0.8], [1.5]]))
 SD = LogNormal(0.006, 0.5)
 FLOOR, STATED, ERROR = LogNormal(0.004, 0.5), LogNormal(1.0, 0.4), LogNormal(1.0, 0.4)
+
+
+def single_rays(times, fine_errors):
+    """The fields of rows that each have one ray, in two Earths that are alike."""
+    rows, cells = times.shape
+    basis = np.linalg.qr(np.column_stack([np.ones(rows), times, fine_errors]))[0]
+    earth = WindowArrivals(
+        counts=np.ones(rows, dtype=int),
+        times_s=times.astype(np.float32),
+        energy=np.ones(rows),
+        frequency_hz=np.repeat([[5.0], [20.0]], rows, axis=1),
+    )
+    return Fields(
+        basis=basis,
+        site=basis.sum(axis=0),
+        broad_errors=np.zeros((1, basis.shape[1])),
+        fine_errors=fine_errors.T @ basis,
+        windows=WindowArrivals.join([earth, earth]),
+        mesh=Mesh(np.arange(cells), 1, np.full(cells, np.nan)),
+        of_nodes=basis,
+        of_cells=np.zeros((cells, basis.shape[1])),
+        errors_of_nodes=np.zeros((0, *basis.shape)),
+    )
 
 
 def small_case(station):
@@ -34,16 +59,15 @@ def small_case(station):
     kappa[2] += 0.03  # an outlier
     return HierarchicalModel(
         kappa=kappa,
-        times=times,
+        fields=single_rays(times, wave),
         q_prior=TWO_CELLS,
-        error_shapes=wave,
-        error_prior=ERROR,
+        fine_prior=ERROR,
         groupings={
             "station": Grouping(station, np.ones((count, 1)), (SD,)),
             "event": Grouping(event, np.ones((count, 1)), (SD,)),
         },
         noise=Noise(np.square([np.ones(count), stated_s]), (FLOOR, STATED)),
-        typical_q_inverse=np.array([1 / 300, 1 / 800]),
+        mean_times=times.mean(axis=0),
     )
 
 
@@ -81,9 +105,9 @@ def natural(model, walkers):
 
 def log_posterior(walkers, model):
     x = natural(model, walkers)
-    predicted = (
-        model.times @ [x["shallow"], x["deep"]] + x["site"] + model.error_shapes * x["error"]
-    )
+    times = model.fields.windows.times_s[: len(model.kappa)]
+    wave = model.fields.basis @ model.fields.fine_errors.T
+    predicted = times @ np.array([x["shallow"], x["deep"]]) + x["site"] + wave * x["error"]
     predicted += x["stations"][model.groupings["station"].index]
     predicted += x["events"][model.groupings["event"].index]
     scale = np.sqrt(x["floor"] ** 2 + model.noise.squared_shapes[1][:, None] * x["stated"] ** 2)
@@ -93,9 +117,17 @@ def log_posterior(walkers, model):
     return rows + site - 0.5 * np.sum(np.delete(walkers, 3, axis=1) ** 2, axis=1)
 
 
-@pytest.mark.parametrize("stations", [3, 6], ids=["several records each", "two records each"])
-def test_the_posterior_is_that_of_emcee(stations):
+@pytest.mark.parametrize(
+    ("stations", "is_crowded"),
+    [(3, False), (6, True)],
+    ids=["several records each", "two records each, and the events integrated out in part"],
+)
+def test_the_posterior_is_that_of_emcee(stations, is_crowded, monkeypatch):
+    if is_crowded:
+        monkeypatch.setattr(linear_terms, "MOST_DENSE_TERMS", 0)
+        monkeypatch.setattr(linear_terms, "FREED_SHAPES", 1)
     model = small_case(np.arange(12) % stations)
+    assert (model.integration.crowded is not None) == is_crowded
     size = 13 + stations
     ensemble = emcee.EnsembleSampler(
         200, size, log_posterior, args=[model], vectorize=True, moves=emcee.moves.DEMove()
@@ -106,22 +138,22 @@ def test_the_posterior_is_that_of_emcee(stations):
     )
     ensemble.run_mcmc(start, 2500)
     theirs = natural(model, ensemble.get_chain(discard=700, thin=20, flat=True))
-    theirs["first_station"] = theirs["stations"][0]
+    theirs |= {"first_station": theirs["stations"][0], "first_event": theirs["events"][0]}
 
-    chains = run_chains(model, initial_state(model), draws=6000, seed=0).chains
-    q_inverse = np.vstack([draws for chain in chains for draws in chain.q_inverse])
-    sds = [each for chain in chains for each in chain.sds]
+    sample = sample_model(model, draws=6000, seed=0)
     ours = {
-        "shallow": q_inverse[:, 0],
-        "deep": q_inverse[:, 1],
-        "site": np.concatenate([draws for chain in chains for draws in chain.site_s]),
-        "station_sd": [each["station"][0] for each in sds],
-        "event_sd": [each["event"][0] for each in sds],
-        "error_size": np.concatenate([chain.error_size for chain in chains]),
-        "freedom": np.concatenate([chain.degrees_of_freedom for chain in chains]),
-        "first_station": [each["station"][0] for chain in chains for each in chain.offsets_s],
+        "shallow": lambda draw: draw.q_inverse[0],
+        "deep": lambda draw: draw.q_inverse[1],
+        "site": lambda draw: draw.site_s,
+        "station_sd": lambda draw: draw.sds["station"][0],
+        "event_sd": lambda draw: draw.sds["event"][0],
+        "error_size": lambda draw: draw.fine_size,
+        "freedom": lambda draw: draw.degrees_of_freedom,
+        "first_station": lambda draw: draw.terms["station"][0],
+        "first_event": lambda draw: draw.terms["event"][0],
     }
-    for name, draws in ours.items():
+    for name, of_draw in ours.items():
+        draws = sample.values(of_draw).ravel()
         # Each side is worth about a thousand draws, whose distributions differ by 0.04 by chance.
         assert stats.ks_2samp(draws, theirs[name]).statistic < 0.07, name
 
@@ -141,23 +173,20 @@ def test_the_variances_are_those_of_statsmodels():
     vague, ones = LogNormal(0.005, 3.0), np.ones((450, 1))
     model = HierarchicalModel(
         kappa=kappa,
-        times=time_s[:, None],
+        fields=single_rays(time_s[:, None], 1e-9 * random.normal(size=(450, 1))),
         q_prior=q_prior.QPrior(shapes=np.zeros((1, 0)), thresholds=np.zeros((2, 0))),
-        error_shapes=np.zeros((450, 0)),
-        error_prior=ERROR,
+        fine_prior=ERROR,
         groupings={
             "event": Grouping(event, ones, (vague,)),
             "station": Grouping(station, ones, (vague,)),
         },
         noise=Noise(ones.T, (vague,), tail_prior=None),
-        typical_q_inverse=np.array([1 / 700]),
+        mean_times=np.array([20.0]),
     )
-    chains = run_chains(model, initial_state(model), draws=2400, seed=0).chains
-    for name, variance in zip(crossed, fitted.vcomp, strict=True):
-        sd_s = np.median([each[name][0] for chain in chains for each in chain.sds])
-        assert 1000 * sd_s == pytest.approx(np.sqrt(variance), rel=0.04)
-    row_sd_s = np.median([chain.noise_rms_s for chain in chains])
-    assert 1000 * row_sd_s == pytest.approx(np.sqrt(fitted.scale), rel=0.01)
-    slope = 1000 * np.concatenate([np.ravel(chain.q_inverse) for chain in chains])
+    sample = sample_model(model, draws=2400, seed=0)
+    sds_s = np.median(sample.values(lambda draw: [draw.sds[name][0] for name in crossed]), (0, 1))
+    assert 1000 * sds_s == pytest.approx(np.sqrt(fitted.vcomp), rel=0.04)
+    assert 1000 * np.median(sample.noise_rms_s) == pytest.approx(np.sqrt(fitted.scale), rel=0.01)
+    slope = 1000 * sample.values(lambda draw: draw.q_inverse)
     assert slope.mean() == pytest.approx(fitted.params["time"], abs=0.15 * fitted.bse["time"])
     assert slope.std() == pytest.approx(fitted.bse["time"], rel=0.1)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from qinvert.inference.convergence import effective_sample_size, r_hat
+from qinvert.inference.convergence import effective_sample_size, quantile_error, r_hat
 
 
 def autoregressive(memory, length=5000):
@@ -29,3 +29,18 @@ def test_a_stuck_chain_is_worth_almost_nothing():
     stuck = np.repeat(np.arange(4.0)[:, None], 200, axis=1)
     assert effective_sample_size(stuck) < 10
     assert r_hat(stuck) > 2
+
+
+@pytest.mark.parametrize("share", [0.05, 0.5])
+def test_a_quantiles_error_is_its_scatter_between_runs(share):
+    runs = lfilter([1], [1, -0.6], np.random.default_rng(0).standard_normal((300, 4, 400)))
+    errors = [quantile_error(draws, share)[0] for draws in np.exp(runs / 3)]
+    scatter = np.quantile(np.exp(runs / 3), share, axis=(1, 2)).std()
+    assert np.mean(errors) == pytest.approx(scatter, rel=0.15)
+
+
+def test_the_tails_see_a_rare_mode_that_the_bulk_does_not():
+    draws = autoregressive(0, length=500)
+    draws[0, 100:200] -= 5  # one long visit
+    assert quantile_error(draws, 0.05)[1] < 60
+    assert quantile_error(draws, 0.95)[1] > 1000

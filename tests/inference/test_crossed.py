@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from qinvert.inference.crossed import Grouping, Marginal
+from qinvert.inference.crossed import Grouping, Marginal, Terms
 from qinvert.inference.group_sds import draw_sds_and_terms
 from qinvert.inference.scales import LogNormal
 from tests.inference.matrices import choose_matrices
@@ -30,6 +30,10 @@ def design(seed, groups):
     return (columns, weights, groupings, sds), np.hstack(blocks), prior_sds
 
 
+def marginal_of(columns, weights, groupings, sds):
+    return Marginal(columns, weights, Terms(groupings) if groupings else None, sds)
+
+
 @given(st.integers(0, 10**6), st.lists(st.integers(1, ROWS), max_size=3), st.booleans())
 def test_the_terms_are_integrated_out_exactly(seed, groups, sparse):
     arguments, terms, prior_sds = design(seed, groups)
@@ -37,7 +41,7 @@ def test_the_terms_are_integrated_out_exactly(seed, groups, sparse):
     covariance = np.diag(1 / weights) + terms * prior_sds**2 @ terms.T
     with pytest.MonkeyPatch.context() as patch:
         choose_matrices(patch, sparse=sparse)
-        normal = Marginal(*arguments).normal
+        normal = marginal_of(*arguments).normal
     assert_allclose(normal, columns.T @ np.linalg.solve(covariance, columns), atol=1e-9)
 
 
@@ -49,7 +53,7 @@ def test_drawn_terms_have_the_conditional_mean_and_covariance(groups):
     covariance = np.linalg.inv(terms.T * weights @ terms + np.diag(prior_sds**-2.0))
     mean = covariance @ (terms.T * weights @ columns @ coefficients)
 
-    marginal, random = Marginal(*arguments), np.random.default_rng(0)
+    marginal, random = marginal_of(*arguments), np.random.default_rng(0)
     draws = [np.concatenate(marginal.draw_terms(coefficients, random), None) for _ in range(3000)]
     whitened = np.linalg.solve(np.linalg.cholesky(covariance), (draws - mean).T)
     assert_allclose(whitened.mean(axis=1), 0, atol=0.08)

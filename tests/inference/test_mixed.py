@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from qinvert.inference.crossed import Grouping, Marginal
+from qinvert.inference.crossed import Grouping, Marginal, Terms
 from qinvert.inference.mixed import MixedData, fit_mixed
 from tests.inference.matrices import choose_matrices
 
@@ -40,7 +40,7 @@ def test_the_model_is_that_of_the_sampler():
     indices = [index_of(random.integers(count, size=50)) for count in (5, 12)]
     columns = np.column_stack([np.ones(50), random.normal(size=(50, 2))])
     groupings = [Grouping(index, np.ones((50, 1))) for index in indices]
-    normal = Marginal(columns, np.ones(50), groupings, np.array([[2.0], [0.5]])).normal
+    normal = Marginal(columns, np.ones(50), Terms(groupings), np.array([[2.0], [0.5]])).normal
     names = dict(zip(["station", "event"], indices, strict=True))
     data = MixedData(columns[:, 2], np.zeros(50, dtype=int), names, stated=np.ones(50))
     equations = data.equations(np.array([1, 0, 4, 0.25]))

@@ -14,21 +14,20 @@ ON_ROCK = make_q_prior(TOPS_KM, MIDDLES_KM, np.full(22, 3.5))
 
 
 def test_q_at_10_km_is_as_the_manual_states():
-    q = 1 / ON_ROCK.draw(4000, np.random.default_rng(0))[:, list(TOPS_KM).index(10)]
+    q = 1 / ON_ROCK.fixed_draws(4000)[:, list(TOPS_KM).index(10)]
     assert_allclose(np.percentile(q, [5, 50, 95]), [170, 900, 4700], rtol=0.12)
 
 
 def test_the_prior_has_both_steps_and_smooth_change():
-    changes = np.abs(np.diff(np.log(ON_ROCK.draw(2000, np.random.default_rng(0)))))
+    changes = np.abs(np.diff(np.log(ON_ROCK.fixed_draws(2000))))
     assert np.median(changes) < np.log(1.2)
-    assert 0.3 < np.mean(changes.max(axis=1) > np.log(3)) < 0.8
+    # The manual gives a step a chance of 9-14% at each boundary, and a factor of about 2 to 3.
+    assert 0.09 < np.mean(changes > np.log(2)) < 0.14
 
 
 def test_slow_sediment_is_expected_to_be_lossy():
     basin = make_q_prior(TOPS_KM, MIDDLES_KM, np.where(TOPS_KM < 1, 1.0, 3.5))
-    on_rock, in_basin = (
-        np.median(1 / prior.draw(500, np.random.default_rng(0))[:, 0]) for prior in (ON_ROCK, basin)
-    )
+    on_rock, in_basin = (np.median(1 / prior.fixed_draws(500)[:, 0]) for prior in (ON_ROCK, basin))
     assert on_rock / in_basin == pytest.approx(9, rel=0.25)
 
 
@@ -45,13 +44,18 @@ def test_the_site_integral_is_that_of_quadrature(estimate_s):
         density = prior * np.exp(information * (estimate_s * site_s - site_s**2 / 2))
         return cumulative_trapezoid(factor * density, site_s, initial=0)
 
-    integral = site_prior.SiteIntegral(information)
-    log, mean = integral.log_and_mean(information * estimate_s)
-    expected = np.log(mass(estimate_s)[-1] / mass(0)[-1])
-    assert log - integral.log_and_mean(0)[0] == pytest.approx(expected, abs=1e-4)
-    assert mean == pytest.approx(mass(estimate_s, site_s)[-1] / mass(estimate_s)[-1], rel=1e-4)
+    integral = site_prior.SiteIntegral(
+        information=np.full(2, information), score=np.array([information * estimate_s, 0])
+    )
+    total = mass(estimate_s)[-1]
+    log, log_without = integral.log_integral
+    assert log - log_without == pytest.approx(np.log(total / mass(0)[-1]), abs=1e-4)
+    mean = mass(estimate_s, site_s)[-1] / total
+    assert integral.mean[0] == pytest.approx(mean, rel=1e-4)
+    variance = mass(estimate_s, (site_s - mean) ** 2)[-1] / total
+    assert integral.variance[0] == pytest.approx(variance, rel=1e-3)
     random = np.random.default_rng(0)
-    draws = [integral.draw(information * estimate_s, random) for _ in range(1000)]
+    draws = [integral.draw(0, random) for _ in range(1000)]
     shares = np.interp(draws, site_s, mass(estimate_s) / mass(estimate_s)[-1])
     assert stats.kstest(shares, "uniform").pvalue > 0.01
 

@@ -89,7 +89,7 @@ def test_a_spectrum_through_a_run_follows_its_alpha(cli, tmp_path):
     assert_allclose(printed.column(name), expected, rtol=1e-3)
 
 
-def test_the_commands_say_that_q_is_at_10_hz(cli, tmp_path):
+def test_the_commands_say_that_q_is_at_10_hz(cli, tmp_path, quick_posterior):
     table = kappa_table(0, count=40)
     rows = zip(table["distance_km"], table["source_depth_km"], table["kappa_s"], strict=True)
     lines = [";".join(f"{value:.4f}".replace(".", ",") for value in (*row, 0.4)) for row in rows]

@@ -108,7 +108,7 @@ def test_perturb(result):
         qinvert.perturb(result, lateral_km=10)
 
 
-def test_posterior(result, kind):
+def test_posterior(result, kind, quick_posterior):
     """It uses the window model whatever the run's rays, so the new kind must change nothing."""
     usual = qinvert.invert(ROWS | {"kappa_s": closed_form(kind) + NOISE_S}, MODEL)
     found, expected = (qinvert.posterior(run, RANGES, draws=200) for run in (result, usual))

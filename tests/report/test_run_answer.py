@@ -40,6 +40,11 @@ def posterior(*ranges, unmoved_km=(), r_hat=1.01):
         "unmoved_km": list(unmoved_km),
         "settings": {"level": 0.9, "kappa0_depth_km": 5},
         "r_hat": r_hat,
+        "quotable": r_hat < 1.05,
+        "spoilt": [] if r_hat < 1.05 else ["q", "kappa0"],
+        "reasons": [],
+        "warnings": [],
+        "shown_stations": {},
         "effective_draws": 400,
         **dict.fromkeys(("kappa0_low_s", "kappa0_s", "kappa0_high_s"), 0.03),
     }
@@ -151,6 +156,29 @@ def test_the_posterior_is_the_answer_unless_its_chains_have_not_settled(uniform)
     unsettled = posterior((0, 6, 100, 200, 400), r_hat=1.06)
     assert answer_of(uniform, {"appraisal": {"posterior": unsettled}}).advice.startswith("Do not")
     assert verdicts(uniform, posterior=unsettled)["chains"] is False
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "sound"),
+    [
+        (["q"], "the stations' κ0"),
+        (["kappa0_of_named_stations"], "Q and the other stations' κ0"),
+        (["q", "kappa0"], "the differences between the stations' κ0"),
+    ],
+)
+def test_an_unquotable_posterior_gives_its_cause_and_what_still_holds(uniform, spoilt, sound):
+    found = TWO_RANGES | {"quotable": False, "spoilt": spoilt, "shown_stations": {"station": ["A"]}}
+    found |= {"reasons": ["code"], "warnings": ["The cause.", "Another warning."]}
+    answer = answer_of(uniform, {"appraisal": {"posterior": found}})
+    assert answer.advice == f"Do not quote these values. The cause. You may still quote {sound}."
+    assert ("Q is lower" in " ".join(answer.resolved)) == ("q" not in spoilt)
+
+
+def test_a_posterior_from_a_release_is_to_be_computed_again():
+    folder = STORED / "posterior-run"
+    answer = answer_of(qinvert.read_run(folder), read_manifest(folder, "run"))
+    assert (answer.may_be_quoted, answer.is_posterior) == (False, True)
+    assert "Compute it again" in answer.advice
 
 
 def test_a_range_that_is_the_priors_is_marked_and_not_compared(uniform):

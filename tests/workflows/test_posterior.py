@@ -10,7 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import qinvert
 from benchmarks.networks import make_network
 from qinvert import InputError
+from qinvert.inference.ensemble import EARTHS
 
+pytestmark = pytest.mark.usefixtures("few_earths")
 HALF_SPACE = qinvert.VelocityModel([0], [6.0], [3.5])
 Q, SITE_S, DRAWS = 600, 0.02, 360
 RANGE = [(0, 15)]
@@ -60,7 +62,7 @@ def width(found):
 
 
 @pytest.fixture(scope="module")
-def usual():
+def usual(few_earths):
     return posterior(network()[0])
 
 
@@ -176,7 +178,8 @@ def test_a_few_tiny_errors_do_not_take_over(usual):
     assert_allclose(posterior(table).q, usual.q, rtol=0.06)
 
 
-def test_the_seed_alone_decides_the_draws():
+def test_the_seed_alone_decides_the_draws(monkeypatch):
+    monkeypatch.setattr("qinvert.inference.sampler.MOST_DRAWS_FACTOR", 1)
     result = qinvert.invert(network(stations=4, events=6)[0], HALF_SPACE)
     steps = []
     first = qinvert.posterior(result, draws=100, progress=lambda *step: steps.append(step))
@@ -187,7 +190,8 @@ def test_the_seed_alone_decides_the_draws():
     assert first.kappa0_s != qinvert.posterior(result, draws=100, seed=1).kappa0_s
     assert steps[:100] == sorted(steps[:100])
     assert steps[-1] == (100, 100)
-    assert "posterior_not_converged" in codes(first.warnings)
+    assert "posterior_not_converged" in codes(first.reasons)
+    assert not first.quotable
 
 
 @pytest.mark.parametrize(
@@ -205,7 +209,8 @@ def test_bad_options(options, message):
         qinvert.posterior(qinvert.invert(network()[0], HALF_SPACE), **options)
 
 
-def test_a_full_wave_network_that_the_papers_method_gets_wrong(tmp_path):
+def test_a_full_wave_network_that_the_papers_method_gets_wrong(tmp_path, monkeypatch):
+    monkeypatch.setattr("qinvert.inference.ensemble.EARTHS", EARTHS)
     make_network(1002, tmp_path / "network")
     truth = json.loads((tmp_path / "network/truth.json").read_text())
     result = qinvert.invert(tmp_path / "network/kappa.csv", tmp_path / "network/model.csv")

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 CHECKS_FIGURE, MAP_FIGURE = "posterior_checks", "kappa0_map"
 CAPTION_WITH_STATIONS = "Left: Q against depth. Right: the κ0 of each station."
+IN_THE_ANSWER = ("posterior_q", "posterior_not_quotable")
 MOST_STATIONS_SHOWN = 60
 """A longer table would bury the sections below it. kappa0.csv has them all."""
 
@@ -46,6 +47,7 @@ def entry(posterior: Appraisal) -> dict[str, Any]:
     numbers = (
         *("kappa0_s", "kappa0_low_s", "kappa0_high_s", "site_s", "site_low_s", "site_high_s"),
         *("station_sd_s", "event_sd_s", "row_sd_s", "r_hat", "effective_draws", "unmoved_km"),
+        *("quotable", "spoilt", "held_out_share", "held_out_rms_s", "held_out_constant_q_rms_s"),
     )
     ranges = {
         "top_km": posterior.top_km,
@@ -57,6 +59,8 @@ def entry(posterior: Appraisal) -> dict[str, Any]:
         "t_star_high_s": posterior.t_star_high_s,
     }
     return {name: getattr(posterior, name) for name in numbers} | {
+        "reasons": [reason.code for reason in posterior.reasons],
+        "checks": table_rows(posterior.tables.get("posterior_tests", {})),
         "draw_count": len(posterior.site_draws_s),
         "ranges": table_rows(ranges),
         "shown": _answer_table(posterior),
@@ -90,8 +94,8 @@ def _answer_table(posterior: Posterior) -> dict[str, list[str]]:
 
 
 def _sentences_beside_table(posterior: Posterior) -> list[Note]:
-    """The findings, apart from the one that the table repeats."""
-    return [note for note in posterior.findings if note.code != "posterior_q"]
+    """The findings, apart from those that the answer repeats."""
+    return [note for note in posterior.findings if note.code not in IN_THE_ANSWER]
 
 
 def _convergence(posterior: Posterior) -> Note:

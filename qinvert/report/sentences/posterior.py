@@ -13,6 +13,29 @@ REASONS = {
     "arrivals": "It follows one ray for each row, although later arrivals carry much energy.",
     "clustering": "It takes records of one station or one event as independent.",
 }
+TRENDS = {
+    "distance": (
+        "distance",
+        "Q may change laterally, or the velocity model may lack a basin.",
+        "Check the velocity model, or invert each part of the network alone.",
+    ),
+    "depth": (
+        "the depth of the source",
+        "The sources may change with depth, or the depths may be wrong.",
+        "Check the depths, or invert the events of a narrower range of depths.",
+    ),
+    "magnitude": (
+        "magnitude",
+        "The corner frequencies of some events probably lie in the band.",
+        "Measure again by the joint method, or keep only the larger events.",
+    ),
+    "band": (
+        "the ends of the band",
+        "Q may rise with frequency, or noise may have entered the band.",
+        "Measure all records in one band.",
+    ),
+}
+"""What the residuals may change with, the likely cause, and what to do."""
 OTHER_REASON = "It takes the velocities and source depths as exact, and its penalty smooths Q(z)."
 
 
@@ -129,13 +152,15 @@ def posterior_convergence(r_hat: float, effective_draws: float, draws: int) -> s
 
 
 @sentence
-def posterior_not_converged(r_hat: float, effective_draws: float, draws: int) -> str:
-    more = DRAWS.typed(4 * draws)
+def posterior_not_converged(
+    r_hat: float, effective_draws: float, draws: int, quantities: list[str]
+) -> str:
+    more = DRAWS.typed(2 * draws)
     again = option(more, f"`qinvert posterior RUN {more}`")
     return (
-        f"The posterior's chains have not settled: R-hat is up to {r_hat:.2f}, and the effective "
-        f"sample size is as low as {effective_draws:.0f}. Before you quote it, run it again with "
-        f"{again}."
+        f"The posterior's chains have not settled for {listing(quantities)}. R-hat is up to "
+        f"{r_hat:.2f}, and the effective sample size is as low as {effective_draws:.0f}. Run it "
+        f"again with {again}."
     )
 
 
@@ -143,9 +168,122 @@ def posterior_not_converged(r_hat: float, effective_draws: float, draws: int) ->
 def posterior_model_error_large(factor: float) -> str:
     errors = f"{VELOCITY_ERROR.typed()} and {INTERFACE_ERROR.typed()}"
     return (
-        f"κ departs from plane layers {factor:.1f} times as much as the stated errors explain. The "
+        f"κ departs from plane layers {factor:.1f} times as much as is usual. The "
         "intervals are widened for that, but look at the residuals, check the velocity model, and "
         f"try larger {errors}."
+    )
+
+
+@sentence
+def posterior_not_quotable() -> str:
+    return "This posterior is not quotable, and its warnings say why."
+
+
+@sentence
+def kappa_falls_with_distance(fall_s: float, over_km: float) -> str:
+    return (
+        f"κ falls with distance, by {fall_s:.3f} s over {over_km:.0f} km, and no Q(z) explains "
+        "that. The band may narrow with distance, noise may flatten the far spectra, or Q may "
+        "change laterally. Measure all records in one band that lies above the noise, or invert "
+        "the near ones alone."
+    )
+
+
+@sentence
+def rise_left_to_errors(rise_s: float, left_s: float, over_km: float, matters: bool) -> str:
+    text = (
+        f"κ changes by {rise_s:+.3f} s over {over_km:.0f} km, but this Q(z) gives "
+        f"{rise_s - left_s:+.3f} s. The rest is left to the terms for stations, events and errors."
+    )
+    return f"{text} {_what_to_do('distance', matters)}"
+
+
+@sentence
+def residuals_trend(against: str, swing_s: float, matters: bool) -> str:
+    text = f"The residuals change by {swing_s:.3f} s with {TRENDS[against][0]}."
+    return f"{text} {_what_to_do(against, matters)}"
+
+
+def _what_to_do(against: str, matters: bool) -> str:
+    _, cause, remedy = TRENDS[against]
+    return f"{cause} {remedy}" if matters else f"{cause} That would not change the answer."
+
+
+@sentence
+def mean_kappa0_negative(kappa0_s: float) -> str:
+    return (
+        f"The records have a mean κ0 of {kappa0_s:.3f} s, but the model keeps it above zero. "
+        "Something raises high frequencies at all stations, such as a wrong response, noise in the "
+        "band, or a wrong quantity of motion. Check those, and measure again."
+    )
+
+
+@sentence
+def kappa0_negative(stations: list[str], kappa0_s: list[float]) -> str:
+    named = [f"{name} ({value:.3f} s)" for name, value in zip(stations, kappa0_s, strict=True)]
+    return (
+        f"κ0 is below zero at {listing(named)}. No loss can give that. Such a site or sensor "
+        "amplifies high frequencies, so check its response before you use its κ0. Q(z) is not "
+        "affected."
+    )
+
+
+@sentence
+def kappa0_depends_on_azimuth(stations: list[str], swing_s: list[float]) -> str:
+    named = [f"{name} (by {value:.3f} s)" for name, value in zip(stations, swing_s, strict=True)]
+    return (
+        f"κ changes with the direction of the events at {listing(named)}. Such a station has no "
+        "single κ0, because Q changes laterally near it. Leave it out, or give its records from "
+        "each direction a station name of their own."
+    )
+
+
+@sentence
+def held_out_events_missed(share: float, level: float) -> str:
+    return (
+        f"Only {share:.0%} of the records of held-out events lie in their {100 * level:g}% "
+        "intervals. Look for events whose records all stand out, and check their locations."
+    )
+
+
+@sentence
+def posterior_computed_anew(is_old: bool) -> str:
+    why = "The run's posterior has no stored draws" if is_old else "No posterior is given"
+    keep = option("pass the result of qinvert.posterior", "run `qinvert posterior RUN`")
+    return f"{why}, so one was computed and not kept. To save that time, {keep} first."
+
+
+@sentence
+def predicted_from_unquotable() -> str:
+    return "The run's posterior is not quotable, so check its warnings before you use these values."
+
+
+@sentence
+def other_phase_not_predicted(rows: int, phase: str) -> str:
+    return f"The run is of {phase} waves, so {counted(rows, 'row')} of the other phase stay blank."
+
+
+@sentence
+def predicted_beyond_data(column: str, rows: int, low_km: float, high_km: float) -> str:
+    return (
+        f"In {counted(rows, 'row')}, {column} lies outside the run's {low_km:g} to {high_km:g} km. "
+        "There the prediction rests on the prior and the velocity model."
+    )
+
+
+@sentence
+def predicted_with_run_values(columns: list[str]) -> str:
+    return (
+        f"Where a row lacks {' or '.join(columns)}, it has the run's value for its event or its "
+        "station, or else the run's usual one."
+    )
+
+
+@sentence
+def predicted_as_new(kind: str, rows: int, total: int) -> str:
+    return (
+        f"The run does not know the {kind} of {rows} of {counted(total, 'row')}, whose intervals "
+        f"include the scatter between {kind}s."
     )
 
 

@@ -78,10 +78,10 @@ def test_a_crowd_of_writers_and_readers_loses_nothing(result, run, pool_kind):
 
 @pytest.mark.parametrize(
     ("line", "module"),
-    [("perturb --members 5", "appraise"), ("posterior --draws 100", "posterior")],
+    [("perturb --members 5", "appraisals.ensembles"), ("posterior --draws 100", "posterior")],
 )
 def test_a_run_that_is_replaced_meanwhile_gets_nothing(
-    cli, other, tmp_path, monkeypatch, line, module
+    cli, other, tmp_path, monkeypatch, quick_posterior, line, module
 ):
     name, run = line.split()[0], tmp_path / "run"
     first = qinvert.invert(kappa_table(0, count=20), {"top_km": [0], "vs_km_s": [3.5]})
