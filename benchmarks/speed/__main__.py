@@ -24,7 +24,7 @@ def main(arguments=None):
         type=Path,
         default=os.environ.get(OTHER_CHECKOUT) or None,
         metavar="FOLDER",
-        help=f"the version of qinvert that `italy` compares with; by default ${OTHER_CHECKOUT}",
+        help=f"the version that `italy` and `posterior` compare with; by default ${OTHER_CHECKOUT}",
     )
     options = parser.parse_intermixed_args(arguments)
     studies = {
@@ -32,7 +32,8 @@ def main(arguments=None):
         "gradients": against_peers.gradients,
         "ensemble": against_peers.ensemble,
         "window": window_model.window,
-        "posterior": window_model.posterior,
+        "posterior": partial(window_model.posterior, options.other_checkout),
+        "awkward_posterior": window_model.awkward_posterior,
         "large_posterior": window_model.large_posterior,
         "million": commands.million,
         "measuring": commands.measuring,

@@ -105,14 +105,18 @@ def measuring(count=2000):
     )
 
 
-def italy(other_checkout, records=ITALY):
-    """Two versions may measure in different ways, so the row says how many κ each one gave."""
-    if not records.is_dir():
-        raise CannotRun(f"the Italian records are not in {records}")
+def require_checkout(other_checkout):
     if other_checkout is None:
         raise CannotRun("no other version was named with --other-checkout")
     if not (other_checkout / "qinvert/__main__.py").is_file():
         raise CannotRun(f"{other_checkout} is not a checkout of qinvert")
+
+
+def italy(other_checkout, records=ITALY):
+    """Two versions may measure in different ways, so the row says how many κ each one gave."""
+    if not records.is_dir():
+        raise CannotRun(f"the Italian records are not in {records}")
+    require_checkout(other_checkout)
     with scratch() as folder:
         ours, theirs = race(
             qinvert_command("measure", records, *into(folder / "ours")),
