@@ -227,9 +227,10 @@ class Checks:
         shown_s = site_s + quantities.t_star_s(self.depth_km) - quantities.site_s
         # The mean of a few stations or events may be negative by chance.
         variance = shown_s.var() + 1 / sample.weights.sum()
+        beyond_crust_s = sample.model.kappa - quantities.crust_s
         for grouping in sample.model.groupings.values():
             share_of_group = grouping.sums(shares)
-            own_s = grouping.sums(shares * sample.model.kappa) / share_of_group
+            own_s = grouping.sums(shares * beyond_crust_s) / share_of_group
             variance += (share_of_group @ share_of_group) * own_s.var()
         p_value = float(ndtr(shown_s.mean() / np.sqrt(variance)))
         if p_value >= SIGNIFICANCE:
