@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc, fdtrc, ndtr
 
-from .._base import Floats
+from .._base import TINY, Floats
 from .._notes import Note
 from ..inference.evidence import Evidence
 from ..inference.linear_terms import LinearTerms, plan_integration
@@ -84,8 +84,8 @@ class Checks:
     @cached_property
     def _answer(self) -> Floats:
         """Draws of the average κ0, and then of ln(1/Q) over each range that is not held."""
-        means = [self.quantities.mean_q_inverse(*where).ravel() for where in self.ranges_km]
-        free = [np.log(draws) for draws in means if np.ptp(draws) > 1e-9 * draws.max()]
+        ranges_km = [where for where in self.ranges_km if not self.quantities.is_held(*where)]
+        free = [np.log(self.quantities.mean_q_inverse(*where)).ravel() for where in ranges_km]
         return np.array([self.quantities.t_star_s(self.depth_km).ravel(), *free])
 
     @cached_property
@@ -312,7 +312,7 @@ def _centred(values: Floats) -> Floats:
 def _independent(columns: list[Floats]) -> Floats:
     """Orthonormal columns that span how some others vary."""
     centred = np.column_stack([_centred(column) for column in columns])
-    centred /= np.linalg.norm(centred, axis=0) + np.finfo(float).tiny
+    centred /= np.linalg.norm(centred, axis=0) + TINY
     left, sizes, _ = np.linalg.svd(centred, full_matrices=False)
     return left[:, sizes > 1e-6]
 

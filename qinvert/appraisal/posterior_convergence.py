@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._base import TEXT, Columns, Floats, rows_to_columns
+from .._base import TEXT, TINY, Columns, Floats, rows_to_columns
 from ..inference.convergence import effective_sample_size, quantile_error, r_hat
 from ..inference.quantities import Quantities
 from .finding import Ranges
@@ -41,8 +41,8 @@ class Convergence:
         quantities = self.quantities
         watched = {"site_kappa0_s": quantities.site_s}
         for top_km, bottom_km in self.ranges_km:
-            draws = quantities.mean_q_inverse(top_km, bottom_km)
-            if np.ptp(draws) > 1e-9 * draws.max():  # a range that is held has nothing to converge
+            if not quantities.is_held(top_km, bottom_km):
+                draws = quantities.mean_q_inverse(top_km, bottom_km)
                 watched[f"q_inverse {top_km:g}:{bottom_km:g}"] = np.log(draws)
         for bottom_km in sorted({self.kappa0_depth_km, *(bottom for _, bottom in self.ranges_km)}):
             watched[f"t_star_s {bottom_km:g}"] = quantities.t_star_s(bottom_km)
@@ -108,7 +108,7 @@ class Convergence:
 def _row(name: str, draws: Floats) -> dict:
     low, _, high = np.quantile(draws, SHARES)
     errors, sizes = np.transpose([quantile_error(draws, share) for share in SHARES])
-    errors /= max(high - low, np.finfo(float).tiny)
+    errors /= max(high - low, TINY)
     return {
         "quantity": name,
         "r_hat": r_hat(draws),

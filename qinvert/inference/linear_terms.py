@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from .._base import Floats
+from .._base import TINY, Floats
 from .crossed import Grouping, Marginal, Terms
 from .evidence import Evidence, IntegratedErrors
 from .group_sds import draw_group_terms
@@ -47,7 +47,7 @@ def plan_integration(groupings: Mapping[str, Grouping], basis: Floats) -> Integr
     (larger,), crowded = set(groupings) - {smaller}, groupings[smaller]
     freed, columns = [], [basis]
     for shape in crowded.shapes.T:
-        size = crowded.sums(shape**2)[:, None] + np.finfo(float).tiny
+        size = crowded.sums(shape**2)[:, None] + TINY
         alike = crowded.sums(shape[:, None] * basis[:, :FREED_SHAPES]) / size
         freed.append(np.linalg.qr(alike)[0])
         columns.append(shape[:, None] * freed[-1][crowded.index])

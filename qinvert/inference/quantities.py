@@ -45,6 +45,11 @@ class Quantities:
         """The mean of 1/Q over a depth range, without the sites."""
         return self.q_inverse @ self.network.mesh.averaging([(top_km, bottom_km)])[0]
 
+    def is_held(self, top_km: float, bottom_km: float) -> bool:
+        """Whether a range lies in the held profile, so that its draws differ only by rounding."""
+        draws = self.mean_q_inverse(top_km, bottom_km)
+        return not np.ptp(draws) > 1e-9 * draws.max()
+
     def t_star_s(self, bottom_km: float) -> Floats:
         """The vertical t* from the ground down to a depth, with the sites' mean κ0."""
         times = self.network.vertical_times(np.array([self.mean_ground_km]), np.array([bottom_km]))

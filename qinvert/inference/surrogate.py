@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base import Floats, Ints
+from .._base import TINY, Floats, Ints
 from .arrivals import LARGEST_Q_INVERSE, WindowBlock
 from .crust import Fields, in_all_cells
 from .evidence import Evidence, ProfileLikelihood
@@ -85,7 +85,7 @@ def fit_surrogate(fields: Fields, evidence: Evidence, profiles: Floats, exact: F
 
     features = np.hstack([profiles, kappa_s[:, chosen]])
     wanted = wanted.reshape(count, -1)
-    scale = np.sqrt(np.mean(features**2, axis=0)) + np.finfo(float).tiny
+    scale = np.sqrt(np.mean(features**2, axis=0)) + TINY
     centred = (features - features.mean(axis=0)) / scale
     normal = centred.T @ centred + RIDGE * count * np.eye(len(scale))
     slopes = np.linalg.solve(normal, centred.T @ (wanted - wanted.mean(axis=0))) / scale[:, None]
@@ -107,7 +107,7 @@ def _root(matrix: Floats) -> Floats:
 def _most_telling(known: Floats, candidates: Floats, wanted: Floats) -> Ints:
     """The candidate columns that, one after another, explain most of what `known` leaves."""
     span = np.linalg.qr(np.column_stack([np.ones(len(known)), known]))[0]
-    floor = RIDGE * np.sum(candidates**2, axis=0) + np.finfo(float).tiny
+    floor = RIDGE * np.sum(candidates**2, axis=0) + TINY
     candidates, wanted = (values - span @ (span.T @ values) for values in (candidates, wanted))
     components = _root(wanted @ wanted.T)[-TARGET_COMPONENTS:]
     chosen = []

@@ -101,12 +101,16 @@ def predict(survey: Survey, cells: QModel) -> Floats:
     return survey.operator(cells.top_km).predict(cells.q_inverse)
 
 
+def all_rows_of(data: ObservationsLike) -> tuple[Observations, Bools]:
+    """Every row of a table that needs no κ, and which of them reading keeps."""
+    if isinstance(data, Observations):
+        return data, np.ones(len(data), dtype=bool)
+    return read_all_rows(data, require_kappa=False)
+
+
 def _usable_rows(data: ObservationsLike, phase: Phase | None) -> tuple[Observations, Bools]:
     """The rows that reading keeps, and for each row of the phase whether it is among them."""
-    if isinstance(data, Observations):
-        all_rows, kept = data, np.ones(len(data), dtype=bool)
-    else:
-        all_rows, kept = read_all_rows(data, require_kappa=False)
+    all_rows, kept = all_rows_of(data)
     rows = all_rows if kept.all() else all_rows.take(kept)
     if phase is not None and "phase" in all_rows:
         return rows, kept[all_rows["phase"] == phase]

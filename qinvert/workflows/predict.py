@@ -35,7 +35,7 @@ from ..io.folders.stored_tables import Damage, read_stored_table
 from ..io.inputs import ObservationsLike, PathLike
 from ..io.tables.extras import read_extras
 from ..io.tables.numbers import to_number
-from ..io.tables.observations import read_all_rows
+from .forward import all_rows_of
 from .posterior import posterior as new_posterior
 from .problems import problem_of
 
@@ -105,10 +105,7 @@ def predict(
     >>> bool(near < far)
     True
     """
-    if isinstance(data, Observations):
-        rows, is_usable = data, np.ones(len(data), dtype=bool)
-    else:
-        rows, is_usable = read_all_rows(data, require_kappa=False)
+    rows, is_usable = all_rows_of(data)
     return predict_for_rows(
         run,
         rows,
